@@ -1,0 +1,145 @@
+// The tuned CPU back end: single precision, threads, packed weights and vectors. See `Backend` for the calls.
+#pragma once
+
+#include <ductus/backend/backend.hpp>
+#include <ductus/backend/cpu/convolution.hpp>
+#include <ductus/backend/cpu/scan.hpp>
+
+namespace ductus {
+inline namespace DUCTUS_ISA {
+
+class Cpu : public detail::HostMemory {
+ public:
+  using Scalar = float;
+
+  explicit Cpu(ThreadPool& pool) : workers_{&pool, detail::Arena()} {}
+  void weights_changed() { packed_.invalidate(); }
+
+  void project(Matrix<const float> x, Weights<float> w, const float* bias, Matrix<float> y) {
+    Matrix<const float> start(bias, y.rows, y.columns);
+    start.stride = 0;
+    detail::multiply(workers_, x, packed_.plain(w, pool()), start, y);
+  }
+  void project_back(Matrix<const float> dy, Weights<float> w, Matrix<float> dx, bool add) {
+    detail::multiply(workers_, dy, packed_.adjoint(w, 1, pool()), add ? dx : Matrix<float>(), dx);
+  }
+  void project_gradient(Matrix<const float> x, Matrix<const float> dy, Matrix<float> dw) {
+    detail::multiply_gradient(workers_, x, dy, dw);
+  }
+
+  /// Whether `convolve` serves these sizes. Otherwise `Conv` unfolds its windows and calls `project`.
+  static bool convolves(Extent window, Extent stride, Index inputs, Index outputs) {
+    return stride == Extent{1, 1} && window.width % 2 == 1 && window.height % 2 == 1 && inputs >= 4 &&
+           outputs % detail::lanes == 0;
+  }
+  void convolve(Tensor<const float> x, Extent window, Weights<float> w, const float* bias, Matrix<float> y) {
+    detail::DirectConvolution(workers_, x, window).apply(packed_.plain(w, pool()), bias, y);
+  }
+  void convolve_back(Tensor<const float> dy, Extent window, Weights<float> w, Matrix<float> dx) {
+    const detail::Packed turned = packed_.adjoint(w, window.width * window.height, pool());
+    detail::DirectConvolution(workers_, dy, window).apply(turned, nullptr, dx);
+  }
+  void convolve_gradient(Tensor<const float> x, Extent window, Matrix<const float> dy, Matrix<float> dw) {
+    detail::DirectConvolution(workers_, x, window).add_gradient(dy, dw);
+  }
+
+  // Each task copies its kernel: the compiler then knows that stores leave the kernel's fields alone.
+
+  template <class Kernel>
+  void for_each(Index columns, const Kernel& kernel) {
+    const Index tasks = workers_.tasks_for(columns, grain);
+    pool().run(tasks, [&](Index task, Index) {
+      const detail::Slice share(columns, task, tasks, 16);
+      detail::sweep(share.first, share.end, Kernel(kernel));
+    });
+  }
+
+  template <class Kernel>
+  void for_each_row(Index rows, Index columns, const Kernel& kernel) {
+    const Index tasks = workers_.tasks_for(rows * columns, grain);
+    pool().run(tasks, [&](Index task, Index) {
+      const detail::Slice share(rows, task, tasks);
+      const Kernel own = kernel;
+      for (Index row = share.first; row < share.end; ++row) detail::sweep(0, columns, own, row);
+    });
+  }
+
+  template <class Kernel>
+  void for_each_pixel(const Layout& layout, Index columns, const Kernel& kernel) {
+    const Index tasks = workers_.tasks_for(layout.pixels() * std::max(columns, detail::lanes), grain);
+    pool().run(tasks, [&](Index task, Index) {
+      detail::for_columns_in(layout, {layout.pixels(), task, tasks}, [&](Index index, Index first, Index end) {
+        const Line line = layout.lines[index];
+        const Kernel own = kernel;
+        for (Index x = first; x < end; ++x) {
+          for (Index y = 0; y < line.height; ++y) detail::sweep(0, columns, own, Pixel{index, x, y, line.row(x, y)});
+        }
+      });
+    });
+  }
+
+  template <class Kernel>
+  void sum_rows(Index rows, Index columns, const Kernel& kernel, float* sums) {
+    constexpr int count = decltype(kernel(detail::VectorLane<false>{0}, 0))::count;
+    const Index tasks = workers_.tasks_for(rows * columns, grain, 4);
+    workers_.scratch.reset();
+    const Matrix<float> parts = workers_.take_rows(tasks, count * columns);
+    pool().run(tasks, [&](Index task, Index) {
+      const detail::Slice share(rows, task, tasks);
+      const Matrix<float> part(parts[task], count, columns);
+      std::fill_n(part.data, part.size(), 0.F);
+      for (Index first = share.first; first < share.end; first += rows_in_registers) {
+        const Index end = std::min(share.end, first + rows_in_registers);
+        detail::sweep(0, columns, [&](auto at) { sum_block<count>(at, kernel, first, end, part); });
+      }
+    });
+    workers_.add_up(parts, sums);
+  }
+
+  template <class Kernel>
+  void for_each_team(Index items, const Kernel& kernel) {
+    const Index tasks = workers_.tasks_for(items, 1);
+    pool().run(tasks, [&](Index task, Index) {
+      const detail::Slice share(items, task, tasks);
+      for (Index item = share.first; item < share.end; ++item) kernel(detail::VectorTeam{}, item);
+    });
+  }
+
+  template <class Cell>
+  void scan(const kernels::Recurrence<float>& job, const Cell& cell) {
+    std::array<detail::Packed, 2> weights;
+    for (Index d = 0; d < job.directions; ++d) {
+      weights[d] = job.backward ? packed_.adjoint(job.weights[d], 1, pool()) : packed_.plain(job.weights[d], pool());
+    }
+    detail::run_scan(workers_, job, weights, &cell, [](const void* erased, const kernels::Step<float>& step, Index columns) {
+      detail::sweep(0, columns, Cell(*static_cast<const Cell*>(erased)), kernels::Step<float>(step));
+    });
+  }
+
+ private:
+  static constexpr Index grain = 8192;  ///< values worth a hand-over to another thread
+  static constexpr Index rows_in_registers = 16;
+
+  template <int Count, class Lane, class Kernel>
+  DUCTUS_KERNEL static void sum_block(Lane at, const Kernel& kernel, Index first, Index end, Matrix<float> sums) {
+    auto total = kernel(at, first);
+    for (Index row = first + 1; row < end; ++row) {
+      const auto terms = kernel(at, row);
+#pragma GCC unroll 8
+      for (int k = 0; k < Count; ++k) total.values[k] = total.values[k] + terms.values[k];
+    }
+#pragma GCC unroll 8
+    for (int k = 0; k < Count; ++k) at.store(sums[k], at.load(sums[k]) + total.values[k]);
+  }
+
+  ThreadPool& pool() const { return *workers_.pool; }
+
+  detail::Workers workers_;
+  detail::PackedWeights packed_;
+};
+
+}  // namespace DUCTUS_ISA
+
+static_assert(Backend<Cpu>);
+
+}  // namespace ductus

@@ -1,0 +1,75 @@
+// Runs a kernel along a row, one vector of columns at a time.
+#pragma once
+
+#include <ductus/backend/cpu/simd.hpp>
+#include <limits>
+
+namespace ductus::detail {
+inline namespace DUCTUS_ISA {
+
+/// The vector form of `ScalarLane`. A row's last, partial vector goes through the same arithmetic as the
+/// others, so a value does not depend on where in a batch it lies.
+template <bool Partial>
+struct VectorLane {
+  using Value = Vec;
+  using Bits = detail::Bits;
+
+  Index column;
+  Index count = lanes;
+
+  DUCTUS_KERNEL Vec load(const float* row) const {
+    return Partial ? load_first(row + column, count) : Vec::load(row + column);
+  }
+  DUCTUS_KERNEL void store(float* row, Vec value) const {
+    if constexpr (Partial) {
+      store_first(row + column, value, count);
+    } else {
+      value.store(row + column);
+    }
+  }
+  DUCTUS_KERNEL Bits column_bits() const { return Bits(static_cast<std::uint32_t>(column)) + lane_numbers(); }
+  DUCTUS_KERNEL static Vec unit_interval(Bits bits) { return to_floats(bits >> 8) * 0x1p-24F; }
+
+  /// `value` within the row, and `outside` past its end.
+  DUCTUS_KERNEL Vec within_row(Vec value, Vec outside) const {
+    return Partial ? Vec::select(to_floats(lane_numbers()) < static_cast<float>(count), value, outside) : value;
+  }
+};
+
+/// Calls `kernel(lane, place...)` for the columns in [first, end).
+template <class Kernel, class... Place>
+DUCTUS_KERNEL void sweep(Index first, Index end, const Kernel& kernel, const Place&... place) {
+  Index column = first;
+  for (; column + lanes <= end; column += lanes) kernel(VectorLane<false>{column}, place...);
+  if (column < end) kernel(VectorLane<true>{column, end - column}, place...);
+}
+
+/// A team of one thread.
+struct VectorTeam {
+  template <class Body>
+  DUCTUS_KERNEL void for_each_index(Index count, const Body& body) const {
+    for (Index i = 0; i < count; ++i) body(i);
+  }
+
+  template <class Body>
+  DUCTUS_KERNEL void for_each(Index count, const Body& body) const {
+    sweep(0, count, body);
+  }
+
+  template <class Body>
+  DUCTUS_KERNEL float sum(Index count, const Body& body) const {
+    Vec total = 0;
+    sweep(0, count, [&](auto at) { total = total + at.within_row(body(at), 0); });
+    return xsimd::hadd(total.v);
+  }
+
+  template <class Body>
+  DUCTUS_KERNEL float max(Index count, const Body& body) const {
+    Vec top = std::numeric_limits<float>::lowest();
+    sweep(0, count, [&](auto at) { top = Vec::max(top, at.within_row(body(at), top)); });
+    return std::ranges::max(top.values());
+  }
+};
+
+}  // namespace DUCTUS_ISA
+}  // namespace ductus::detail

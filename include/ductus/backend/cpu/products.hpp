@@ -1,0 +1,106 @@
+// Matrix products on the CPU: blocking for the caches, and sharing among threads.
+#pragma once
+
+#include <ductus/backend/cpu/packing.hpp>
+#include <ductus/backend/cpu/tile.hpp>
+#include <ductus/backend/cpu/workers.hpp>
+#include <numeric>
+
+namespace ductus::detail {
+inline namespace DUCTUS_ISA {
+
+/// The depth at which a strip of B fills half of a 32 KB first cache.
+inline constexpr Index strip_depth = std::max<Index>(128, 4096 / tile_columns);
+
+/// c = start + a b, on this thread. `start` has no data for zeros, and a stride of 0 for a bias.
+inline void multiply_block(Matrix<const float> a, const Packed& b, Matrix<const float> start, Matrix<float> c) {
+  const Index blocks = ceil_div(b.depth, strip_depth);
+  for (Index block = 0; block < blocks; ++block) {
+    const Slice depth(b.depth, block, blocks);
+    multiply_tiles({.a = a.data + depth.first,
+                    .a_row = a.stride,
+                    .b = b.at(depth.first, 0),
+                    .b_vector = b.strip_size(),
+                    .depth = depth.size(),
+                    .c = c.data,
+                    .c_row = c.stride,
+                    .start = start.data,
+                    .start_row = start.stride},
+                   c.rows, c.columns);
+    start = c;
+  }
+}
+
+/// The same on all threads.
+inline void multiply(Workers& workers, Matrix<const float> a, const Packed& b, Matrix<const float> start,
+                     Matrix<float> c) {
+  // Blocks of A and C stay in the second cache while B passes by. Thin products get taller blocks.
+  const Index block_rows = std::max<Index>(60, 16384 / (b.depth + b.columns));
+  const Index even = round_up(ceil_div(c.rows, block_rows), workers.pool->size());
+  const Index tasks = std::min(even, ceil_div(c.rows, tile_rows));
+  workers.pool->run(tasks, [&](Index task, Index) {
+    const Slice rows(c.rows, task, tasks, tile_rows);
+    multiply_block(a.middle_rows(rows.first, rows.size()), b,
+                   start.data == nullptr ? start : start.middle_rows(rows.first, rows.size()),
+                   c.middle_rows(rows.first, rows.size()));
+  });
+}
+
+inline constexpr Index gradient_depth = 192;
+inline constexpr Index gradient_columns = 256;
+inline constexpr Index gradient_rows = 48;
+
+/// dw += xᵀ dy on this thread, for at most `gradient_columns` columns. Both factors are copied block by
+/// block, since rows a power of two apart would compete for a few cache sets.
+inline void add_outer_products(Matrix<const float> x, Matrix<const float> dy, Matrix<float> dw, float* buffer) {
+  for (Index first = 0; first < x.rows; first += gradient_depth) {
+    const Index depth = std::min(gradient_depth, x.rows - first);
+    const Packed b{buffer + gradient_depth * gradient_rows, depth, dy.columns};
+    pack_columns(dy.middle_rows(first, depth), 0, dy.columns, b);
+    for (Index m = 0; m < x.columns; m += gradient_rows) {
+      const Index rows = std::min(gradient_rows, x.columns - m);
+      for (Index k = 0; k < depth; ++k) {
+        const float* from = x[first + k] + m;
+        sweep(0, rows, [&](auto at) { at.load(from).store(buffer + k * gradient_rows + at.column); });
+      }
+      multiply_tiles({.a = buffer,
+                      .a_row = 1,
+                      .a_depth = gradient_rows,
+                      .b = b.data,
+                      .b_vector = b.strip_size(),
+                      .depth = depth,
+                      .c = dw[m],
+                      .c_row = dw.stride,
+                      .start = dw[m],
+                      .start_row = dw.stride},
+                     rows, dw.columns);
+    }
+  }
+}
+
+/// dw += xᵀ dy on all threads; dw is contiguous. Threads take blocks of columns. Where those do not go round,
+/// the sum is also cut into slices, each with a copy of dw.
+inline void multiply_gradient(Workers& workers, Matrix<const float> x, Matrix<const float> dy, Matrix<float> dw) {
+  const Index threads = workers.pool->size();
+  const Index blocks = ceil_div(dw.columns, gradient_columns);
+  const Index slices = std::min(threads / std::gcd(blocks, threads), ceil_div(x.rows, gradient_depth));
+  workers.scratch.reset();
+  const Index buffer_size = gradient_depth * gradient_rows + Packed{nullptr, gradient_depth, gradient_columns}.size();
+  const Matrix<float> buffers = workers.take_rows(threads, buffer_size);
+  const Matrix<float> copies = workers.take_rows(slices - 1, dw.size());
+  workers.pool->run(blocks * slices, [&](Index task, Index thread) {
+    const Index slice = task / blocks;
+    const Slice rows(x.rows, slice, slices);
+    const Slice columns(dw.columns, task % blocks, blocks, tile_columns);
+    const Matrix<float> whole = slice == 0 ? dw : Matrix<float>(copies[slice - 1], dw.rows, dw.columns);
+    const Matrix<float> part = whole.middle_columns(columns.first, columns.size());
+    for (Index row = 0; slice > 0 && row < part.rows; ++row) std::fill_n(part[row], part.columns, 0.F);
+    add_outer_products(x.middle_rows(rows.first, rows.size()),
+                       dy.middle_rows(rows.first, rows.size()).middle_columns(columns.first, columns.size()), part,
+                       buffers[thread]);
+  });
+  if (slices > 1) workers.add_up(copies, dw.data);
+}
+
+}  // namespace DUCTUS_ISA
+}  // namespace ductus::detail

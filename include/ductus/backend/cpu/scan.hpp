@@ -1,0 +1,54 @@
+// Recurrences on the CPU. A thread takes one direction of a group of lines from end to end, so that threads
+// never wait for each other between frames and each keeps one weight matrix in its cache.
+#pragma once
+
+#include <ductus/backend/cpu/products.hpp>
+#include <ductus/kernels/recurrence.hpp>
+
+namespace ductus::detail {
+inline namespace DUCTUS_ISA {
+
+/// Runs the erased `cell` over all columns of one step.
+using CellFunction = void (*)(const void* cell, const kernels::Step<float>& step, Index columns);
+
+inline void run_scan(Workers& workers, const kernels::Recurrence<float>& job, const std::array<Packed, 2>& weights,
+                     const void* cell, CellFunction run_cell) {
+  const std::span<const Line> lines = job.layout.lines;
+  const Index count = std::ssize(lines);
+  workers.scratch.reset();
+
+  // Longest first: the lines that are still running are then always the first rows of the product.
+  auto* order = workers.scratch.take<Index>(count);
+  std::iota(order, order + count, 0);
+  std::sort(order, order + count, [&](Index a, Index b) { return lines[a].width > lines[b].width; });
+
+  const Index groups = std::min(count, ceil_div(workers.pool->size(), job.directions));
+  const Index group_size = ceil_div(count, groups);
+  const Index tasks = groups * job.directions;
+  const Matrix<float> carries = workers.take_rows(tasks * group_size, job.carry_size() + 16);
+  const Matrix<float> products = workers.take_rows(tasks * group_size, job.product_size() + 16);
+
+  workers.pool->run(tasks, [&](Index task, Index) {
+    const Index direction = task % job.directions;
+    const Index group = task / job.directions;
+    const auto member = [&](Index slot) { return order[group + slot * groups]; };
+    const Matrix<float> carry = carries.middle_rows(task * group_size, group_size);
+    const Matrix<float> product = products.middle_rows(task * group_size, group_size);
+    std::fill_n(product.data, product.rows * product.stride, 0.F);
+
+    Index running = ceil_div(count - group, groups);
+    for (Index done = 0;; ++done) {
+      for (Index slot = 0; slot < running; ++slot) {
+        const Index line = member(slot);
+        run_cell(cell, kernels::step_of(lines[line], line, direction, job.backward, done, product[slot], carry[slot]),
+                 job.cells);
+      }
+      while (running > 0 && lines[member(running - 1)].width == done + 1) --running;
+      if (running == 0) break;
+      multiply_block(carry, weights[direction], {}, product.middle_rows(0, running).middle_columns(0, job.product_size()));
+    }
+  });
+}
+
+}  // namespace DUCTUS_ISA
+}  // namespace ductus::detail

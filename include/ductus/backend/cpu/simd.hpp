@@ -1,0 +1,141 @@
+// The one portable SIMD layer: a vector of floats over xsimd, as wide as the compiler's target allows.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <ductus/core/portability.hpp>
+#include <ductus/core/shape.hpp>
+#include <xsimd/xsimd.hpp>
+
+// Inline functions built for different instruction sets would be merged by the linker under one name.
+#if defined(__AVX512F__)
+#define DUCTUS_ISA avx512
+#elif defined(__AVX2__)
+#define DUCTUS_ISA avx2
+#elif defined(__AVX__)
+#define DUCTUS_ISA avx
+#else
+#define DUCTUS_ISA portable
+#endif
+
+// g++ 12 mistakes the unused operand of its own AVX-512 intrinsics for an uninitialised value.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#endif
+
+namespace ductus::detail {
+inline namespace DUCTUS_ISA {
+
+using Floats = xsimd::batch<float>;
+using Integers = xsimd::batch<std::int32_t>;
+using Bits = xsimd::batch<std::uint32_t>;
+
+inline constexpr Index lanes = Floats::size;
+#if defined(__AVX512F__) || defined(__aarch64__)
+inline constexpr int vector_registers = 32;
+#else
+inline constexpr int vector_registers = 16;
+#endif
+
+/// Plain numbers convert to it, so a kernel's formulas read the same for vectors and scalars.
+struct Vec {
+  Floats v;
+
+  Vec() = default;
+  DUCTUS_KERNEL Vec(float value) : v(value) {}
+  DUCTUS_KERNEL Vec(Floats values) : v(values) {}
+
+  DUCTUS_KERNEL static Vec load(const float* from) { return Floats::load_unaligned(from); }
+  DUCTUS_KERNEL void store(float* to) const { v.store_unaligned(to); }
+
+  DUCTUS_KERNEL friend Vec operator+(Vec a, Vec b) { return a.v + b.v; }
+  DUCTUS_KERNEL friend Vec operator-(Vec a, Vec b) { return a.v - b.v; }
+  DUCTUS_KERNEL friend Vec operator*(Vec a, Vec b) { return a.v * b.v; }
+  DUCTUS_KERNEL friend Vec operator/(Vec a, Vec b) { return a.v / b.v; }
+  DUCTUS_KERNEL friend Vec operator-(Vec a) { return -a.v; }
+  DUCTUS_KERNEL friend auto operator<(Vec a, Vec b) { return a.v < b.v; }
+  DUCTUS_KERNEL friend auto operator>(Vec a, Vec b) { return b.v < a.v; }
+  DUCTUS_KERNEL friend auto operator<=(Vec a, Vec b) { return a.v <= b.v; }
+  DUCTUS_KERNEL friend auto operator>=(Vec a, Vec b) { return b.v <= a.v; }
+
+  DUCTUS_KERNEL static Vec select(Floats::batch_bool_type condition, Vec yes, Vec no) {
+    return xsimd::select(condition, yes.v, no.v);
+  }
+  DUCTUS_KERNEL static Vec max(Vec a, Vec b) { return xsimd::max(a.v, b.v); }
+  DUCTUS_KERNEL static Vec min(Vec a, Vec b) { return xsimd::min(a.v, b.v); }
+  DUCTUS_KERNEL static Vec sqrt(Vec a) { return xsimd::sqrt(a.v); }
+  DUCTUS_KERNEL static Vec log(Vec a) { return xsimd::log(a.v); }
+
+  /// a b + c.
+  DUCTUS_KERNEL static Vec fma(Vec a, Vec b, Vec c) {
+#if defined(__AVX512F__)
+    return Floats(_mm512_fmadd_ps(a.v, b.v, c.v));  // xsimd 8 multiplies and adds apart here
+#else
+    return xsimd::fma(a.v, b.v, c.v);
+#endif
+  }
+
+  /// Within 3e-7, relative, for |x| < 87; beyond that it saturates. Having no special cases, it needs about
+  /// half the instructions of xsimd's.
+  DUCTUS_KERNEL static Vec exp(Vec x) {
+    x = min(87.F, max(-87.F, x));
+    // x = n ln 2 + r, with ln 2 in two parts so that r is exact.
+    const Vec n = xsimd::nearbyint((x * 1.44269504F).v);
+    const Vec r = fma(n, 2.12194440e-4F, fma(n, -0.693359375F, x));
+    // Taylor's series, grouped for a short chain of dependent instructions.
+    const Vec r2 = r * r;
+    const Vec high = fma(r2, 1.F / 720, fma(r, 1.F / 120, 1.F / 24));
+    const Vec series = fma(r2, fma(r2, high, fma(r, 1.F / 6, 0.5F)), r + 1);
+    return series * Vec(xsimd::bitwise_cast<Floats>((xsimd::to_int(n.v) + Integers(127)) << 23));
+  }
+
+  /// Within 3e-7, absolute.
+  DUCTUS_KERNEL static Vec tanh(Vec x) { return 1 - 2 / (1 + exp(x + x)); }
+
+  DUCTUS_KERNEL std::array<float, lanes> values() const {
+    std::array<float, lanes> all;  // NOLINT(*-member-init): filled on the next line
+    store(all.data());
+    return all;
+  }
+};
+
+/// 0, 1, 2, ...
+DUCTUS_KERNEL Bits lane_numbers() {
+  static constexpr std::array<std::uint32_t, 16> numbers{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  return Bits::load_unaligned(numbers.data());
+}
+
+DUCTUS_KERNEL Vec to_floats(Bits small) { return xsimd::to_float(xsimd::bitwise_cast<Integers>(small)); }
+
+/// The first `count` values, then zeros. xsimd has no masked loads and stores.
+DUCTUS_KERNEL Vec load_first(const float* from, Index count) {
+#if defined(__AVX512F__)
+  return Floats(_mm512_maskz_loadu_ps(static_cast<__mmask16>((1U << count) - 1), from));
+#elif defined(__AVX2__)
+  return Floats(_mm256_maskload_ps(from, _mm256_cmpgt_epi32(_mm256_set1_epi32(static_cast<int>(count)), lane_numbers())));
+#else
+  std::array<float, lanes> all{};
+  std::copy_n(from, count, all.begin());
+  return Vec::load(all.data());
+#endif
+}
+
+DUCTUS_KERNEL void store_first(float* to, Vec value, Index count) {
+#if defined(__AVX512F__)
+  _mm512_mask_storeu_ps(to, static_cast<__mmask16>((1U << count) - 1), value.v);
+#elif defined(__AVX2__)
+  _mm256_maskstore_ps(to, _mm256_cmpgt_epi32(_mm256_set1_epi32(static_cast<int>(count)), lane_numbers()), value.v);
+#else
+  std::copy_n(value.values().begin(), count, to);
+#endif
+}
+
+}  // namespace DUCTUS_ISA
+}  // namespace ductus::detail
+
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic pop
+#endif

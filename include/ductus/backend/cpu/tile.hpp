@@ -1,0 +1,139 @@
+// The innermost loop of every product on the CPU: a small tile of C = A B, held in registers.
+#pragma once
+
+#include <ductus/backend/cpu/simd.hpp>
+#include <utility>
+
+namespace ductus::detail {
+inline namespace DUCTUS_ISA {
+
+/// C[m, n] = start[m, n] + Σ over runs r and depths k of A[m, r, k] B[r, k, n].
+///
+/// A is read one value at a time through strides, so it needs no packing, and the runs let a convolution read
+/// its input in place. Every element of C is summed in the same order whatever the tile's size, which is why
+/// a line's result does not depend on its batch.
+struct Tile {
+  const float* a = nullptr;
+  Index a_row = 0;
+  Index a_depth = 1;
+  Index a_run = 0;
+
+  const float* b = nullptr;  ///< always read in whole vectors
+  Index b_vector = 0;
+  Index b_depth = lanes;
+  Index b_run = 0;
+
+  Index depth = 0;
+  Index runs = 1;
+
+  float* c = nullptr;
+  Index c_row = 0;
+  const float* start = nullptr;  ///< null for zeros
+  Index start_row = 0;           ///< 0 repeats one row, as for a bias
+};
+
+inline constexpr Index tile_rows = 6;
+inline constexpr Index most_tile_vectors = 4;
+
+/// The widest tile of `rows` rows whose sums, one row of B and one value of A fit in the registers.
+constexpr Index tile_vectors(Index rows) {
+  return std::min(most_tile_vectors, (vector_registers - 1) / (rows + 1));
+}
+inline constexpr Index tile_columns = tile_vectors(tile_rows) * lanes;
+
+template <int Rows, int Vectors>
+void multiply_registers(const Tile& t) {
+  std::array<std::array<Vec, Vectors>, Rows> sums;  // NOLINT(*-member-init): set just below
+#pragma GCC unroll 8
+  for (int m = 0; m < Rows; ++m) {
+#pragma GCC unroll 8
+    for (int v = 0; v < Vectors; ++v) {
+      sums[m][v] = t.start == nullptr ? Vec(0) : Vec::load(t.start + m * t.start_row + v * lanes);
+    }
+  }
+  for (Index run = 0; run < t.runs; ++run) {
+    const float* a = t.a + run * t.a_run;
+    const float* b = t.b + run * t.b_run;
+    for (Index left = t.depth; left > 0; --left, a += t.a_depth, b += t.b_depth) {
+      std::array<Vec, Vectors> b_row;  // NOLINT(*-member-init): set just below
+#pragma GCC unroll 8
+      for (int v = 0; v < Vectors; ++v) b_row[v] = Vec::load(b + v * t.b_vector);
+#pragma GCC unroll 8
+      for (int m = 0; m < Rows; ++m) {
+        const Vec a_value = a[m * t.a_row];
+#pragma GCC unroll 8
+        for (int v = 0; v < Vectors; ++v) sums[m][v] = Vec::fma(a_value, b_row[v], sums[m][v]);
+      }
+    }
+  }
+  float* const c = t.c;
+  const Index c_row = t.c_row;
+#pragma GCC unroll 8
+  for (int m = 0; m < Rows; ++m) {
+#pragma GCC unroll 8
+    for (int v = 0; v < Vectors; ++v) sums[m][v].store(c + m * c_row + v * lanes);
+  }
+}
+
+using TileFunction = void (*)(const Tile&);
+
+template <int Rows, int Vectors>
+constexpr TileFunction tile_function() {
+  if constexpr (Vectors <= tile_vectors(Rows)) {
+    return multiply_registers<Rows, Vectors>;
+  } else {
+    return nullptr;
+  }
+}
+
+inline TileFunction tile_function(Index rows, Index vectors) {
+  static constexpr auto table = []<int... I>(std::integer_sequence<int, I...>) {
+    return std::array{tile_function<I / most_tile_vectors + 1, I % most_tile_vectors + 1>()...};
+  }(std::make_integer_sequence<int, tile_rows * most_tile_vectors>{});
+  return table[(rows - 1) * most_tile_vectors + vectors - 1];
+}
+
+/// A tile that ends within a vector goes through a buffer, so that nothing past C's end is touched.
+[[gnu::noinline]] inline void multiply_ragged(Tile t, Index rows, Index columns) {
+  constexpr Index stride = most_tile_vectors * lanes;
+  std::array<float, tile_rows * stride> buffer{};
+  float* const c = std::exchange(t.c, buffer.data());
+  const Index c_row = std::exchange(t.c_row, stride);
+  for (Index m = 0; t.start != nullptr && m < rows; ++m) {
+    std::copy_n(t.start + m * t.start_row, columns, t.c + m * stride);
+  }
+  t.start = t.c;
+  t.start_row = stride;
+  tile_function(rows, ceil_div(columns, lanes))(t);
+  for (Index m = 0; m < rows; ++m) std::copy_n(t.c + m * stride, columns, c + m * c_row);
+}
+
+/// Covers `rows` by `columns` of C with tiles, starting from `corner`. It goes down each strip of columns,
+/// so that the strip of B stays in the first cache.
+[[gnu::noinline]] inline void multiply_tiles(const Tile& corner, Index rows, Index columns) {
+  // Even heights: 8 rows are better as 4 + 4 than as 6 + 2, where too few sums hide the latency.
+  const Index count = ceil_div(rows, tile_rows);
+  const Index low = rows / count;
+  const Index taller = rows % count;
+  const Index strip = tile_vectors(taller > 0 ? low + 1 : low) * lanes;
+  Tile t = corner;
+  for (Index n = 0; n < columns; n += strip) {
+    const Index width = std::min(strip, columns - n);
+    t.b = corner.b + n / lanes * corner.b_vector;
+    for (Index tile = 0, m = 0; tile < count; ++tile) {
+      const Index height = tile < taller ? low + 1 : low;
+      t.a = corner.a + m * corner.a_row;
+      t.c = corner.c + m * corner.c_row + n;
+      if (corner.start != nullptr) t.start = corner.start + m * corner.start_row + n;
+      if (width % lanes == 0) {
+        tile_function(height, width / lanes)(t);
+      } else {
+        multiply_ragged(t, height, width);
+      }
+      m += height;
+    }
+  }
+}
+
+}  // namespace DUCTUS_ISA
+}  // namespace ductus::detail

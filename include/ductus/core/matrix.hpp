@@ -1,0 +1,48 @@
+// A view of a row-major matrix, small enough to hand to a kernel by value.
+#pragma once
+
+#include <concepts>
+#include <ductus/core/portability.hpp>
+#include <ductus/core/shape.hpp>
+
+namespace ductus {
+
+template <class T>
+struct Matrix {
+  T* data = nullptr;
+  Index rows = 0;
+  Index columns = 0;
+  Index stride = 0;  ///< values from one row to the next
+
+  Matrix() = default;
+  DUCTUS_KERNEL Matrix(T* values, Index row_count, Index column_count)
+      : data(values), rows(row_count), columns(column_count), stride(column_count) {}
+  template <class U>
+    requires std::same_as<const U, T>
+  DUCTUS_KERNEL Matrix(const Matrix<U>& other)
+      : data(other.data), rows(other.rows), columns(other.columns), stride(other.stride) {}
+
+  DUCTUS_KERNEL T* operator[](Index row) const { return data + row * stride; }
+  DUCTUS_KERNEL Index size() const { return rows * columns; }
+
+  DUCTUS_KERNEL Matrix middle_rows(Index first, Index count) const {
+    Matrix part = *this;
+    part.data += first * stride;
+    part.rows = count;
+    return part;
+  }
+  DUCTUS_KERNEL Matrix middle_columns(Index first, Index count) const {
+    Matrix part = *this;
+    part.data += first;
+    part.columns = count;
+    return part;
+  }
+};
+
+/// A matrix of parameters. It changes only between steps, so a back end may keep a packed copy.
+template <class T>
+struct Weights : Matrix<const T> {
+  using Matrix<const T>::Matrix;
+};
+
+}  // namespace ductus

@@ -1,0 +1,80 @@
+// Dropout masks, computed where they are used from a counter-based generator.
+//
+// A unit's fate is a hash of (seed, step, site, line, direction, position, unit). No mask is stored, and the
+// masks are the same on every back end and for any number of threads.
+#pragma once
+
+#include <ductus/core/layout.hpp>
+#include <ductus/kernels/math.hpp>
+
+namespace ductus {
+
+/// A unit's new value is `value` times what was computed plus `previous` times its state one step earlier.
+struct Blend {
+  float value = 1;
+  float previous = 0;
+  bool operator==(const Blend&) const = default;
+};
+
+namespace kernels {
+
+/// A bijection on 32 bits in which every input bit reaches every output bit (Wellons' "lowbias32" constants).
+template <class Bits>
+DUCTUS_KERNEL Bits scramble(Bits x) {
+  x = (x ^ (x >> 16)) * Bits(0x7FEB352DU);
+  x = (x ^ (x >> 15)) * Bits(0x846CA68BU);
+  return x ^ (x >> 16);
+}
+
+/// The `Blend` of a lane's units.
+template <class V>
+struct Factors {
+  V value;
+  V previous;
+};
+
+/// One dropout site during one pass. The default leaves everything as it is.
+struct Mask {
+  bool active = false;
+  bool per_step = true;
+  bool per_direction = true;
+  std::uint32_t key = 0;  ///< from seed, step and site
+  float rate = 0;
+  Blend kept;
+  Blend dropped;
+
+  /// `position` counts the frames or pixels of the line.
+  template <class Lane>
+  DUCTUS_KERNEL Factors<typename Lane::Value> operator()(Lane at, std::uint32_t line_id, Index position,
+                                                         Index direction) const {
+    using V = typename Lane::Value;
+    using Bits = typename Lane::Bits;
+    if (!active) return {V(1), V(0)};
+    const auto place = static_cast<std::uint32_t>((per_step ? 4 * position : 0) + (per_direction ? direction : 0));
+    const std::uint32_t row_key = scramble(scramble(key ^ line_id) + place);
+    const auto drop = Lane::unit_interval(scramble(Bits(row_key) + at.column_bits())) < V(rate);
+    return {math::select(drop, V(dropped.value), V(kept.value)),
+            math::select(drop, V(dropped.previous), V(kept.previous))};
+  }
+};
+
+/// For `for_each_pixel`: y = mask x, or y += mask x. It is its own backward pass.
+template <class T>
+struct ApplyMask {
+  Mask mask;
+  const Line* lines;
+  Matrix<const T> x;
+  Matrix<T> y;
+  Index direction = 0;
+  bool add = false;
+
+  template <class Lane>
+  DUCTUS_KERNEL void operator()(Lane at, Pixel pixel) const {
+    const Line& line = lines[pixel.line];
+    const auto value = mask(at, line.id, pixel.row - line.first, direction).value * at.load(x[pixel.row]);
+    at.store(y[pixel.row], add ? at.load(y[pixel.row]) + value : value);
+  }
+};
+
+}  // namespace kernels
+}  // namespace ductus

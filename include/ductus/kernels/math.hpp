@@ -1,0 +1,100 @@
+// Functions for kernels, which work alike on a scalar and on a back end's vector of values.
+//
+// A kernel is a struct whose call operator is a template on a *lane*. The lane stands on one column of a row
+// or, on the tuned CPU path, on several neighbouring columns at once. `ScalarLane` shows the interface.
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <cstdint>
+#include <ductus/core/portability.hpp>
+#include <ductus/core/shape.hpp>
+
+namespace ductus {
+
+template <class T>
+struct ScalarLane {
+  using Value = T;
+  using Bits = std::uint32_t;
+
+  Index column;
+
+  /// The lane's value in the row that starts at `row`.
+  DUCTUS_KERNEL Value load(const T* row) const { return row[column]; }
+  DUCTUS_KERNEL void store(T* row, Value value) const { row[column] = value; }
+  DUCTUS_KERNEL Bits column_bits() const { return static_cast<Bits>(column); }
+  /// Maps random bits to [0, 1), exactly in any precision.
+  DUCTUS_KERNEL static Value unit_interval(Bits bits) { return static_cast<T>(bits >> 8U) * T(0x1p-24); }
+};
+
+/// What a kernel of `sum_rows` returns: its terms of `Count` sums.
+template <class Value, int Count>
+struct Terms {
+  static constexpr int count = Count;
+  Value values[Count];  // NOLINT(*-avoid-c-arrays): std::array is not for device code
+};
+
+namespace math {
+
+template <class V>
+DUCTUS_KERNEL V exp(V x) {
+  if constexpr (std::floating_point<V>) {
+    return std::exp(x);
+  } else {
+    return V::exp(x);
+  }
+}
+
+template <class V>
+DUCTUS_KERNEL V log(V x) {
+  if constexpr (std::floating_point<V>) {
+    return std::log(x);
+  } else {
+    return V::log(x);
+  }
+}
+
+template <class V>
+DUCTUS_KERNEL V sqrt(V x) {
+  if constexpr (std::floating_point<V>) {
+    return std::sqrt(x);
+  } else {
+    return V::sqrt(x);
+  }
+}
+
+template <class V>
+DUCTUS_KERNEL V tanh(V x) {
+  if constexpr (std::floating_point<V>) {
+    return std::tanh(x);
+  } else {
+    return V::tanh(x);
+  }
+}
+
+/// Stands in for `condition ? yes : no`, which a vector of conditions cannot use.
+template <class Condition, class V>
+DUCTUS_KERNEL V select(Condition condition, V yes, V no) {
+  if constexpr (std::floating_point<V>) {
+    return condition ? yes : no;
+  } else {
+    return V::select(condition, yes, no);
+  }
+}
+
+template <class V>
+DUCTUS_KERNEL V max(V a, V b) {
+  if constexpr (std::floating_point<V>) {
+    return a > b ? a : b;
+  } else {
+    return V::max(a, b);
+  }
+}
+
+template <class V>
+DUCTUS_KERNEL V sigmoid(V x) {
+  return V(1) / (V(1) + math::exp(-x));
+}
+
+}  // namespace math
+}  // namespace ductus

@@ -1,0 +1,159 @@
+// Batch normalisation of each channel (Ioffe and Szegedy 2015):
+//
+//   y = γ (x - μ) / σ + β
+//
+// In training, μ and σ² are the mean and variance over all pixels of the batch. Reading uses their running
+// averages, so there a line's result does not depend on its batch.
+#pragma once
+
+#include <ductus/layers/layer.hpp>
+
+namespace ductus {
+namespace kernels {
+
+/// For `sum_rows`: Σ d and Σ d², where d = x - x₀. Measuring from the first row avoids cancellation.
+template <class T>
+struct Moments {
+  Matrix<const T> x;
+  template <class Lane>
+  DUCTUS_KERNEL Terms<typename Lane::Value, 2> operator()(Lane at, Index row) const {
+    const auto d = at.load(x[row]) - at.load(x[0]);
+    return {{d, d * d}};
+  }
+};
+
+/// For `for_each` channel: chooses μ and 1/σ, and updates the running averages in training.
+template <class T>
+struct ChooseStatistics {
+  static constexpr float momentum = 0.1F;
+  static constexpr float epsilon = 1e-5F;
+
+  Matrix<const T> x;
+  Matrix<const T> moments;  ///< no data in reading
+  T* running_mean;
+  T* running_variance;
+  T* mu;
+  T* inverse_sigma;
+
+  template <class Lane>
+  DUCTUS_KERNEL void operator()(Lane at) const {
+    using V = typename Lane::Value;
+    V mean = at.load(running_mean);
+    V variance = at.load(running_variance);
+    if (moments.data) {
+      const V offset = at.load(moments[0]) / static_cast<T>(x.rows);
+      const V batch_mean = at.load(x[0]) + offset;
+      const V batch_variance = math::max(V(0), at.load(moments[1]) / static_cast<T>(x.rows) - offset * offset);
+      at.store(running_mean, mean + momentum * (batch_mean - mean));
+      at.store(running_variance, variance + momentum * (batch_variance - variance));
+      mean = batch_mean;
+      variance = batch_variance;
+    }
+    at.store(mu, mean);
+    at.store(inverse_sigma, 1 / math::sqrt(variance + epsilon));
+  }
+};
+
+template <class T>
+struct Standardised {
+  Matrix<const T> x;
+  const T* mu;
+  const T* inverse_sigma;
+  /// x̂ = (x - μ) / σ
+  template <class Lane>
+  DUCTUS_KERNEL typename Lane::Value operator()(Lane at, Index row) const {
+    return (at.load(x[row]) - at.load(mu)) * at.load(inverse_sigma);
+  }
+};
+
+/// For `for_each_row`.
+template <class T>
+struct Normalise {
+  Standardised<T> x_hat;
+  const T* gamma;
+  const T* beta;
+  Matrix<T> y;
+  template <class Lane>
+  DUCTUS_KERNEL void operator()(Lane at, Index row) const {
+    at.store(y[row], at.load(gamma) * x_hat(at, row) + at.load(beta));
+  }
+};
+
+/// For `sum_rows`: dγ and dβ.
+template <class T>
+struct NormaliseSums {
+  Standardised<T> x_hat;
+  Matrix<const T> dy;
+  template <class Lane>
+  DUCTUS_KERNEL Terms<typename Lane::Value, 2> operator()(Lane at, Index row) const {
+    return {{at.load(dy[row]) * x_hat(at, row), at.load(dy[row])}};
+  }
+};
+
+/// For `for_each_row`: dx = γ/σ (dy - (x̂ dγ + dβ) / n).
+template <class T>
+struct NormaliseBack {
+  Standardised<T> x_hat;
+  const T* gamma;
+  Matrix<const T> sums, dy;
+  T inverse_count;
+  Matrix<T> dx;
+  template <class Lane>
+  DUCTUS_KERNEL void operator()(Lane at, Index row) const {
+    const auto shared = (x_hat(at, row) * at.load(sums[0]) + at.load(sums[1])) * inverse_count;
+    at.store(dx[row], at.load(gamma) * at.load(x_hat.inverse_sigma) * (at.load(dy[row]) - shared));
+  }
+};
+
+}  // namespace kernels
+
+class BatchNorm {
+ public:
+  static std::string name() { return "BatchNorm"; }
+
+  Shape setup(Shape input, Setup& setup) {
+    gamma_ = setup.add("gamma", 1, input.channels, Role::bias, init_constant(1));
+    beta_ = setup.add("beta", 1, input.channels, Role::bias, init_constant(0));
+    mean_ = setup.add("mean", 1, input.channels, Role::statistic, init_constant(0));
+    variance_ = setup.add("variance", 1, input.channels, Role::statistic, init_constant(1));
+    return input;
+  }
+
+  template <class B>
+  void forward(Pass<B>& pass) const {
+    using T = typename B::Scalar;
+    const Matrix<const T> x = pass.x;
+    Matrix<T> moments;
+    if (pass.training()) {
+      moments = pass.zeros(2, x.columns);
+      pass.backend.sum_rows(x.rows, x.columns, kernels::Moments<T>{x}, moments.data);
+    }
+    const Matrix<T> chosen = pass.keep(0, 2, x.columns);
+    pass.backend.for_each(x.columns, kernels::ChooseStatistics<T>{x, moments, pass.statistic(mean_).data,
+                                                                  pass.statistic(variance_).data, chosen[0], chosen[1]});
+    pass.backend.for_each_row(x.rows, x.columns,
+        kernels::Normalise<T>{x_hat(pass), pass.weights(gamma_).data, pass.weights(beta_).data, pass.y});
+  }
+
+  template <class B>
+  void backward(Pass<B>& pass) const {
+    using T = typename B::Scalar;
+    const Matrix<const T> dy = pass.dy;
+    const Matrix<T> sums = pass.zeros(2, dy.columns);
+    pass.backend.sum_rows(dy.rows, dy.columns, kernels::NormaliseSums<T>{x_hat(pass), dy}, sums.data);
+    pass.add_bias_gradient(gamma_, sums.middle_rows(0, 1));
+    pass.add_bias_gradient(beta_, sums.middle_rows(1, 1));
+    pass.backend.for_each_row(dy.rows, dy.columns,
+        kernels::NormaliseBack<T>{x_hat(pass), pass.weights(gamma_).data, sums, dy, 1 / static_cast<T>(dy.rows), pass.dx});
+  }
+
+ private:
+  template <class B>
+  static kernels::Standardised<typename B::Scalar> x_hat(const Pass<B>& pass) {
+    return {pass.x, pass.kept(0)[0], pass.kept(0)[1]};
+  }
+
+  Parameter gamma_, beta_, mean_, variance_;
+};
+
+}  // namespace ductus

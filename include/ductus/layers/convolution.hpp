@@ -1,0 +1,136 @@
+// Convolution over images, with zeros beyond a line's edges:
+//
+//   y(x, y) = b + Σ over the window of x((x, y) × stride - padding + (dx, dy)) W(dx, dy)
+//
+// The padding is (window - stride) / 2, and the output is the input's size over the stride, rounded up.
+#pragma once
+
+#include <ductus/kernels/unfold.hpp>
+#include <ductus/layers/layer.hpp>
+
+namespace ductus {
+
+/// An option of `Conv`: the step from one window to the next.
+template <int Width, int Height>
+struct Stride {
+  static_assert(Width > 0 && Height > 0, "A Stride must be at least one pixel wide and high.");
+};
+
+/// An option of `Conv`, for when a normalisation follows and would cancel the bias.
+struct NoBias {};
+
+namespace detail {
+
+struct ConvSettings {
+  Index features;
+  Extent window{3, 3};
+  Extent stride{1, 1};
+  bool bias = true;
+
+  template <int Width, int Height>
+  constexpr void take(Window<Width, Height> /*unused*/) {
+    window = {Width, Height};
+  }
+  template <int Width, int Height>
+  constexpr void take(Stride<Width, Height> /*unused*/) {
+    stride = {Width, Height};
+  }
+  constexpr void take(NoBias /*unused*/) { bias = false; }
+  template <class Other>
+  constexpr void take(Other /*unused*/) {
+    static_assert(sizeof(Other) == 0, "The options of Conv are Window<W, H>, Stride<W, H> and NoBias.");
+  }
+
+  std::string name() const {
+    return concat("Conv<", features, ",Window<", window.width, ",", window.height, ">,Stride<", stride.width, ",",
+                  stride.height, bias ? ">>" : ">,NoBias>");
+  }
+};
+
+/// A back end may convolve some sizes by itself, without unfolding.
+template <class B>
+concept ConvolvesDirectly = requires(Extent extent) { B::convolves(extent, extent, 1, 1); };
+
+class Convolution {
+ public:
+  static constexpr Form takes = Form::image;
+
+  explicit Convolution(const ConvSettings& settings) : settings_(settings) {}
+
+  Extent extent(Extent input) const { return cover(input, settings_.stride); }
+
+  Shape setup(Shape input, Setup& setup) {
+    const Index inputs = settings_.window.width * settings_.window.height * input.channels;
+    w_ = setup.add("W", inputs, settings_.features, Role::weight, init_scaled(inputs));
+    if (settings_.bias) b_ = setup.add("b", 1, settings_.features, Role::bias, init_constant(0));
+    return {ceil_div(input.height, settings_.stride.height), settings_.features};
+  }
+
+  template <class B>
+  void forward(Pass<B>& pass) const {
+    using T = typename B::Scalar;
+    const Weights<T> w = pass.weights(w_);
+    if constexpr (ConvolvesDirectly<B>) {
+      if (direct(pass)) return pass.backend.convolve(pass.x, settings_.window, w, pass.weights(b_).data, pass.y);
+    }
+    const Matrix<T> rows = pass.keep(0, pass.y.rows, w.rows);
+    pass.backend.for_each_pixel(pass.y.layout, settings_.window.height * pass.x.columns,
+                                kernels::Unfold<T>{windows(pass), pass.x, rows});
+    pass.backend.project(rows, w, pass.weights(b_).data, pass.y);
+  }
+
+  template <class B>
+  void backward(Pass<B>& pass) const {
+    using T = typename B::Scalar;
+    pass.add_bias_gradient(b_, pass.dy);
+    if constexpr (ConvolvesDirectly<B>) {
+      if (direct(pass)) {
+        pass.backend.convolve_gradient(pass.x, settings_.window, pass.dy, pass.gradient(w_));
+        if (pass.dx_wanted) pass.backend.convolve_back(pass.dy, settings_.window, pass.weights(w_), pass.dx);
+        return;
+      }
+    }
+    const Matrix<T> rows = pass.kept(0);
+    pass.backend.project_gradient(rows, pass.dy, pass.gradient(w_));
+    if (!pass.dx_wanted) return;
+    pass.backend.project_back(pass.dy, pass.weights(w_), rows, false);
+    pass.backend.for_each_pixel(pass.x.layout, pass.x.columns, kernels::Fold<T>{windows(pass), rows, pass.dx});
+  }
+
+ private:
+  template <class B>
+  bool direct(const Pass<B>& pass) const {
+    return B::convolves(settings_.window, settings_.stride, pass.x.columns, pass.y.columns);
+  }
+
+  template <class B>
+  kernels::Windows windows(const Pass<B>& pass) const {
+    const Extent padding{std::max<Index>(0, settings_.window.width - settings_.stride.width) / 2,
+                         std::max<Index>(0, settings_.window.height - settings_.stride.height) / 2};
+    return {settings_.window, settings_.stride, padding, pass.x.layout.kernel_lines, pass.y.layout.kernel_lines};
+  }
+
+  ConvSettings settings_;
+  Parameter w_, b_;
+};
+
+}  // namespace detail
+
+/// The options, in any order, are `Window<W, H>` (3 by 3 if absent), `Stride<W, H>` and `NoBias`.
+template <int Features, class... Options>
+class Conv : public detail::Convolution {
+  static_assert(Features > 0, "A Conv layer needs at least one feature.");
+
+ public:
+  Conv() : Convolution(settings()) {}
+  static std::string name() { return settings().name(); }
+
+ private:
+  static constexpr detail::ConvSettings settings() {
+    detail::ConvSettings chosen{.features = Features};
+    (chosen.take(Options{}), ...);
+    return chosen;
+  }
+};
+
+}  // namespace ductus

@@ -1,0 +1,49 @@
+// Fully connected layers, applied to each frame or pixel: y = x W + b.
+#pragma once
+
+#include <ductus/layers/layer.hpp>
+
+namespace ductus {
+namespace detail {
+
+class Affine {
+ public:
+  template <class B>
+  void forward(Pass<B>& pass) const {
+    pass.backend.project(pass.x, pass.weights(w_), pass.weights(b_).data, pass.y);
+  }
+
+  template <class B>
+  void backward(Pass<B>& pass) const {
+    pass.add_bias_gradient(b_, pass.dy);
+    pass.backend.project_gradient(pass.x, pass.dy, pass.gradient(w_));
+    if (pass.dx_wanted) pass.backend.project_back(pass.dy, pass.weights(w_), pass.dx, false);
+  }
+
+ protected:
+  Shape connect(Shape input, Index outputs, Setup& setup) {
+    w_ = setup.add("W", input.channels, outputs, Role::weight, init_scaled(input.channels));
+    b_ = setup.add("b", 1, outputs, Role::bias, init_constant(0));
+    return {input.height, outputs};
+  }
+
+ private:
+  Parameter w_, b_;
+};
+
+}  // namespace detail
+
+template <int Units>
+struct Dense : detail::Affine {
+  static_assert(Units > 0, "A Dense layer needs at least one unit.");
+  static std::string name() { return detail::concat("Dense<", Units, ">"); }
+  Shape setup(Shape input, Setup& setup) { return connect(input, Units, setup); }
+};
+
+/// One unit for the CTC blank and one for each character. The softmax belongs to the loss.
+struct Classes : detail::Affine {
+  static std::string name() { return "Classes"; }
+  Shape setup(Shape input, Setup& setup) { return connect(input, setup.classes(), setup); }
+};
+
+}  // namespace ductus

@@ -1,0 +1,127 @@
+// What a layer is given: a `Setup` when the network is built, and a `Pass` each time that it runs.
+#pragma once
+
+#include <array>
+#include <ductus/backend/backend.hpp>
+#include <ductus/core/parameters.hpp>
+#include <ductus/dropout/policy.hpp>
+#include <ductus/kernels/basic.hpp>
+
+namespace ductus {
+
+/// A layer's handle on one of its dropout rules. The default handle drops nothing.
+struct DropoutHandle {
+  Index index = -1;
+};
+
+/// Takes a layer's parameters and dropout rules. Their names get the layer's place in the chain as a prefix.
+class Setup {
+ public:
+  Setup(Index layer, Index classes, ParameterTable& parameters, std::vector<DropoutRule>& rules)
+      : layer_(layer), classes_(classes), parameters_(&parameters), rules_(&rules) {}
+
+  /// The size of the network's output, the CTC blank included.
+  Index classes() const { return classes_; }
+
+  Parameter add(std::string_view name, Index rows, Index columns, Role role, Initializer initializer) {
+    return parameters_->add({detail::concat(layer_, ".", name), rows, columns, role, std::move(initializer)});
+  }
+
+  DropoutHandle add(DropoutRule rule) {
+    rule.name = detail::concat(layer_, ".", rule.name);
+    rules_->push_back(std::move(rule));
+    return {std::ssize(*rules_) - 1};
+  }
+
+ private:
+  Index layer_;
+  Index classes_;
+  ParameterTable* parameters_;
+  std::vector<DropoutRule>* rules_;
+};
+
+namespace detail {
+
+/// What the passes of all layers of one network share.
+template <class T>
+struct PassContext {
+  const ParameterTable* parameters = nullptr;
+  const std::vector<DropoutRule>* rules = nullptr;
+  T* values = nullptr;
+  T* gradients = nullptr;
+  Arena kept;     ///< until the step ends
+  Arena scratch;  ///< until the layer returns
+  bool training = false;
+  std::uint64_t seed = 0;
+  Index step = 0;
+};
+
+}  // namespace detail
+
+/// One layer's view of one batch. All matrices lie in the back end's memory, so only kernels may touch them.
+template <Backend B>
+class Pass {
+ public:
+  using T = typename B::Scalar;
+
+  Pass(B& owner, detail::PassContext<T>& context) : backend(owner), context_(&context) {}
+
+  B& backend;
+  Tensor<const T> x;
+  Tensor<T> y;             ///< `forward` fills it
+  Tensor<const T> dy;      ///< in `backward` only
+  Tensor<T> dx;            ///< `backward` fills it
+  bool dx_wanted = false;  ///< if not, `backward` may save that work
+
+  bool training() const { return context_->training; }
+
+  /// A parameter's values. For the default handle these have no data, which products take as "no bias".
+  Weights<T> weights(Parameter parameter) const { return view<Weights<T>>(context_->values, parameter); }
+  /// `backward` adds to it.
+  Matrix<T> gradient(Parameter parameter) const { return view<Matrix<T>>(context_->gradients, parameter); }
+  /// A parameter of `Role::statistic`, which `forward` may change.
+  Matrix<T> statistic(Parameter parameter) const { return view<Matrix<T>>(context_->values, parameter); }
+
+  /// Memory, not initialised, that lasts until the layer returns.
+  Matrix<T> scratch(Index rows, Index columns) const {
+    return {context_->scratch.template take<T>(rows * columns), rows, columns};
+  }
+  Matrix<T> zeros(Index rows, Index columns) const {
+    const Matrix<T> matrix = scratch(rows, columns);
+    backend.for_each(matrix.size(), kernels::Clear<T>{matrix.data});
+    return matrix;
+  }
+
+  /// Memory that `forward` fills and `backward` finds again as `kept(slot)`. The slots are 0 to 7.
+  Matrix<T> keep(Index slot, Index rows, Index columns) {
+    detail::Arena& arena = training() ? context_->kept : context_->scratch;
+    return kept_.at(slot) = {arena.take<T>(rows * columns), rows, columns};
+  }
+  Matrix<T> kept(Index slot) const { return kept_.at(slot); }
+
+  /// The mask of a dropout rule at one of its sites. It is the same in `forward` and `backward`.
+  kernels::Mask mask(DropoutHandle handle, Site site) const {
+    if (handle.index < 0) return {};
+    const Index place = 256 * handle.index + static_cast<Index>(site);
+    Random random = detail::stream(context_->seed, detail::Stream::masks, context_->step, place);
+    return (*context_->rules)[handle.index].mask(training(), static_cast<std::uint32_t>(random.next()));
+  }
+
+  /// Adds the sum of the rows of `terms` to the gradient of `bias`, if there is one.
+  void add_bias_gradient(Parameter bias, Matrix<const T> terms) const {
+    if (bias) backend.sum_rows(terms.rows, terms.columns, kernels::ColumnSum<T>{terms}, gradient(bias).data);
+  }
+
+ private:
+  template <class View>
+  View view(T* flat, Parameter parameter) const {
+    if (!parameter) return {};
+    const ParameterInfo& info = (*context_->parameters)[parameter];
+    return {flat + info.offset, info.rows, info.columns};
+  }
+
+  detail::PassContext<T>* context_;
+  std::array<Matrix<T>, 8> kept_;
+};
+
+}  // namespace ductus

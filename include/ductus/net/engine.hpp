@@ -1,0 +1,215 @@
+// Runs a list of layers on a back end: infers their sizes, and owns the weights and buffers.
+#pragma once
+
+#include <ductus/loss/ctc.hpp>
+#include <ductus/net/chain.hpp>
+#include <ductus/net/network.hpp>
+
+namespace ductus::detail {
+
+template <Backend B>
+struct AnyLayer {
+  virtual ~AnyLayer() = default;
+  virtual Shape setup(Shape input, Setup& setup) = 0;
+  virtual Extent extent(Extent input) const = 0;
+  virtual void forward(Pass<B>& pass) const = 0;
+  virtual void backward(Pass<B>& pass) const = 0;
+};
+
+template <class L, Backend B>
+struct ErasedLayer final : AnyLayer<B> {
+  static_assert(RunsOn<L, B>, "A Layer needs const member templates forward(Pass<B>&) and backward(Pass<B>&).");
+  L layer;
+
+  Shape setup(Shape input, Setup& setup) override { return layer.setup(input, setup); }
+  Extent extent(Extent input) const override {
+    if constexpr (requires { layer.extent(input); }) return layer.extent(input);
+    return input;
+  }
+  void forward(Pass<B>& pass) const override {
+    if constexpr (RunsOn<L, B>) layer.forward(pass);
+  }
+  void backward(Pass<B>& pass) const override {
+    if constexpr (RunsOn<L, B>) layer.backward(pass);
+  }
+};
+
+template <Backend B>
+class Engine : public Network {
+ public:
+  using T = typename B::Scalar;
+
+  template <class... Layers>
+  Engine(List<Layers...> /*unused*/, ModelOptions options) : Engine(std::move(options)) {
+    (add(new ErasedLayer<Layers, B>), ...);
+    allocate();
+  }
+
+  Index frames(Extent line) const override {
+    for (const Stage& stage : stages_) line = stage.layer->extent(line);
+    return line.width;
+  }
+
+  std::vector<float> weights() override { return download(context_.values, parameters_.size()); }
+  std::vector<float> gradients() override { return download(context_.gradients, parameters_.size()); }
+  void set_weights(std::span<const float> weights) override {
+    if (std::ssize(weights) != parameters_.size()) fail("the network has ", parameters_.size(), " weights, not ", weights.size());
+    upload(weights, context_.values);
+    backend_.weights_changed();
+  }
+
+  Posteriors predict(const Batch& batch) override {
+    if (batch.size() == 0) return {};
+    const Tensor<T> y = forward(batch, false, 0);
+    backend_.for_each_team(y.rows, kernels::LogSoftmax<T>{y, y});
+    if constexpr (std::same_as<T, float>) {
+      posteriors_.resize(y.size());
+      backend_.download(y.data, std::span(posteriors_));
+    } else {
+      posteriors_ = download(y.data, y.size());
+    }
+    return {y.layout.lines, {posteriors_.data(), y.rows, y.columns}};
+  }
+
+  std::span<const CtcResult> backpropagate(const Batch& batch, Index step) override {
+    if (batch.size() == 0) return {};
+    const Tensor<T> y = forward(batch, true, step);
+    ctc_.clear(y.columns, blank_class);
+    for (Index i = 0; i < batch.size(); ++i) ctc_.add(y.layout.lines[i].width, batch.labels(i));
+    const Matrix<T> dy(context_.kept.template take<T>(y.size()), y.rows, y.columns);
+    ctc_.run(backend_, context_.kept, y, dy, 1 / static_cast<T>(batch.size()));
+    backward(dy.data, false);
+    return ctc_.results(backend_);
+  }
+
+  // The rest serves optimisers, gradient checks and benchmarks. Pointers refer to the back end's memory.
+
+  B& backend() { return backend_; }
+  T* value_data() const { return context_.values; }
+  T* gradient_data() const { return context_.gradients; }
+  Shape output() const { return stages_.empty() ? input() : stages_.back().output; }
+
+  /// The last layer's output.
+  Tensor<T> forward(const Batch& batch, bool training, Index step) {
+    context_.training = training;
+    context_.step = step;
+    context_.kept.reset();
+    host_.reset();
+    Tensor<const T> x = stage_input(batch);
+    for (Index i = 0; i < std::ssize(stages_); ++i) {
+      Stage& stage = stages_[i];
+      context_.scratch.reset();
+      const Layout layout = layout_after(*stage.layer, x.layout);
+      const Index size = layout.pixels() * stage.output.channels;
+      stage.pass.x = x;
+      stage.pass.y = {training ? context_.kept.template take<T>(size) : take_turn(i, size), layout, stage.output.channels};
+      stage.layer->forward(stage.pass);
+      x = stage.pass.y;
+    }
+    return stages_.back().pass.y;
+  }
+
+  /// Follows a `forward` in training. Returns the gradient of the input, which is valid only if wanted.
+  const T* backward(const T* dy, bool input_gradient_wanted) {
+    for (Index i = std::ssize(stages_) - 1; i >= 0; --i) {
+      Pass<B>& pass = stages_[i].pass;
+      context_.scratch.reset();
+      pass.dy = {dy, pass.y.layout, pass.y.columns};
+      pass.dx = {take_turn(i, pass.x.size()), pass.x.layout, pass.x.columns};
+      pass.dx_wanted = i > 0 || input_gradient_wanted;
+      stages_[i].layer->backward(pass);
+      dy = pass.dx.data;
+    }
+    return dy;
+  }
+
+  std::vector<float> download(const T* from, Index count) {
+    std::vector<T> values(count);
+    backend_.download(from, std::span(values));
+    return {values.begin(), values.end()};
+  }
+  void upload(std::span<const float> from, T* to) {
+    const std::vector<T> values(from.begin(), from.end());
+    backend_.upload(std::span<const T>(values), to);
+  }
+
+ private:
+  struct Stage {
+    std::unique_ptr<AnyLayer<B>> layer;
+    Shape output;
+    Pass<B> pass;
+  };
+
+  explicit Engine(ModelOptions options)
+      : Network(std::move(options)), backend_(pool()),
+        context_{.parameters = &parameters_, .rules = &rules_, .kept = Arena(B::allocate), .scratch = Arena(B::allocate), .seed = options_.seed} {}
+
+  [[gnu::noinline]] void add(AnyLayer<B>* made) {
+    std::unique_ptr<AnyLayer<B>> layer(made);
+    Setup setup(std::ssize(stages_), classes(), parameters_, rules_);
+    const Shape shape = layer->setup(output(), setup);
+    stages_.push_back({std::move(layer), shape, Pass<B>(backend_, context_)});
+  }
+
+  void allocate() {
+    const Index size = parameters_.size();
+    memory_ = B::allocate(2 * size * Index{sizeof(T)});
+    context_.values = static_cast<T*>(memory_.get());
+    context_.gradients = context_.values + size;
+    backend_.for_each(size, kernels::Clear<T>{context_.gradients});
+    upload(parameters_.initial_values(options_.seed), context_.values);
+  }
+
+  Tensor<const T> stage_input(const Batch& batch) {
+    if (batch.channels() != input().channels) fail("the batch has ", batch.channels(), " channels, but the model reads ", input().channels);
+    for (const Line& line : batch.lines()) {
+      if (input().height != 0 && line.height != input().height) {
+        fail("a line is ", line.height, " pixels high, but the model reads lines of height ", input().height);
+      }
+    }
+    const std::span<const Line> lines = copy_to_host<Line>(batch.lines());
+    const Layout layout{lines, backend_.stage(lines)};
+    if constexpr (std::same_as<T, float>) {
+      return {backend_.stage(batch.values()), layout, batch.channels()};
+    } else {
+      return {backend_.stage(std::span<const T>(copy_to_host<T>(batch.values()))), layout, batch.channels()};
+    }
+  }
+
+  template <class To, class From>
+  std::span<To> copy_to_host(std::span<const From> from) {
+    To* to = host_.take<To>(std::ssize(from));
+    std::copy(from.begin(), from.end(), to);
+    return {to, from.size()};
+  }
+
+  Layout layout_after(const AnyLayer<B>& layer, const Layout& before) {
+    const std::span<Line> lines = copy_to_host<Line>(before.lines);
+    bool changed = false;
+    Index first = 0;
+    for (Line& line : lines) {
+      const Extent extent = layer.extent({line.width, line.height});
+      changed = changed || extent != Extent{line.width, line.height};
+      line = {extent.width, extent.height, first, line.id};
+      first += line.pixels();
+    }
+    return changed ? Layout{lines, backend_.stage(std::span<const Line>(lines))} : before;
+  }
+
+  /// What only the next layer reads goes to two buffers in turn, which stay in the cache.
+  T* take_turn(Index layer, Index size) {
+    turns_[layer % 2].reset();
+    return turns_[layer % 2].template take<T>(size);
+  }
+
+  B backend_;
+  PassContext<T> context_;
+  std::vector<Stage> stages_;
+  Memory memory_;
+  Arena host_;
+  std::array<Arena, 2> turns_{Arena(B::allocate), Arena(B::allocate)};
+  CtcLoss<B> ctc_;
+  std::vector<float> posteriors_;
+};
+
+}  // namespace ductus::detail

@@ -1,0 +1,103 @@
+// `Network`: a model with its layer types and back end erased, so that training and reading compile once.
+#pragma once
+
+#include <ductus/core/batch.hpp>
+#include <ductus/core/parameters.hpp>
+#include <ductus/core/thread_pool.hpp>
+#include <ductus/dropout/policy.hpp>
+#include <ductus/kernels/ctc.hpp>
+#include <memory>
+
+namespace ductus {
+
+/// The class of the CTC blank in every network.
+inline constexpr int blank_class = 0;
+
+struct ModelOptions {
+  Shape input;             ///< the height (1 for sequences, 0 if it varies) and channels of the lines
+  Index classes = 2;       ///< the blank included
+  std::uint64_t seed = 1;  ///< for the first weights and the dropout masks
+  std::shared_ptr<ThreadPool> pool{};  ///< if null, the model makes its own with all available CPUs
+};
+
+/// The logarithms of the class probabilities for a batch, on the host. Valid until the network's next call.
+struct Posteriors {
+  std::span<const Line> lines;
+  Matrix<const float> all;
+
+  /// [frames, classes]
+  Matrix<const float> operator[](Index line) const { return all.middle_rows(lines[line].first, lines[line].width); }
+};
+
+/// One thread at a time may use a network.
+class Network {
+ public:
+  virtual ~Network() = default;
+  Network(const Network&) = delete;
+  Network& operator=(const Network&) = delete;
+
+  Shape input() const { return options_.input; }
+  Index classes() const { return options_.classes; }
+  ThreadPool& pool() const { return *options_.pool; }
+  /// The number of frames that a line of this size gives.
+  virtual Index frames(Extent line) const = 0;
+
+  const ParameterTable& parameters() const { return parameters_; }
+  /// All parameters, laid out as `parameters()` says.
+  virtual std::vector<float> weights() = 0;
+  virtual void set_weights(std::span<const float> weights) = 0;
+  /// What `backpropagate` has added up since the last optimiser step, in the same layout.
+  virtual std::vector<float> gradients() = 0;
+
+  const std::vector<DropoutRule>& dropout() const { return rules_; }
+  /// Sets the rate of the rule "LAYER.POLICY", of all rules of the policy "POLICY", or, for "", of all rules.
+  void set_dropout(std::string_view name, float rate) {
+    if (rate < 0 || rate >= 1 || std::isnan(rate)) detail::fail("a dropout rate must be at least 0 and below 1, not ", rate);
+    std::string known;
+    bool found = false;
+    for (DropoutRule& rule : rules_) {
+      known += " " + rule.name;
+      if (!name.empty() && rule.name != name && rule.name.substr(rule.name.find('.') + 1) != name) continue;
+      rule.rate = rate;
+      found = true;
+    }
+    if (!found && !name.empty()) detail::fail("the network has no dropout '", name, "'; it has", known.empty() ? " none" : known);
+  }
+
+  virtual Posteriors predict(const Batch& batch) = 0;
+
+  /// The same for one line, as an array [frames, classes].
+  xt::xtensor<float, 2> log_posteriors(const xt::xtensor<float, 2>& sequence) {
+    Batch batch(input().channels);
+    batch.add_sequence(sequence);
+    return to_array(predict(batch).all);
+  }
+  xt::xtensor<float, 2> log_posteriors(const xt::xtensor<float, 3>& image) {
+    Batch batch(input().channels);
+    batch.add_image(image);
+    return to_array(predict(batch).all);
+  }
+
+  /// Adds the gradient of the batch's mean CTC loss, and returns each line's loss. `step` keys the masks.
+  virtual std::span<const CtcResult> backpropagate(const Batch& batch, Index step) = 0;
+
+ protected:
+  explicit Network(ModelOptions options) : options_(std::move(options)) {
+    if (options_.input.height < 0 || options_.input.channels < 1) detail::fail("a model's input needs at least one channel");
+    if (options_.classes < 1) detail::fail("a model needs at least one class, the blank");
+    if (!options_.pool) options_.pool = std::make_shared<ThreadPool>();
+  }
+
+  ModelOptions options_;
+  ParameterTable parameters_;
+  std::vector<DropoutRule> rules_;
+
+ private:
+  static xt::xtensor<float, 2> to_array(Matrix<const float> matrix) {
+    auto array = xt::xtensor<float, 2>::from_shape({static_cast<std::size_t>(matrix.rows), static_cast<std::size_t>(matrix.columns)});
+    std::copy_n(matrix.data, matrix.size(), array.data());
+    return array;
+  }
+};
+
+}  // namespace ductus
