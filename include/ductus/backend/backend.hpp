@@ -30,6 +30,7 @@ concept Backend =
              std::span<const int> host_integers, Matrix<typename B::Scalar> matrix,
              Weights<typename B::Scalar> weights, Layout layout,
              kernels::Recurrence<typename B::Scalar> recurrence, detail::AnyKernel kernel) {
+      { B::name } -> std::convertible_to<std::string_view>;
       { B::allocate(count) } -> std::same_as<Memory>;
       // Shows host data to the kernels of the current pass. The data must stay as it is until then.
       { backend.stage(host_integers) } -> std::same_as<const int*>;

@@ -45,6 +45,7 @@ class Reference : public detail::HostMemory {
 
  public:
   using Scalar = double;
+  static constexpr std::string_view name = "reference";
 
   explicit Reference(ThreadPool& /*unused*/) {}
   static void weights_changed() {}

@@ -11,6 +11,7 @@ inline namespace DUCTUS_ISA {
 class Cpu : public detail::HostMemory {
  public:
   using Scalar = float;
+  static constexpr std::string_view name = "cpu";
 
   explicit Cpu(ThreadPool& pool) : workers_{&pool, detail::Arena()} {}
   void weights_changed() { packed_.invalidate(); }

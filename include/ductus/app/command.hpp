@@ -1,0 +1,169 @@
+// A command of the tool: its flags, its help, and the arguments that it is run with.
+//
+// Parsing is left to getopt_long. Every user's trainer compiles this code, and a C++ parsing library would
+// take longer to compile than the network does.
+#pragma once
+
+#include <getopt.h>
+
+#include <charconv>
+#include <ductus/train/architecture.hpp>
+
+namespace ductus::detail {
+
+/// A wrong command line, as opposed to a wrong input.
+class Misuse : public Error {
+ public:
+  using Error::Error;
+};
+
+inline constexpr int exit_success = 0;
+inline constexpr int exit_failure = 1;
+inline constexpr int exit_misuse = 2;
+inline constexpr int exit_interrupted = 130;
+
+struct Flag {
+  const char* name;
+  const char* value;  ///< its name in the help; null for a switch
+  const char* help;
+  char letter = 0;
+};
+
+inline void print(const std::string& text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    fail("cannot write the output: ", system_reason());
+  }
+}
+
+inline void print_error(const std::string& message) { std::fprintf(stderr, "%s\n", message.c_str()); }
+
+inline std::string padded(std::string text, std::size_t width) {
+  text.resize(std::max(width, text.size() + 1), ' ');
+  return text;
+}
+
+inline std::string fixed(double value, int decimals) {
+  std::array<char, 48> digits{};
+  std::snprintf(digits.data(), digits.size(), "%.*f", decimals, value);
+  return digits.data();
+}
+
+template <class T>
+T parse_number(std::string_view flag, std::string_view text, T least, T most) {
+  T value{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error == std::errc() && end == text.data() + text.size() && value >= least && value <= most) return value;
+  throw Misuse(concat("--", flag, " takes a ", std::integral<T> ? "whole " : "", "number from ", least, " to ", most, ", not '", text, "'"));
+}
+
+class Arguments {
+ public:
+  /// `words[0]` is passed over, as a program's name is.
+  Arguments(std::span<char*> words, std::span<const Flag> flags) {
+    std::vector<option> options;
+    std::string letters = "-:h";
+    for (const Flag& flag : flags) {
+      options.push_back({flag.name, flag.value != nullptr ? required_argument : no_argument, nullptr, first_code + static_cast<int>(options.size())});
+      if (flag.letter != 0) letters += std::string(1, flag.letter) + ":";
+    }
+    options.push_back({"help", no_argument, nullptr, 'h'});
+    options.push_back({});
+    optind = 0;
+    for (int word = 1;; word = optind) {
+      const int code = getopt_long(static_cast<int>(words.size()), words.data(), letters.c_str(), options.data(), nullptr);
+      if (code == -1) break;
+      take(code, words[word], flags);
+    }
+    inputs_.insert(inputs_.end(), words.begin() + optind, words.end());
+  }
+
+  const std::vector<Path>& inputs() const { return inputs_; }
+  bool has(std::string_view name) const { return !all(name).empty(); }
+
+  std::vector<std::string> all(std::string_view name) const {
+    std::vector<std::string> values;
+    for (const auto& [flag, value] : given_) {
+      if (flag == name) values.push_back(value);
+    }
+    return values;
+  }
+
+  std::string text(std::string_view name, const char* otherwise = nullptr) const {
+    const std::vector<std::string> values = all(name);
+    if (values.size() > 1) throw Misuse(concat("--", name, " is given more than once"));
+    if (values.empty() && otherwise == nullptr) throw Misuse(concat("--", name, " is required"));
+    return values.empty() ? otherwise : values[0];
+  }
+
+  /// One of `choices`, which stand between bars. The first is the default.
+  std::string choice(std::string_view name, const std::string& choices) const {
+    std::string value = text(name, choices.substr(0, choices.find('|')).c_str());
+    if (value.find('|') == std::string::npos && concat("|", choices, "|").find(concat("|", value, "|")) != std::string::npos) return value;
+    throw Misuse(concat("--", name, " takes ", choices, ", not '", value, "'"));
+  }
+
+  template <class T>
+  T number(std::string_view name, T otherwise, T least, T most) const {
+    return has(name) ? parse_number(name, text(name), least, most) : otherwise;
+  }
+
+ private:
+  static constexpr int first_code = 256;
+
+  void take(int code, std::string_view word, std::span<const Flag> flags) {
+    if (code == 1) return static_cast<void>(inputs_.emplace_back(optarg));
+    if (code == 'h') return given_.push_back({"help", ""});
+    if (code == ':') throw Misuse(concat(word, " needs a value"));
+    for (int i = 0; i < std::ssize(flags); ++i) {
+      // An abbreviation is refused: a later flag could make it ambiguous, and so break a script.
+      const bool whole = code == first_code + i && word.substr(2, word.find('=') - 2) == flags[i].name;
+      if (!whole && code != flags[i].letter) continue;
+      if (flags[i].value != nullptr && *optarg == '\0') throw Misuse(concat("--", flags[i].name, " needs a value"));
+      return given_.push_back({flags[i].name, flags[i].value != nullptr ? optarg : ""});
+    }
+    throw Misuse(concat("unknown option ", word));
+  }
+
+  struct Given {
+    std::string flag;
+    std::string value;
+  };
+  std::vector<Path> inputs_;
+  std::vector<Given> given_;
+};
+
+struct Command {
+  const char* name;
+  const char* usage;  ///< what follows the name
+  const char* summary;
+  const char* details;
+  const char* example;  ///< what follows the name
+  std::span<const Flag> flags;
+  int (*run)(const Arguments& arguments, const std::vector<Architecture>& known);
+
+  std::string help(const std::string& program) const {
+    std::string text = concat(summary, ".\n\nUsage: ", program, " ", name, " ", usage, "\n\n", details, "\n\nOptions:\n");
+    for (const Flag& flag : flags) {
+      std::string form = flag.letter != 0 ? concat("  -", std::string(1, flag.letter), ", --") : "      --";
+      form += flag.name;
+      if (flag.value != nullptr) form += concat(" ", flag.value);
+      text += padded(form, 30) + flag.help + "\n";
+    }
+    return concat(text, padded("  -h, --help", 30), "show this text\n\nExample:\n  ", program, " ", name, " ", example, "\n");
+  }
+};
+
+inline constexpr Flag threads_flag{"threads", "N", "threads to use (default: one for each available CPU)"};
+inline constexpr Flag backend_flag{"backend", "cpu|cuda", "where to compute"};
+
+inline int threads_of(const Arguments& arguments) { return arguments.number("threads", 0, 1, 1024); }
+
+/// The `known` architectures on the back end that `--backend` names, or else on that of the first.
+inline std::vector<Architecture> on_backend(const Arguments& arguments, std::vector<Architecture> known) {
+  const std::string backend = arguments.has("backend") ? arguments.choice("backend", "cpu|cuda") : known.front().backend;
+  std::erase_if(known, [&](const Architecture& architecture) { return architecture.backend != backend; });
+  if (known.empty()) fail("this program was built without the ", backend, " back end");
+  return known;
+}
+
+}  // namespace ductus::detail

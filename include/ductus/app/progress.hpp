@@ -1,0 +1,87 @@
+// Shows a training run on standard error, and turns Ctrl-C into an orderly stop.
+#pragma once
+
+#include <csignal>
+#include <ductus/app/command.hpp>
+#include <ductus/train/loop.hpp>
+
+namespace ductus::detail {
+
+/// While it lives, the first Ctrl-C or SIGTERM sets a flag. A second one ends the program at once.
+class InterruptTrap {
+ public:
+  InterruptTrap() {
+    caught_ = false;
+    struct sigaction action{};
+    action.sa_handler = [](int) { caught_ = true; };
+    action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+    for (std::size_t i = 0; i < signals.size(); ++i) sigaction(signals[i], &action, &earlier_[i]);
+  }
+  ~InterruptTrap() {
+    for (std::size_t i = 0; i < signals.size(); ++i) sigaction(signals[i], &earlier_[i], nullptr);
+  }
+  InterruptTrap(const InterruptTrap&) = delete;
+  InterruptTrap& operator=(const InterruptTrap&) = delete;
+
+  static bool caught() { return caught_; }
+
+ private:
+  static constexpr std::array signals{SIGINT, SIGTERM};
+  static inline std::atomic<bool> caught_ = false;
+  std::array<struct sigaction, signals.size()> earlier_{};
+};
+
+inline std::string duration_text(double seconds) {
+  const Index whole = std::lround(seconds);
+  if (whole >= 3600) return concat(whole / 3600, "h", whole % 3600 < 600 ? "0" : "", whole % 3600 / 60, "m");
+  return concat(whole / 60, "m", whole % 60 < 10 ? "0" : "", whole % 60, "s");
+}
+
+/// At most 80 columns, so that a terminal can write over it.
+inline std::string progress_text(const TrainProgress& now) {
+  std::string text = concat("epoch ", fixed(now.epochs, 1), "  loss ", fixed(now.loss, 3), "  valid CER ");
+  text += now.cer ? fixed(*now.cer, 2) + "%" : "-";
+  text += concat("  ", fixed(now.lines_per_second, 0), " lines/s  ");
+  return text + (now.seconds_left ? duration_text(*now.seconds_left) + " left" : "until no gain");
+}
+
+/// Each validation gets a line. In between, a terminal shows a status line, and a pipe gets two a minute.
+class ProgressDisplay : public TrainObserver {
+ public:
+  ProgressDisplay() = default;
+  ~ProgressDisplay() override { clear(); }
+  ProgressDisplay(const ProgressDisplay&) = delete;
+  ProgressDisplay& operator=(const ProgressDisplay&) = delete;
+
+  void note(const std::string& message) override {
+    clear();
+    print_error(message);
+  }
+
+  void stepped(const TrainProgress& now) override {
+    if (since_shown_.seconds() < (terminal_ ? 0.25 : 30)) return;
+    since_shown_ = {};
+    if (!terminal_) return print_error(progress_text(now));
+    std::fprintf(stderr, "\r%s\x1b[K", progress_text(now).c_str());
+    status_shown_ = true;
+  }
+
+  void validated(const TrainProgress& now) override {
+    since_shown_ = {};
+    note(progress_text(now) + (now.cer == now.best_cer ? "  best" : ""));
+  }
+
+  bool interrupts() override { return InterruptTrap::caught(); }
+
+ private:
+  void clear() {
+    if (std::exchange(status_shown_, false)) std::fputs("\r\x1b[K", stderr);
+  }
+
+  bool terminal_ = ::isatty(STDERR_FILENO) != 0;
+  bool status_shown_ = false;
+  Stopwatch since_shown_;
+  InterruptTrap trap_;
+};
+
+}  // namespace ductus::detail

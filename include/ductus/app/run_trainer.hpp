@@ -1,0 +1,78 @@
+// `run_trainer`: a whole command-line program around one network type.
+#pragma once
+
+#include <ductus/app/info_command.hpp>
+#include <ductus/app/read_commands.hpp>
+#include <ductus/app/train_command.hpp>
+#include <ductus/core/version.hpp>
+
+namespace ductus {
+namespace detail {
+
+struct Program {
+  std::span<const Command> commands;
+  std::vector<Architecture> known;
+  bool trains_by_default = false;  ///< whether the word "train" may be left out
+
+  int run(int argc, char** argv) const {
+    const std::span<char*> words(argv, argc);
+    const std::string name = words.empty() ? "ductus" : Path(words[0]).filename().string();
+    std::string called = name;
+    // At a limit on file size, a write should fail as it does on a full disk, not end the program.
+    std::signal(SIGXFSZ, SIG_IGN);
+    try {
+      const std::string_view first = words.size() > 1 ? words[1] : "";
+      if (first.empty()) {
+        std::fputs(overview(name).c_str(), stderr);
+        return exit_misuse;
+      }
+      if (first == "--help" || first == "-h" || first == "--version") {
+        print(first == "--version" ? concat("ductus ", version, "\n") : overview(name));
+        return exit_success;
+      }
+      const auto found = std::find_if(commands.begin(), commands.end(), [&](const Command& command) { return first == command.name; });
+      if (found == commands.end() && !trains_by_default) throw Misuse(concat("unknown command '", first, "'"));
+      const Command& command = found == commands.end() ? train_command : *found;
+      called = concat(name, " ", command.name);
+      return run_command(command, Arguments(words.subspan(found == commands.end() ? 0 : 1), command.flags), name);
+    } catch (const Misuse& misuse) {
+      print_error(concat(called, ": ", misuse.what(), "\nSee '", called, " --help'."));
+      return exit_misuse;
+    } catch (const std::bad_alloc&) {
+      print_error(called + ": out of memory");
+    } catch (const std::exception& error) {
+      print_error(concat(called, ": ", error.what()));
+    }
+    return exit_failure;
+  }
+
+ private:
+  int run_command(const Command& command, const Arguments& arguments, const std::string& name) const {
+    if (arguments.has("help")) {
+      print(command.help(name));
+      return exit_success;
+    }
+    if (arguments.inputs().empty()) throw Misuse(concat("no input; usage: ", name, " ", command.name, " ", command.usage));
+    return command.run(arguments, known);
+  }
+
+  std::string overview(const std::string& name) const {
+    std::string text = concat("Handwritten text recognition.\n\nUsage: ", name, " COMMAND [options]\n\nCommands:\n");
+    for (const Command& command : commands) text += concat("  ", padded(command.name, 8), command.summary, "\n");
+    text += "\nExamples:\n";
+    for (const Command& command : commands) text += concat("  ", name, " ", command.name, " ", command.example, "\n");
+    return concat(text, "\n'", name, " COMMAND --help' lists a command's options.\n");
+  }
+};
+
+}  // namespace detail
+
+/// The body of `main` for a program with the tool's `train`, `read`, `eval` and `info`, for models of `Net`.
+/// The word `train` may be left out.
+template <class Net, Backend B = Cpu>
+int run_trainer(int argc, char** argv) {
+  static constexpr std::array commands{detail::train_command, detail::read_command, detail::eval_command, detail::info_command};
+  return detail::Program{commands, {Architecture::of<Net, B>()}, true}.run(argc, argv);
+}
+
+}  // namespace ductus

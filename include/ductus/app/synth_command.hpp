@@ -1,0 +1,124 @@
+// `ductus synth`.
+#pragma once
+
+#include <ductus/app/command.hpp>
+#include <ductus/image/render.hpp>
+#include <ductus/io/line_list.hpp>
+
+namespace ductus::detail {
+
+/// Each of `paths` is a font, or a folder to search for fonts.
+inline std::vector<Font> open_fonts(const std::vector<std::string>& paths, const Complaint& complain) {
+  std::set<std::string> files;
+  for (const std::string& path : paths) {
+    if (!std::filesystem::is_directory(path)) {
+      files.insert(path);
+      continue;
+    }
+    for (const auto& entry : std::filesystem::recursive_directory_iterator(path)) {
+      if (has_extension(entry.path(), {".ttf", ".otf", ".ttc"})) files.insert(entry.path().string());
+    }
+  }
+  std::vector<Font> fonts;
+  for (const std::string& file : files) {
+    try {
+      fonts.emplace_back(file);
+    } catch (const Error& error) {
+      complain(error.what());
+    }
+  }
+  if (fonts.empty()) fail("there is no usable font; --font takes .ttf and .otf files, or folders of them");
+  return fonts;
+}
+
+/// Breaks a normalised text between words into pieces of at most `width` characters, and within a longer word.
+inline std::vector<std::u32string> wrap(std::u32string_view text, std::size_t width) {
+  std::vector<std::u32string> pieces;
+  while (!text.empty()) {
+    const std::size_t end = text.size() <= width ? text.size() : std::min(width, text.rfind(U' ', width));
+    pieces.emplace_back(text.substr(0, end));
+    text.remove_prefix(end);
+    if (text.starts_with(U' ')) text.remove_prefix(1);
+  }
+  return pieces;
+}
+
+/// The lines of the `files` that some font can draw.
+inline std::vector<std::u32string> drawable_lines(const std::vector<Path>& files, const std::vector<Font>& fonts, std::size_t width, const Complaint& complain) {
+  std::vector<std::u32string> lines;
+  const auto add_row = [&](const std::string& row) {
+    for (const std::u32string& piece : wrap(normalize_text(row), width)) {
+      if (std::none_of(fonts.begin(), fonts.end(), [&](const Font& font) { return font.covers(piece); })) {
+        fail("no font has all the characters of \"", encode_utf8(piece), "\"");
+      }
+      lines.push_back(piece);
+    }
+  };
+  const auto attempt = [&](const std::string& place, const auto& action) {
+    try {
+      action();
+    } catch (const Error& error) {
+      complain(place + error.what());
+    }
+  };
+  for (const Path& file : files) {
+    std::vector<std::string> rows;
+    attempt("", [&] { rows = read_rows(file); });
+    for (std::size_t row = 0; row < rows.size(); ++row) attempt(concat(file, ":", row + 1, ": "), [&] { add_row(rows[row]); });
+  }
+  if (lines.empty()) fail("there is no text to draw");
+  return lines;
+}
+
+inline int run_synth(const Arguments& arguments, const std::vector<Architecture>& /*unused*/) {
+  const Path folder = arguments.text("output");
+  const auto seed = arguments.number<std::uint64_t>("seed", 1, 0, UINT64_MAX);
+  const auto wanted = arguments.number<Index>("lines", 0, 1, 9'999'999);
+  const auto width = arguments.number<std::size_t>("width", 60, 1, 1000);
+  const int size = arguments.number("size", 48, 8, 400);
+  if (!arguments.has("font")) throw Misuse("--font is required");
+  if (file_exists(folder) && !(std::filesystem::is_directory(folder) && std::filesystem::is_empty(folder))) {
+    fail(folder, ": already exists and is not an empty folder; choose a new one, so that nothing is overwritten");
+  }
+  int status = exit_success;
+  const Complaint complain = [&](const std::string& message) {
+    print_error("skipped " + message);
+    status = exit_failure;
+  };
+  std::vector<Font> fonts = open_fonts(arguments.all("font"), complain);
+  const std::vector<std::u32string> lines = drawable_lines(arguments.inputs(), fonts, width, complain);
+
+  std::filesystem::create_directories(folder);
+  const Index count = wanted > 0 ? wanted : std::ssize(lines);
+  for (Index i = 0; i < count; ++i) {
+    const std::u32string& line = lines[i % std::ssize(lines)];
+    Random random = stream(seed, Stream::rendering, i);
+    Index font = random.below(std::ssize(fonts));
+    while (!fonts[font].covers(line)) font = random.below(std::ssize(fonts));
+    const Path name = folder / concat(10'000'001 + i).substr(1);
+    save_png(with_suffix(name, ".png"), fonts[font].render(encode_utf8(line), size));
+    write_file(with_suffix(name, ".gt.txt"), encode_utf8(line) + "\n", Durability::process_crash);
+  }
+  print(concat(folder, ": ", count, " lines\n"));
+  return status;
+}
+
+inline constexpr std::array synth_flags{
+    Flag{"output", "DIR", "a new or empty folder for NUMBER.png and NUMBER.gt.txt", 'o'},
+    Flag{"font", "FILE|DIR", "a font, or a folder of fonts; may be repeated"},
+    Flag{"lines", "N", "how many to draw, going round the text if needed (default: all, once)"},
+    Flag{"width", "N", "break longer rows at N characters (default: 60)"},
+    Flag{"size", "N", "the font's size in pixels (default: 48)"},
+    Flag{"seed", "N", "for the choice of fonts (default: 1)"},
+};
+
+inline constexpr Command synth_command{
+    "synth",
+    "TEXT... -o DIR --font FILE|DIR [options]",
+    "Draw training lines from a text and fonts",
+    "Each line is drawn in one of the fonts that has all its characters. Training adds the distortions.",
+    "novel.txt -o rendered/ --font /usr/share/fonts/truetype --lines 2000",
+    synth_flags,
+    run_synth};
+
+}  // namespace ductus::detail

@@ -1,0 +1,100 @@
+// `ductus train`.
+#pragma once
+
+#include <ductus/app/progress.hpp>
+#include <ductus/train/train.hpp>
+
+namespace ductus::detail {
+
+inline constexpr std::array train_flags{
+    Flag{"output", "MODEL", "where to write the best model", 'o'},
+    Flag{"valid", "DATA", "lines to validate on; may be repeated (default: hold a tenth out)"},
+    Flag{"minutes", "N", "end within N minutes, loading included"},
+    Flag{"epochs", "N", "end after N passes over the data"},
+    Flag{"net", "NAME", "the network (default: default)"},
+    Flag{"from", "MODEL", "start from a trained model; new characters are added"},
+    Flag{"resume", nullptr, "go on from MODEL.checkpoint, or start afresh if there is none"},
+    Flag{"seed", "N", "for weights, order, distortions and dropout (default: 1)"},
+    threads_flag,
+    backend_flag,
+    Flag{"optimizer", "adamw|sgd", "AdamW, or SGD with momentum"},
+    Flag{"learning-rate", "X", "the schedule's highest rate"},
+    Flag{"batch-pixels", "N", "a batch's size after normalisation; a line has about 25000"},
+    Flag{"dropout", "[NAME=]X", "the rate of all dropout, or of a policy or rule; may be repeated"},
+    Flag{"augment", "X", "the strength of the distortions: 0 for none, 1 for the usual"},
+    Flag{"patience", "N", "without limits: validations with no gain that make a plateau"},
+};
+
+/// `--net`, or else the network of the file that the run starts from.
+inline const Architecture& choose_architecture(const Arguments& arguments, const TrainOptions& options, const std::vector<Architecture>& known) {
+  if (!arguments.has("net") && known.size() > 1) {
+    const Path checkpoint = checkpoint_path(options.output);
+    if (options.resume && file_exists(checkpoint)) return architecture_of(known, ModelFile::load(checkpoint, checkpoint_format).network);
+    if (!options.from.empty()) return architecture_of(known, ModelFile::load(options.from).network);
+  }
+  std::string names;
+  for (const Architecture& architecture : known) names += (names.empty() ? "" : "|") + architecture.name;
+  const std::string name = arguments.choice("net", names);
+  return *std::find_if(known.begin(), known.end(), [&](const Architecture& architecture) { return architecture.name == name; });
+}
+
+inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
+  const Method usual = recipe.optimizer.method;
+  if (arguments.has("optimizer")) {
+    recipe.optimizer.method = arguments.choice("optimizer", "adamw|sgd") == "sgd" ? Method::sgd : Method::adamw;
+  }
+  if (recipe.optimizer.method != usual) {  // a rate and a decay that suit one method do not suit the other
+    const bool sgd = recipe.optimizer.method == Method::sgd;
+    recipe.schedule.rate = sgd ? 0.02F : Schedule().rate;
+    recipe.optimizer.weight_decay = sgd ? 1e-3F : OptimizerOptions().weight_decay;
+  }
+  if (arguments.has("from")) recipe.schedule.rate /= 3;
+  recipe.schedule.rate = static_cast<float>(arguments.number<double>("learning-rate", recipe.schedule.rate, 1e-9, 1e9));
+  recipe.batch_pixels = arguments.number<Index>("batch-pixels", recipe.batch_pixels, 1, 100'000'000);
+  recipe.augment = static_cast<float>(arguments.number<double>("augment", recipe.augment, 0, 3));
+  recipe.patience = arguments.number<Index>("patience", recipe.patience, 1, 1'000'000);
+  for (const std::string& setting : arguments.all("dropout")) {
+    const std::size_t sign = setting.find('=');
+    const bool named = sign != std::string::npos;
+    const auto rate = parse_number<double>("dropout", named ? setting.substr(sign + 1) : setting, 0, 0.99);
+    recipe.dropout.push_back({named ? setting.substr(0, sign) : "", static_cast<float>(rate)});
+  }
+  return recipe;
+}
+
+inline int run_train(const Arguments& arguments, const std::vector<Architecture>& all) {
+  TrainOptions options{.data = arguments.inputs(),
+                       .output = arguments.text("output"),
+                       .from = arguments.text("from", ""),
+                       .resume = arguments.has("resume"),
+                       .minutes = arguments.number<double>("minutes", 0, 0.001, 1e6),
+                       .epochs = arguments.number<Index>("epochs", 0, 1, 1'000'000'000),
+                       .threads = threads_of(arguments)};
+  for (const std::string& valid : arguments.all("valid")) options.valid.emplace_back(valid);
+  if (arguments.has("seed")) options.seed = arguments.number<std::uint64_t>("seed", 1, 0, UINT64_MAX);
+  const std::vector<Architecture> known = on_backend(arguments, all);
+  const Architecture& architecture = choose_architecture(arguments, options, known);
+  options.recipe = adjust_recipe(arguments, architecture.recipe);
+
+  ProgressDisplay display;
+  const TrainResult result = train(architecture, options, display);
+  if (result.interrupted) {
+    display.note("interrupted; repeat the command with --resume to go on");
+    return exit_interrupted;
+  }
+  if (result.skipped > 0) display.note(concat("inputs skipped, each named above: ", result.skipped));
+  print(concat(options.output, ": validation CER ", fixed(result.best_cer.value_or(100), 2), "%\n"));
+  return result.skipped > 0 ? exit_failure : exit_success;
+}
+
+inline constexpr Command train_command{
+    "train",
+    "DATA... -o MODEL [options]",
+    "Train a model on line images and their texts",
+    "DATA is a list (image path, tab, text), an image with NAME.gt.txt beside it, or a folder of these.\n"
+    "Without --minutes or --epochs, training stops when validation stops improving.",
+    "lines/ -o letters.safetensors --minutes 30",
+    train_flags,
+    run_train};
+
+}  // namespace ductus::detail

@@ -1,0 +1,23 @@
+// The default network: convolutions down to one frame for four columns, then two BLSTM layers.
+#pragma once
+
+#include <ductus/layers/activation.hpp>
+#include <ductus/layers/batch_norm.hpp>
+#include <ductus/layers/collapse.hpp>
+#include <ductus/layers/convolution.hpp>
+#include <ductus/layers/lstm.hpp>
+#include <ductus/layers/pooling.hpp>
+#include <ductus/train/options.hpp>
+
+namespace ductus {
+
+/// Pooling comes before normalisation, which then has fewer values to pass over.
+struct DefaultNet : Chain<Conv<16, Window<4, 4>, Stride<2, 2>, NoBias>, BatchNorm, Relu,
+                          Conv<32, NoBias>, MaxPool<Window<2, 2>>, BatchNorm, Relu,
+                          Conv<64, NoBias>, BatchNorm, Relu,
+                          Conv<64, NoBias>, MaxPool<Window<1, 2>>, BatchNorm, Relu,
+                          StackHeight, Blstm<128, Before>, Blstm<128, Before, After>, Classes> {
+  static Recipe recipe() { return {.dropout = {{"", 0.2F}}}; }
+};
+
+}  // namespace ductus

@@ -1,0 +1,16 @@
+// Layers, models, optimisers, CTC and best-path decoding: all that needs no library to link.
+#pragma once
+
+#include <ductus/core/version.hpp>
+#include <ductus/decode/best_path.hpp>
+#include <ductus/layers/activation.hpp>
+#include <ductus/layers/batch_norm.hpp>
+#include <ductus/layers/collapse.hpp>
+#include <ductus/layers/convolution.hpp>
+#include <ductus/layers/dropout.hpp>
+#include <ductus/layers/lstm.hpp>
+#include <ductus/layers/pooling.hpp>
+#include <ductus/net/model.hpp>
+#include <ductus/text/alphabet.hpp>
+#include <ductus/train/optimizer.hpp>
+#include <ductus/train/schedule.hpp>

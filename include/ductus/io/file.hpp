@@ -1,0 +1,105 @@
+// Reads whole files, and writes them so that a crash or a full disk leaves the earlier version in place.
+#pragma once
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstring>
+#include <ductus/core/shape.hpp>
+#include <filesystem>
+#include <limits>
+
+namespace ductus {
+
+using Path = std::filesystem::path;
+
+namespace detail {
+
+class OpenFile {
+ public:
+  OpenFile(const Path& path, int flags) : descriptor_(::open(path.c_str(), flags | O_CLOEXEC, 0666)) {}
+  ~OpenFile() {
+    if (descriptor_ >= 0) ::close(descriptor_);
+  }
+  OpenFile(const OpenFile&) = delete;
+  OpenFile& operator=(const OpenFile&) = delete;
+
+  /// Negative if the file did not open; `errno` then says why.
+  int descriptor() const { return descriptor_; }
+
+  bool write(std::string_view bytes) const {
+    while (!bytes.empty()) {
+      const Index written = ::write(descriptor_, bytes.data(), bytes.size());
+      if (written < 0 && errno != EINTR) return false;
+      if (written > 0) bytes.remove_prefix(written);
+    }
+    return true;
+  }
+
+ private:
+  int descriptor_;
+};
+
+inline std::string system_reason() { return std::generic_category().message(errno); }
+
+/// The file's first `most` bytes.
+inline std::string read_file(const Path& path, std::size_t most = std::numeric_limits<std::size_t>::max()) {
+  const OpenFile file(path, O_RDONLY);
+  if (file.descriptor() < 0) fail(path, ": cannot open: ", system_reason());
+  std::string bytes;
+  while (bytes.size() < most) {
+    const std::size_t had = bytes.size();
+    bytes.resize(std::min(most, had + 65536));
+    const Index got = ::read(file.descriptor(), bytes.data() + had, bytes.size() - had);
+    if (got < 0 && errno != EINTR) fail(path, ": cannot read: ", system_reason());
+    bytes.resize(had + std::max<Index>(got, 0));
+    if (got == 0) break;
+  }
+  return bytes;
+}
+
+inline bool file_exists(const Path& path) { return ::access(path.c_str(), F_OK) == 0; }
+
+inline Path with_suffix(const Path& path, std::string_view suffix) { return concat(path, suffix); }
+
+/// Fails now, with the reason, if `write_file` could not create or replace `path`.
+inline void check_writable(const Path& path) {
+  struct stat status{};
+  if (::stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode)) {
+    fail(path, ": cannot write: it is ", S_ISDIR(status.st_mode) ? "a folder" : "not a regular file");
+  }
+  const Path folder = path.has_parent_path() ? path.parent_path() : Path(".");
+  if (::access(folder.c_str(), W_OK | X_OK) != 0) fail(path, ": cannot write in ", folder, ": ", system_reason());
+}
+
+enum class Durability : std::uint8_t { process_crash, power_cut };
+
+/// Writes a new file beside `path`, and renames it only when it is whole.
+inline void write_file(const Path& path, std::string_view bytes, Durability durability = Durability::power_cut) {
+  check_writable(path);
+  const Path target = file_exists(path) ? std::filesystem::canonical(path) : path;  // a link stays a link
+  const Path partial = with_suffix(target, concat(".partial", ::getpid()));
+  const OpenFile file(partial, O_WRONLY | O_CREAT | O_TRUNC);
+  const bool done = file.descriptor() >= 0 && file.write(bytes) &&
+                    (durability == Durability::process_crash || ::fsync(file.descriptor()) == 0) &&
+                    ::rename(partial.c_str(), target.c_str()) == 0;
+  if (done) return;
+  const std::string reason = system_reason();
+  ::unlink(partial.c_str());
+  fail(path, ": cannot write: ", reason, file_exists(path) ? " (the earlier file is unchanged)" : "");
+}
+
+/// Runs `action`, and puts `place` in front of the message of any `Error`.
+template <class Action>
+auto naming(std::string_view place, const Action& action) {
+  try {
+    return action();
+  } catch (const Error& error) {
+    fail(place, ": ", error.what());
+  }
+}
+
+}  // namespace detail
+}  // namespace ductus

@@ -1,0 +1,142 @@
+// The model file: safetensors, with all that reading needs in its metadata. docs/formats.md has the fields.
+#pragma once
+
+#include <charconv>
+#include <ductus/core/parameters.hpp>
+#include <ductus/image/front_end.hpp>
+#include <ductus/io/safetensors.hpp>
+#include <ductus/net/network.hpp>
+#include <ductus/text/alphabet.hpp>
+#include <ductus/text/unicode.hpp>
+
+namespace ductus::detail {
+
+/// A kind of file, and the newest version of it that this release reads and writes.
+struct FileFormat {
+  const char* name;
+  int version;
+};
+inline constexpr FileFormat model_format{"ductus-model", 1};
+inline constexpr FileFormat checkpoint_format{"ductus-checkpoint", 1};
+
+/// Returns the file's version.
+inline int check_format(const Json::Value& metadata, FileFormat format) {
+  const std::string name = metadata.isObject() && metadata["format"].isString() ? metadata["format"].asString() : "";
+  if (!name.starts_with("ductus-")) fail("a safetensors file, but not one that Ductus wrote");
+  if (name != format.name) fail("a ", name, " file, where a ", format.name, " file is needed");
+  const std::string text = text_field(metadata, "version");
+  int version = 0;
+  if (std::from_chars(text.data(), text.data() + text.size(), version).ptr != text.data() + text.size() || version < 1) bad_field("version");
+  if (version > format.version) {
+    fail("its format version is ", version, ", and this Ductus reads up to ", format.version, "; upgrade Ductus");
+  }
+  return version;
+}
+
+/// Cuts a flat vector of parameters into tensors, and puts `prefix` before their names.
+inline void add_tensors(std::vector<NamedTensor>& tensors, const ParameterTable& table, std::span<const float> flat, std::string_view prefix) {
+  for (const ParameterInfo& info : table.entries()) {
+    const std::span<const float> values = flat.subspan(info.offset, info.size());
+    tensors.push_back({concat(prefix, info.name), info.rows, info.columns, {values.begin(), values.end()}});
+  }
+}
+
+inline const NamedTensor& find_tensor(const std::vector<NamedTensor>& tensors, const std::string& name) {
+  for (const NamedTensor& tensor : tensors) {
+    if (tensor.name == name) return tensor;
+  }
+  fail("it lacks the tensor '", name, "'");
+}
+
+/// The inverse of `add_tensors`.
+inline std::vector<float> gather_tensors(const std::vector<NamedTensor>& tensors, const ParameterTable& table, std::string_view prefix) {
+  std::vector<float> flat(table.size());
+  for (const ParameterInfo& info : table.entries()) {
+    const NamedTensor& tensor = find_tensor(tensors, concat(prefix, info.name));
+    if (tensor.rows != info.rows || tensor.columns != info.columns) {
+      fail("its tensor '", tensor.name, "' is ", tensor.rows, " by ", tensor.columns, ", but the network needs ", info.rows, " by ", info.columns);
+    }
+    std::copy(tensor.values.begin(), tensor.values.end(), flat.begin() + info.offset);
+  }
+  return flat;
+}
+
+inline bool all_finite(std::span<const float> values) {
+  return std::all_of(values.begin(), values.end(), [](float value) { return std::isfinite(value); });
+}
+
+/// What a model or a checkpoint holds.
+struct ModelFile {
+  int version = 0;      ///< of the file that this was read from
+  std::string network;  ///< as `type_name` gives it
+  Alphabet alphabet;
+  FrontEnd front_end;
+  Json::Value dropout{Json::objectValue};   ///< each rule's rate, which some policies need in reading
+  Json::Value training{Json::objectValue};  ///< how the weights came about
+  std::vector<NamedTensor> tensors;
+
+  void take_dropout(const Network& from) {
+    for (const DropoutRule& rule : from.dropout()) dropout[rule.name] = rule.rate;
+  }
+  void give_dropout(Network& to) const {
+    for (const std::string& name : dropout.getMemberNames()) {
+      to.set_dropout(name, static_cast<float>(number_field(dropout, name.c_str())));
+    }
+  }
+
+  void save(const Path& path, FileFormat format = model_format) const {
+    Json::Value steps;
+    steps["kind"] = "centre-line";
+    steps["height"] = Json::Int64{front_end.height};
+    steps["reach"] = front_end.reach;
+    steps["squeeze"] = front_end.squeeze;
+    steps["stack"] = Json::Int64{front_end.stack};
+    TensorFile file{.tensors = tensors};
+    file.metadata["format"] = format.name;
+    file.metadata["version"] = concat(format.version);
+    file.metadata["network"] = network;
+    file.metadata["alphabet"] = encode_utf8(alphabet.characters());
+    file.metadata["direction"] = "ltr";
+    file.metadata["normal_form"] = "NFC";
+    file.metadata["front_end"] = to_json(steps, 9);
+    file.metadata["dropout"] = to_json(dropout, 9);
+    file.metadata["training"] = to_json(training);
+    write_file(path, encode_safetensors(file));
+  }
+
+  static ModelFile load(const Path& path, FileFormat format = model_format) {
+    const std::string bytes = read_file(path);
+    return naming(path.string(), [&] { return decode(bytes, format); });
+  }
+
+ private:
+  static void expect(const Json::Value& object, const char* name, std::string_view known) {
+    const std::string found = text_field(object, name);
+    if (found != known) fail("its ", name, " is '", found, "', which this Ductus does not know");
+  }
+
+  static ModelFile decode(std::string_view bytes, FileFormat format) {
+    const SafetensorsReader reader(bytes);
+    const Json::Value& metadata = reader.metadata();
+    ModelFile model;
+    model.version = check_format(metadata, format);
+    model.network = text_field(metadata, "network");
+    model.alphabet.add(decode_utf8(text_field(metadata, "alphabet")));
+    expect(metadata, "direction", "ltr");
+    expect(metadata, "normal_form", "NFC");
+    const Json::Value steps = parse_json(text_field(metadata, "front_end"));
+    expect(steps, "kind", "centre-line");
+    model.front_end = {count_field(steps, "height"), static_cast<float>(number_field(steps, "reach")),
+                       static_cast<float>(number_field(steps, "squeeze")), count_field(steps, "stack")};
+    model.front_end.check();
+    model.dropout = parse_json(text_field(metadata, "dropout"));
+    model.training = parse_json(text_field(metadata, "training"));
+    model.tensors = reader.tensors();
+    for (const NamedTensor& tensor : model.tensors) {
+      if (!all_finite(tensor.values)) fail("its tensor '", tensor.name, "' is damaged: it holds values that are not finite");
+    }
+    return model;
+  }
+};
+
+}  // namespace ductus::detail

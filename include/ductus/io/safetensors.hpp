@@ -1,0 +1,104 @@
+// The safetensors container: the header's length in 8 bytes, a JSON header, then the tensors' bytes.
+#pragma once
+
+#include <bit>
+#include <ductus/io/file.hpp>
+#include <ductus/io/json.hpp>
+#include <vector>
+
+namespace ductus::detail {
+
+static_assert(std::endian::native == std::endian::little, "Model files are little-endian, and so must the CPU be.");
+
+struct NamedTensor {
+  std::string name;
+  Index rows = 0;
+  Index columns = 0;
+  std::vector<float> values;
+};
+
+struct TensorFile {
+  Json::Value metadata{Json::objectValue};  ///< safetensors allows only strings as its values
+  std::vector<NamedTensor> tensors;
+};
+
+inline Json::Value json_pair(Index first, Index second) {
+  Json::Value pair;
+  pair.append(Json::Int64{first});
+  pair.append(Json::Int64{second});
+  return pair;
+}
+
+inline std::string encode_safetensors(const TensorFile& file) {
+  Json::Value header;
+  header["__metadata__"] = file.metadata;
+  std::string data;
+  for (const NamedTensor& tensor : file.tensors) {
+    const Index first = std::ssize(data);
+    data.append(reinterpret_cast<const char*>(tensor.values.data()), tensor.values.size() * sizeof(float));
+    Json::Value& entry = header[tensor.name];
+    entry["dtype"] = "F32";
+    entry["shape"] = json_pair(tensor.rows, tensor.columns);
+    entry["data_offsets"] = json_pair(first, std::ssize(data));
+  }
+  std::string text = to_json(header);
+  text.resize(round_up(std::ssize(text), 8), ' ');
+  const std::uint64_t length = text.size();
+  return std::string(reinterpret_cast<const char*>(&length), sizeof length) + text + data;
+}
+
+/// The header apart from the tensors, so that a reader can turn a foreign file down first.
+class SafetensorsReader {
+ public:
+  explicit SafetensorsReader(std::string_view bytes) {
+    if (bytes.empty()) fail("the file is empty");
+    std::uint64_t length = 0;
+    if (bytes.size() > sizeof length) std::memcpy(&length, bytes.data(), sizeof length);
+    constexpr std::uint64_t longest = 100'000'000;  // the format's own limit
+    if (length == 0 || length > longest || bytes[sizeof length] != '{') fail("not a Ductus file: it is not in the safetensors format");
+    bytes.remove_prefix(sizeof length);
+    if (length > bytes.size()) fail("the file is truncated within its header");
+    header_ = parse_json(bytes.substr(0, length));
+    data_ = bytes.substr(length);
+  }
+
+  const Json::Value& metadata() const { return header_["__metadata__"]; }
+
+  std::vector<NamedTensor> tensors() const {
+    std::vector<NamedTensor> all;
+    Index bytes = 0;
+    for (const std::string& name : header_.getMemberNames()) {
+      if (name == "__metadata__") continue;
+      all.push_back(tensor(name));
+      bytes += std::ssize(all.back().values) * Index{sizeof(float)};
+      if (bytes > std::ssize(data_)) fail("its tensors overlap");
+    }
+    return all;
+  }
+
+ private:
+  static std::pair<Index, Index> pair_field(const Json::Value& entry, const char* name) {
+    const Json::Value& pair = entry[name];
+    if (!pair.isArray() || pair.size() != 2 || !pair[0].isInt() || !pair[1].isInt() || pair[0].asInt() < 0 || pair[1].asInt() < 0) {
+      bad_field(name);
+    }
+    return {pair[0].asInt(), pair[1].asInt()};
+  }
+
+  NamedTensor tensor(const std::string& name) const {
+    const Json::Value& entry = header_[name];
+    if (text_field(entry, "dtype") != "F32") fail("its tensor '", name, "' is not of 32-bit floats");
+    const auto [rows, columns] = pair_field(entry, "shape");
+    const auto [first, end] = pair_field(entry, "data_offsets");
+    if ((end - first) % 4 != 0 || (end - first) / 4 != rows * columns) fail("the size of its tensor '", name, "' does not match the shape");
+    if (end > std::ssize(data_)) fail("the file is truncated: its tensor '", name, "' is not all there");
+    NamedTensor found{name, rows, columns, std::vector<float>(rows * columns)};
+    if (end > first) std::memcpy(found.values.data(), data_.data() + first, end - first);
+    return found;
+  }
+
+  Json::Value header_;
+  std::string_view data_;
+};
+
+}  // namespace ductus::detail

@@ -1,0 +1,69 @@
+// `Recognizer`: reads line images with a model file, with no template knowledge needed.
+#pragma once
+
+#include <ductus/architectures/stock.hpp>
+#include <ductus/decode/read_lines.hpp>
+#include <ductus/io/image_file.hpp>
+#include <ductus/io/model_file.hpp>
+
+namespace ductus {
+
+struct RecognizerOptions {
+  int threads = 0;  ///< 0 for all available CPUs
+};
+
+/// One thread at a time may use a recogniser. A line's result does not depend on the lines read with it.
+class Recognizer {
+ public:
+  /// Opens a model of a stock network or, as `load<Net>`, of the user's own type.
+  template <class Net = void, Backend B = Cpu>
+  static Recognizer load(const Path& model, const RecognizerOptions& options = {}) {
+    if constexpr (std::is_void_v<Net>) {
+      return {model, stock_architectures<B>(), options};
+    } else {
+      return {model, {Architecture::of<Net, B>()}, options};
+    }
+  }
+
+  /// Opens a model of any of the `known` networks.
+  Recognizer(const Path& model, const std::vector<Architecture>& known, const RecognizerOptions& options = {}) {
+    const detail::ModelFile file = detail::ModelFile::load(model);
+    alphabet_ = file.alphabet;
+    front_end_ = file.front_end;
+    const auto pool = std::make_shared<ThreadPool>(options.threads);
+    detail::naming(model.string(), [&] {
+      network_ = detail::architecture_of(known, file.network).make_network({front_end_.input(), alphabet_.classes(), 1, pool});
+      network_->set_weights(detail::gather_tensors(file.tensors, network_->parameters(), ""));
+      file.give_dropout(*network_);
+    });
+  }
+
+  Transcription read(const Image& line) { return read(std::span(&line, 1)).front(); }
+
+  /// Faster than one line at a time.
+  std::vector<Transcription> read(std::span<const Image> lines) {
+    std::vector<NormalLine> normal(lines.size());
+    network_->pool().run(std::ssize(lines), [&](Index i, Index) { normal[i] = normalize_line(lines[i], front_end_); });
+    return read(normal);
+  }
+
+  /// For lines that have been through `normalize_line` with this recogniser's `front_end()`.
+  std::vector<Transcription> read(std::span<const NormalLine> lines) {
+    for (const NormalLine& line : lines) {
+      const bool fits = line.size.height == front_end_.height && line.size.width > 0 && line.size.width == front_end_.whole(line.size.width);
+      if (!fits) detail::fail("a line was not normalised with the model's front end");
+    }
+    return detail::read_lines(*network_, alphabet_, front_end_, lines);
+  }
+
+  const Alphabet& alphabet() const { return alphabet_; }
+  const FrontEnd& front_end() const { return front_end_; }
+  Network& network() { return *network_; }
+
+ private:
+  Alphabet alphabet_;
+  FrontEnd front_end_;
+  std::unique_ptr<Network> network_;
+};
+
+}  // namespace ductus

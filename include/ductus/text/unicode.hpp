@@ -1,0 +1,74 @@
+// UTF-8, and the one normal form in which texts are learned and scored.
+#pragma once
+
+#include <utf8proc.h>
+
+#include <array>
+#include <cstdlib>
+#include <ductus/core/shape.hpp>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace ductus {
+namespace detail {
+
+inline const utf8proc_uint8_t* as_bytes(std::string_view text) {
+  return reinterpret_cast<const utf8proc_uint8_t*>(text.data());
+}
+
+inline bool is_space(char32_t c) {
+  const utf8proc_category_t category = utf8proc_category(static_cast<utf8proc_int32_t>(c));
+  return (c >= U'\t' && c <= U'\r') || c == U'\x85' || category == UTF8PROC_CATEGORY_ZS ||
+         category == UTF8PROC_CATEGORY_ZL || category == UTF8PROC_CATEGORY_ZP;
+}
+
+inline bool is_code_point(char32_t c) { return c <= 0x10FFFF && (c < 0xD800 || c > 0xDFFF); }
+
+}  // namespace detail
+
+inline std::u32string decode_utf8(std::string_view text) {
+  std::u32string decoded;
+  for (Index at = 0; at < std::ssize(text);) {
+    utf8proc_int32_t c = 0;
+    const Index length = utf8proc_iterate(detail::as_bytes(text) + at, std::ssize(text) - at, &c);
+    if (length < 0) detail::fail("the text is not UTF-8 (byte ", at + 1, "); save it as UTF-8");
+    decoded += static_cast<char32_t>(c);
+    at += length;
+  }
+  return decoded;
+}
+
+inline std::string encode_utf8(std::u32string_view text) {
+  std::string encoded;
+  for (const char32_t c : text) {
+    if (!detail::is_code_point(c)) detail::fail("the number ", std::uint32_t{c}, " is no Unicode character");
+    std::array<utf8proc_uint8_t, 4> bytes{};
+    const Index length = utf8proc_encode_char(static_cast<utf8proc_int32_t>(c), bytes.data());
+    encoded.append(reinterpret_cast<const char*>(bytes.data()), length);
+  }
+  return encoded;
+}
+
+/// Composes accents (NFC), turns each run of white space into one space, and trims both ends.
+inline std::u32string normalize_text(std::string_view text) {
+  if (decode_utf8(text).empty()) return {};
+  utf8proc_uint8_t* bytes = nullptr;
+  const auto options = static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE);  // NOLINT(*Range)
+  const Index length = utf8proc_map(detail::as_bytes(text), std::ssize(text), &bytes, options);
+  const std::unique_ptr<void, void (*)(void*)> owner(bytes, std::free);
+  if (length < 0) detail::fail("cannot normalise the text: ", utf8proc_errmsg(length));
+
+  std::u32string normal;
+  for (const char32_t c : decode_utf8({reinterpret_cast<const char*>(bytes), static_cast<std::size_t>(length)})) {
+    if (!detail::is_space(c)) {
+      normal += c;
+    } else if (!normal.empty() && normal.back() != U' ') {
+      normal += U' ';
+    }
+  }
+  if (normal.ends_with(U' ')) normal.pop_back();
+  return normal;
+}
+
+}  // namespace ductus

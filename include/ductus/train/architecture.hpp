@@ -1,0 +1,49 @@
+// `Architecture`: a network type and a back end as a value, so that the code around them compiles once.
+#pragma once
+
+#include <ductus/net/model.hpp>
+#include <ductus/train/options.hpp>
+
+namespace ductus {
+
+/// The recipe that `Net` declares, or else the default one.
+template <class Net>
+Recipe recipe_of() {
+  if constexpr (requires { Net::recipe(); }) {
+    return Net::recipe();
+  } else {
+    return {.front_end = {.stack = input_form<Net> == Form::sequence ? 4 : 0}};
+  }
+}
+
+struct Architecture {
+  std::string name;  ///< for `--net`
+  std::string type;  ///< as `type_name` gives it
+  std::string backend;
+  Recipe recipe;
+  std::unique_ptr<Network> (*make_network)(const ModelOptions& options);
+  /// `network` comes from `make_network`.
+  std::unique_ptr<AnyOptimizer> (*make_optimizer)(Network& network, const OptimizerOptions& options);
+
+  template <class Net, Backend B = Cpu>
+  static Architecture of(std::string name = "default") {
+    return {std::move(name), type_name<Net>(), std::string(B::name), recipe_of<Net>(),
+            [](const ModelOptions& options) { return std::unique_ptr<Network>(new Model<Net, B>(options)); },
+            [](Network& network, const OptimizerOptions& options) {
+              return std::unique_ptr<AnyOptimizer>(new Optimizer<B>(static_cast<detail::Engine<B>&>(network), options));
+            }};
+  }
+};
+
+namespace detail {
+
+/// The architecture that a file's weights belong to.
+inline const Architecture& architecture_of(std::span<const Architecture> known, const std::string& type) {
+  for (const Architecture& architecture : known) {
+    if (architecture.type == type) return architecture;
+  }
+  fail("this program lacks the model's network, ", type, "; use the trainer that made it, or Recognizer::load with that type");
+}
+
+}  // namespace detail
+}  // namespace ductus

@@ -1,0 +1,107 @@
+// Where a run stands, and the two files that it writes: the best model and the checkpoint.
+#pragma once
+
+#include <ductus/io/model_file.hpp>
+#include <ductus/train/options.hpp>
+
+namespace ductus::detail {
+
+/// With the weights and the optimiser's state, this decides every later step.
+struct RunState {
+  Index epoch = 0;
+  Index position = 0;  ///< lines done in this epoch
+  Index steps = 0;
+  Index validated_at = -1;  ///< the step of the latest validation
+  Index divergences = 0;
+  double rate_factor = 1;  ///< lowered by plateaus and divergences
+  double loss = 0;
+  double cer = -1;  ///< negative before the first validation
+  double best_cer = -1;
+  double best_epoch = 0;
+  Index epoch_limit = 0;
+  double minute_limit = 0;
+  double seconds = 0;           ///< spent under `minute_limit`
+  double training_seconds = 0;  ///< spent in the loop, over all resumptions
+  EarlyStopping stopping;
+  DivergenceGuard guard;
+
+  /// Calls `field(name, value)` for each.
+  template <class Field>
+  void fields(const Field& field) {
+    field("epoch", epoch), field("position", position), field("steps", steps), field("validated_at", validated_at);
+    field("divergences", divergences), field("rate_factor", rate_factor), field("loss", loss), field("cer", cer);
+    field("best_cer", best_cer), field("best_epoch", best_epoch), field("epoch_limit", epoch_limit);
+    field("minute_limit", minute_limit), field("seconds", seconds), field("training_seconds", training_seconds);
+    field("plateau_cer", stopping.best_cer), field("plateau_loss", stopping.best_loss);
+    field("stale", stopping.stale), field("plateaus", stopping.plateaus);
+    field("guard_smooth", guard.smooth), field("guard_lowest", guard.lowest);
+  }
+
+  Json::Value to_json() const {
+    Json::Value json;
+    RunState(*this).fields([&](const char* name, auto value) { json[name] = static_cast<double>(value); });
+    return json;
+  }
+
+  static RunState from_json(const Json::Value& json) {
+    RunState state;
+    state.fields([&]<class T>(const char* name, T& value) {
+      const double number = number_field(json, name);
+      const double least = std::min(0.0, static_cast<double>(value));
+      if (number < least || number > (std::integral<T> ? 1e15 : 1e300)) bad_field(name);
+      value = static_cast<T>(number);
+    });
+    return state;
+  }
+};
+
+struct Checkpoint {
+  RunState state;
+  std::vector<float> weights;
+  std::vector<float> best;
+  OptimizerState optimizer;
+
+  /// Completes `file`, which describes the network.
+  void store(ModelFile& file, const ParameterTable& table) const {
+    file.training["state"] = state.to_json();
+    file.training["optimizer_steps"] = Json::Int64{optimizer.steps};
+    add_tensors(file.tensors, table, weights, "weights/");
+    add_tensors(file.tensors, table, best, "best/");
+    add_tensors(file.tensors, table, optimizer.m, "m/");
+    add_tensors(file.tensors, table, optimizer.v, "v/");
+    add_tensors(file.tensors, table, optimizer.average, "average/");
+  }
+
+  static Checkpoint from(const ModelFile& file, const ParameterTable& table) {
+    const auto flat = [&](std::string_view prefix) { return gather_tensors(file.tensors, table, prefix); };
+    return {RunState::from_json(file.training["state"]), flat("weights/"), flat("best/"),
+            {count_field(file.training, "optimizer_steps"), flat("m/"), flat("v/"), flat("average/")}};
+  }
+};
+
+inline Path checkpoint_path(const Path& model) { return with_suffix(model, ".checkpoint"); }
+
+/// A file that a run writes again and again. What an earlier run left there is kept as NAME.previous.
+class RunFile {
+ public:
+  RunFile(Path path, FileFormat format, bool resumed) : path_(std::move(path)), format_(format), owned_(resumed) {
+    check_writable(path_);
+  }
+
+  void save(const ModelFile& file, TrainObserver& observer) {
+    const Path previous = with_suffix(path_, ".previous");
+    if (!owned_ && file_exists(path_)) {
+      write_file(previous, read_file(path_));
+      observer.note(concat("the earlier ", path_, " is kept as ", previous));
+    }
+    owned_ = true;
+    file.save(path_, format_);
+  }
+
+ private:
+  Path path_;
+  FileFormat format_;
+  bool owned_;
+};
+
+}  // namespace ductus::detail

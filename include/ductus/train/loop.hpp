@@ -1,0 +1,242 @@
+// The training loop: steps, validation, checkpoints, and the decision to stop.
+//
+// The clock decides only when checkpoints are written and, under a limit in minutes, the schedule. So a run
+// limited by epochs gives the same weights however often it is stopped and resumed.
+#pragma once
+
+#include <chrono>
+#include <ductus/decode/read_lines.hpp>
+#include <ductus/text/error_rate.hpp>
+#include <ductus/train/architecture.hpp>
+#include <ductus/train/checkpoint.hpp>
+#include <ductus/train/data_set.hpp>
+
+namespace ductus::detail {
+
+class Stopwatch {
+ public:
+  double seconds() const { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count(); }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+/// All that a run needs, loaded and checked.
+struct Run {
+  Stopwatch clock;
+  double earlier_seconds = 0;  ///< what earlier calls spent of the limit in minutes
+  Recipe recipe;
+  std::uint64_t seed = 1;
+  Path output;
+  bool resumed = false;
+  bool adapting = false;  ///< the first weights already read
+  ModelFile description;  ///< without tensors
+  std::unique_ptr<Network> network;
+  std::unique_ptr<Network> reader;  ///< takes the averaged weights for validation
+  std::unique_ptr<AnyOptimizer> optimizer;
+  DataSet training;
+  DataSet validation;
+  RunState state;
+  std::vector<float> best;
+
+  double seconds() const { return earlier_seconds + clock.seconds(); }
+};
+
+class Loop {
+ public:
+  Loop(Run& run, TrainObserver& observer)
+      : run_(run), state_(run.state), observer_(observer),
+        batcher_(run.training, run.description.alphabet, *run.network, run.description.front_end, run.seed),
+        model_file_(run.output, model_format, run.resumed),
+        checkpoint_file_(checkpoint_path(run.output), checkpoint_format, run.resumed),
+        earlier_training_(state_.training_seconds) {}
+
+  /// False if the observer interrupted it.
+  bool run() {
+    // The run may have been killed between its checkpoint and its model.
+    if (run_.resumed && state_.best_cer >= 0) save_model();
+    if (run_.adapting && state_.validated_at < 0) validate();
+    while (!finished()) {
+      if (observer_.interrupts()) {
+        save_checkpoint();
+        return false;
+      }
+      step();
+      if (validation_due()) validate();
+      if (clock_.seconds() > saved_at_ + checkpoint_seconds) save_checkpoint();
+    }
+    if (state_.validated_at != state_.steps) validate();
+    return true;
+  }
+
+  TrainProgress progress() const {
+    TrainProgress now{epochs(), state_.steps, state_.loss};
+    if (state_.cer >= 0) now.cer = state_.cer;
+    if (state_.best_cer >= 0) now.best_cer = state_.best_cer;
+    if (lines_ == 0) return now;
+    now.lines_per_second = static_cast<double>(lines_) / step_seconds_;
+    if (state_.epoch_limit > 0) {
+      const double lines_left = (static_cast<double>(state_.epoch_limit) - epochs()) * static_cast<double>(run_.training.size());
+      now.seconds_left = lines_left * clock_.seconds() / static_cast<double>(lines_);
+    }
+    if (state_.minute_limit > 0) {
+      now.seconds_left = std::clamp(60 * state_.minute_limit - run_.seconds(), 0.0, now.seconds_left.value_or(HUGE_VAL));
+    }
+    return now;
+  }
+
+ private:
+  static constexpr double checkpoint_seconds = 60;
+  static constexpr Index fewest_steps = 100;  ///< between validations, for small sets with short epochs
+  static constexpr Index most_steps = 2000;
+  static constexpr Index most_divergences = 16;
+
+  bool limited() const { return state_.epoch_limit > 0 || state_.minute_limit > 0; }
+  double epochs() const {
+    return static_cast<double>(state_.epoch) + static_cast<double>(state_.position) / static_cast<double>(run_.training.size());
+  }
+
+  /// Until a validation has been timed, reading a line is taken to cost half as much as learning from one.
+  double validation_seconds() const {
+    if (timed_validation_ > 0 || lines_ == 0) return timed_validation_;
+    return 0.5 * step_seconds_ * static_cast<double>(run_.validation.size()) / static_cast<double>(lines_);
+  }
+
+  /// What is left for steps, when the last validation and a margin for a busy machine are set aside.
+  double seconds_for_steps() const {
+    const double limit = 60 * state_.minute_limit;
+    return limit - run_.seconds() - 1.5 * validation_seconds() - std::min(3.0, 0.3 + 0.02 * limit);
+  }
+
+  bool finished() const {
+    if (!limited()) return state_.stopping.plateaus >= 3;
+    return (state_.epoch_limit > 0 && state_.epoch >= state_.epoch_limit) || (state_.minute_limit > 0 && seconds_for_steps() <= 0);
+  }
+
+  /// From 0 to 1, by whichever limit is nearer.
+  double share_done() const {
+    const double by_epochs = state_.epoch_limit > 0 ? epochs() / static_cast<double>(state_.epoch_limit) : 0;
+    if (state_.minute_limit <= 0) return by_epochs;
+    const double spent = earlier_training_ + clock_.seconds();
+    return std::max(by_epochs, spent / (spent + std::max(1e-9, seconds_for_steps())));
+  }
+
+  bool validation_due() const {
+    if (state_.minute_limit > 0 && seconds_for_steps() < 2 * validation_seconds()) return false;
+    const Index since = state_.steps - std::max<Index>(0, state_.validated_at);
+    return since >= (state_.position == 0 ? fewest_steps : most_steps);
+  }
+
+  void step() {
+    const Stopwatch watch;
+    const Recipe& recipe = run_.recipe;
+    const Batch& batch = batcher_.make(state_.epoch, state_.position, recipe.batch_pixels, recipe.augment);
+    double loss = 0;
+    for (const CtcResult& result : run_.network->backpropagate(batch, state_.steps)) loss += result.loss;
+    run_.optimizer->step(recipe.schedule.at(run_.optimizer->steps(), share_done()) * static_cast<float>(state_.rate_factor));
+
+    ++state_.steps;
+    state_.position += batch.size();
+    if (state_.position == run_.training.size()) {
+      ++state_.epoch;
+      state_.position = 0;
+    }
+    Index frames = 0;
+    for (const Line& line : batch.lines()) frames += run_.network->frames({line.width, line.height});
+    if (state_.guard.diverges(loss / static_cast<double>(frames))) {
+      recover();
+    } else {
+      const double share = std::max(0.01, 1 / static_cast<double>(run_.optimizer->steps()));
+      state_.loss += share * (loss / static_cast<double>(std::max(batch.size(), std::ssize(batch.labels()))) - state_.loss);
+    }
+    lines_ += batch.size();
+    step_seconds_ += watch.seconds();
+    observer_.stepped(progress());
+  }
+
+  void recover() {
+    if (++state_.divergences > most_divergences) {
+      fail("training diverged ", state_.divergences, " times, even at a learning rate of ", rate(), "; check the data and the network");
+    }
+    state_.rate_factor /= 4;
+    state_.guard = {};
+    run_.network->set_weights(run_.best);
+    run_.optimizer->set_state(OptimizerState::at(run_.best));
+    observer_.note(concat("training diverged at step ", state_.steps, "; back to the best weights, with the learning rate lowered to ", rate()));
+  }
+
+  double rate() const { return run_.recipe.schedule.rate * state_.rate_factor; }
+
+  /// An update can overflow a step before any loss shows it, and such weights must reach no file.
+  void recover_if_overflowed() {
+    if (!all_finite(run_.network->weights()) || !all_finite(run_.optimizer->average())) recover();
+  }
+
+  void validate() {
+    const Stopwatch watch;
+    recover_if_overflowed();
+    std::vector<float> weights = run_.optimizer->average();
+    run_.reader->set_weights(weights);
+    const std::vector<Transcription> read =
+        read_lines(*run_.reader, run_.description.alphabet, run_.description.front_end, run_.validation.lines);
+    ErrorRates errors;
+    for (Index i = 0; i < std::ssize(read); ++i) errors.add(run_.validation.texts[i], read[i].text);
+
+    state_.cer = errors.cer();
+    state_.validated_at = state_.steps;
+    const bool best = state_.best_cer < 0 || state_.cer <= state_.best_cer;
+    if (best) {
+      state_.best_cer = state_.cer;
+      state_.best_epoch = epochs();
+      run_.best = std::move(weights);
+    }
+    observer_.validated(progress());
+    if (!limited()) watch_for_plateau();
+    // The model is a fifth of the checkpoint's size, and matters more if the disk is filling up.
+    if (best) save_model();
+    save_checkpoint();
+    timed_validation_ = watch.seconds();
+  }
+
+  void watch_for_plateau() {
+    const double loss = state_.steps == 0 ? HUGE_VAL : state_.loss;
+    const EarlyStopping::Advice advice = state_.stopping.observe(state_.cer, loss, run_.recipe.patience);
+    if (advice == EarlyStopping::Advice::stop) observer_.note("validation has stopped improving");
+    if (advice != EarlyStopping::Advice::lower_rate) return;
+    state_.rate_factor *= 0.3;
+    observer_.note(concat("no gain in ", run_.recipe.patience, " validations; the learning rate is lowered to ", rate()));
+  }
+
+  void save_model() {
+    ModelFile file = run_.description;
+    file.training["valid_cer"] = state_.best_cer;
+    file.training["epochs"] = state_.best_epoch;
+    add_tensors(file.tensors, run_.network->parameters(), run_.best, "");
+    model_file_.save(file, observer_);
+  }
+
+  void save_checkpoint() {
+    recover_if_overflowed();
+    state_.seconds = run_.seconds();
+    state_.training_seconds = earlier_training_ + clock_.seconds();
+    ModelFile file = run_.description;
+    Checkpoint{state_, run_.network->weights(), run_.best, run_.optimizer->state()}.store(file, run_.network->parameters());
+    checkpoint_file_.save(file, observer_);
+    saved_at_ = clock_.seconds();
+  }
+
+  Run& run_;
+  RunState& state_;
+  TrainObserver& observer_;
+  Batcher batcher_;
+  RunFile model_file_;
+  RunFile checkpoint_file_;
+  Stopwatch clock_;
+  double earlier_training_;
+  double saved_at_ = 0;
+  double step_seconds_ = 0;
+  double timed_validation_ = 0;
+  Index lines_ = 0;
+};
+
+}  // namespace ductus::detail

@@ -1,0 +1,111 @@
+// AdamW and SGD with momentum, with gradient clipping and a running average of the weights.
+#pragma once
+
+#include <ductus/kernels/update.hpp>
+#include <ductus/net/engine.hpp>
+
+namespace ductus {
+
+enum class Method : std::uint8_t { adamw, sgd };
+
+struct OptimizerOptions {
+  Method method = Method::adamw;
+  float momentum = 0.9F;  ///< β₁
+  float beta2 = 0.99F;
+  float epsilon = 1e-8F;
+  float weight_decay = 0.05F;  ///< times the rate; biases are spared
+  float clip = 5;              ///< the largest norm of the whole gradient; 0 for no limit
+  float averaging = 0.998F;    ///< the share of the average that a step keeps; 0 to follow the weights
+};
+
+/// All that an optimiser remembers. The vectors are laid out like the weights.
+struct OptimizerState {
+  Index steps = 0;
+  std::vector<float> m, v, average;
+
+  /// Before the first step from `weights`.
+  static OptimizerState at(const std::vector<float>& weights) {
+    return {0, std::vector<float>(weights.size()), std::vector<float>(weights.size()), weights};
+  }
+};
+
+/// An `Optimizer` with its back end erased.
+class AnyOptimizer {
+ public:
+  virtual ~AnyOptimizer() = default;
+  /// Applies the gradient that the network has gathered, and clears it. One that is not finite is dropped.
+  virtual void step(float rate) = 0;
+  virtual Index steps() const = 0;
+  /// The averaged weights, which usually read better than the latest ones.
+  virtual std::vector<float> average() = 0;
+  virtual OptimizerState state() = 0;
+  virtual void set_state(const OptimizerState& state) = 0;
+};
+
+template <Backend B>
+class Optimizer final : public AnyOptimizer {
+  using T = typename B::Scalar;
+  static constexpr Index block = ParameterTable::block;
+
+ public:
+  /// `model` is a `Model<Net, B>`, and must outlive the optimiser.
+  explicit Optimizer(detail::Engine<B>& model, const OptimizerOptions& options = {})
+      : model_(&model), options_(options), size_(model.parameters().size()),
+        memory_(B::allocate((3 * size_ + block + 1) * Index{sizeof(T)})),
+        m_(static_cast<T*>(memory_.get())), v_(m_ + size_), average_(v_ + size_), squares_(average_ + size_) {
+    for (const float share : {options.momentum, options.beta2, options.averaging}) {
+      if (share < 0 || share >= 1) detail::fail("momentum, beta2 and averaging must be at least 0 and below 1, not ", share);
+    }
+    set_state(OptimizerState::at(model.weights()));
+  }
+
+  void step(float rate) override {
+    B& backend = model_->backend();
+    const Index weights = model_->parameters().end_of(Role::weight);
+    const Index learned = model_->parameters().end_of(Role::bias);
+    ++steps_;
+    backend.for_each(block, kernels::Clear<T>{squares_});
+    backend.sum_rows(learned / block, block, kernels::Squares<T>{{model_->gradient_data(), learned / block, block}}, squares_);
+    backend.for_each_team(1, kernels::ClipFactor<T>{squares_, block, options_.clip, squares_ + block});
+    backend.for_each(weights, update(0, rate, options_.weight_decay));
+    backend.for_each(learned - weights, update(weights, rate, 0));
+    // Early on, the average spans a tenth of the steps so far, and so forgets the first weights.
+    const T share = std::max<T>(1 - options_.averaging, 10 / static_cast<T>(steps_ + 9));
+    backend.for_each(size_, kernels::Follow<T>{model_->value_data(), average_, share});
+    backend.weights_changed();
+  }
+
+  Index steps() const override { return steps_; }
+  std::vector<float> average() override { return model_->download(average_, size_); }
+  OptimizerState state() override { return {steps_, model_->download(m_, size_), model_->download(v_, size_), average()}; }
+
+  void set_state(const OptimizerState& state) override {
+    if (std::ssize(state.m) != size_ || std::ssize(state.v) != size_ || std::ssize(state.average) != size_) {
+      detail::fail("the optimiser's state belongs to another network");
+    }
+    steps_ = state.steps;
+    model_->upload(state.m, m_);
+    model_->upload(state.v, v_);
+    model_->upload(state.average, average_);
+  }
+
+ private:
+  kernels::Update<T> update(Index first, float rate, float decay) const {
+    const auto correction = [&](double beta) { return static_cast<T>(1 / (1 - std::pow(beta, steps_))); };
+    return {model_->value_data() + first, model_->gradient_data() + first, m_ + first,
+            options_.method == Method::adamw ? v_ + first : nullptr, squares_ + block, rate, decay,
+            options_.momentum, options_.beta2, options_.epsilon, correction(options_.momentum), correction(options_.beta2)};
+  }
+
+  detail::Engine<B>* model_;
+  OptimizerOptions options_;
+  Index size_;
+  Memory memory_;
+  T* m_;
+  T* v_;
+  T* average_;
+  T* squares_;  ///< one block of partial sums, then the clipping factor
+  Index steps_ = 0;
+};
+
+}  // namespace ductus

@@ -1,0 +1,69 @@
+// What a training run is given, and what it tells.
+#pragma once
+
+#include <ductus/image/front_end.hpp>
+#include <ductus/io/file.hpp>
+#include <ductus/train/optimizer.hpp>
+#include <ductus/train/schedule.hpp>
+#include <optional>
+
+namespace ductus {
+
+struct DropoutRate {
+  std::string name;  ///< as `Network::set_dropout` takes it
+  float rate = 0;
+};
+
+/// How a network is trained. A network type may bring its own, as `static Recipe recipe()`.
+struct Recipe {
+  FrontEnd front_end{};
+  OptimizerOptions optimizer{};
+  Schedule schedule{};
+  Index batch_pixels = 200'000;  ///< after the front end: about 8 lines of 45 characters
+  float augment = 1;             ///< the strength of the distortions
+  Index patience = 6;            ///< see `EarlyStopping`
+  std::vector<DropoutRate> dropout{};
+};
+
+struct TrainOptions {
+  std::vector<Path> data{};   ///< as `find_lines` takes them
+  std::vector<Path> valid{};  ///< if empty, a tenth of `data` is held out, up to 500 lines
+  Path output{};              ///< the best model; the checkpoint is OUTPUT.checkpoint
+  Path from{};                ///< a model whose weights, alphabet and front end to start from
+  bool resume = false;
+  double minutes = 0;  ///< for the whole call. With no limit in minutes or epochs, it stops early.
+  Index epochs = 0;
+  std::optional<std::uint64_t> seed{};  ///< 1, or the checkpoint's
+  int threads = 0;                      ///< 0 for all available CPUs
+  std::optional<Recipe> recipe{};       ///< in place of the network's
+};
+
+struct TrainProgress {
+  double epochs = 0;
+  Index steps = 0;
+  double loss = 0;  ///< per character, over recent steps
+  std::optional<double> cer{};       ///< at the latest validation, in per cent
+  std::optional<double> best_cer{};  ///< that of the model in the output file
+  double lines_per_second = 0;       ///< with distortion and the optimiser, without validation
+  std::optional<double> seconds_left{};
+};
+
+struct TrainResult : TrainProgress {
+  Index skipped = 0;  ///< the inputs that were left out for a fault
+  bool interrupted = false;
+};
+
+/// Hears from a run, on the thread that started it. The default prints problems and notes to standard error.
+class TrainObserver {
+ public:
+  virtual ~TrainObserver() = default;
+  /// An input is left out.
+  virtual void skipped(const std::string& message) { note("skipped " + message); }
+  virtual void note(const std::string& message) { std::fprintf(stderr, "%s\n", message.c_str()); }
+  virtual void stepped(const TrainProgress& /*progress*/) {}
+  virtual void validated(const TrainProgress& /*progress*/) {}
+  /// True makes the run save a checkpoint and return.
+  virtual bool interrupts() { return false; }
+};
+
+}  // namespace ductus

@@ -1,0 +1,210 @@
+// `train`: from files of lines to a model file. This header prepares a run; loop.hpp carries it out.
+#pragma once
+
+#include <ductus/train/loop.hpp>
+
+namespace ductus {
+namespace detail {
+
+/// Copies a trained model's weights. Where the alphabet has grown, the new classes keep their first weights.
+inline void adopt_weights(const ModelFile& model, Network& network) {
+  std::vector<float> weights = network.weights();
+  const Index added = network.classes() - model.alphabet.classes();
+  for (const ParameterInfo& info : network.parameters().entries()) {
+    const NamedTensor& tensor = find_tensor(model.tensors, info.name);
+    if (tensor.rows != info.rows || (tensor.columns != info.columns && tensor.columns + added != info.columns)) {
+      fail("its tensor '", info.name, "' does not fit the network");
+    }
+    for (Index row = 0; row < tensor.rows; ++row) {
+      float* to = weights.data() + info.offset + row * info.columns;
+      // The new classes start unlikely, so that the model reads as before until it has learned them.
+      if (info.role == Role::bias) std::fill(to + tensor.columns, to + info.columns, -4.F);
+      std::copy_n(tensor.values.data() + row * tensor.columns, tensor.columns, to);
+    }
+  }
+  network.set_weights(weights);
+}
+
+class Preparation {
+ public:
+  Preparation(const Architecture& architecture, const TrainOptions& options, TrainObserver& observer)
+      : architecture_(architecture), options_(options), observer_(observer) {
+    run.recipe = options.recipe.value_or(architecture.recipe);
+    run.output = options.output;
+    check_options();
+    check_output();
+    read_start();
+    training_ = find_lines(options.data, Texts::needed, complain_);
+    validation_ = find_lines(options.valid, Texts::needed, complain_);
+    describe();
+    build();
+    load();
+  }
+
+  Run run;
+  Index skipped = 0;
+
+ private:
+  void check_options() const {
+    if (options_.output.empty()) fail("training needs a path for the model");
+    if (options_.epochs < 0 || !std::isfinite(options_.minutes) || options_.minutes < 0) fail("a limit in minutes or epochs cannot be negative");
+    if (run.recipe.batch_pixels < 1 || run.recipe.patience < 1) fail("the batch's pixels and the patience must be at least 1");
+    const bool sound = run.recipe.augment >= 0 && run.recipe.augment <= 3 && run.recipe.schedule.rate > 0;
+    if (!sound) fail("the strength of augmentation must be from 0 to 3, and the learning rate above 0");
+    run.recipe.front_end.check();
+  }
+
+  /// Finds out before the work, not after it, that the model cannot be written.
+  void check_output() const {
+    std::error_code ignored;  // `check_writable` gives the reason
+    if (run.output.has_parent_path()) std::filesystem::create_directories(run.output.parent_path(), ignored);
+    check_writable(run.output);
+    check_writable(checkpoint_path(run.output));
+  }
+
+  void read_start() {
+    if (options_.resume && file_exists(checkpoint_path(run.output))) {
+      start_path_ = checkpoint_path(run.output);
+      start_ = ModelFile::load(start_path_, checkpoint_format);
+      run.resumed = true;
+    } else if (!options_.from.empty()) {
+      start_path_ = options_.from;
+      start_ = ModelFile::load(start_path_);
+    }
+    if (options_.resume && !run.resumed) observer_.note(concat("there is no ", checkpoint_path(run.output), "; starting afresh"));
+    if (!start_path_.empty() && start_.network != architecture_.type) {
+      fail(start_path_, ": its network is ", start_.network, ", not ", architecture_.type);
+    }
+    run.seed = options_.seed.value_or(1);
+    if (run.resumed && !options_.seed) {
+      run.seed = std::strtoull(naming(start_path_.string(), [&] { return text_field(start_.training, "seed"); }).c_str(), nullptr, 10);
+    }
+  }
+
+  /// Stands for the texts and their order, which moving the files does not change.
+  std::string fingerprint() const {
+    std::uint64_t hash = training_.size();
+    for (const std::vector<LineSource>* sources : {&training_, &validation_}) {
+      for (const LineSource& source : *sources) {
+        for (const char c : source.text + "\n") hash = Random({hash, static_cast<unsigned char>(c)}).next();
+      }
+    }
+    return concat(hash);
+  }
+
+  void describe() {
+    if (training_.empty()) fail("there are no lines with texts to train on");
+    ModelFile& description = run.description;
+    description.network = architecture_.type;
+    description.front_end = start_path_.empty() ? run.recipe.front_end : start_.front_end;
+    description.training["seed"] = concat(run.seed);
+    description.training["data"] = fingerprint();
+    description.training["optimizer"] = run.recipe.optimizer.method == Method::adamw ? "adamw" : "sgd";
+    for (const char* name : {"seed", "data", "optimizer"}) {
+      if (!run.resumed || start_.training[name] == description.training[name]) continue;
+      fail(start_path_, ": the run that wrote it differs from this one in its ", name,
+           "; repeat that run's command, or leave out --resume and use --from to go on from its model");
+    }
+    Alphabet found;
+    for (const LineSource& source : training_) found.add(decode_utf8(source.text));
+    std::u32string characters = found.characters();
+    if (characters.empty()) fail("all the training texts are empty");
+    std::sort(characters.begin(), characters.end());
+    description.alphabet = Alphabet(start_.alphabet.characters() + characters);
+  }
+
+  void build() {
+    const ModelOptions shape{run.description.front_end.input(), run.description.alphabet.classes(), run.seed,
+                             std::make_shared<ThreadPool>(options_.threads)};
+    run.network = architecture_.make_network(shape);
+    run.reader = architecture_.make_network(shape);
+    for (const DropoutRate& dropout : run.recipe.dropout) run.network->set_dropout(dropout.name, dropout.rate);
+    run.description.take_dropout(*run.network);
+    run.description.give_dropout(*run.reader);
+    run.adapting = !run.resumed && !start_path_.empty();
+    if (run.adapting) naming(start_path_.string(), [&] { adopt_weights(start_, *run.network); });
+    run.best = run.network->weights();
+    run.optimizer = architecture_.make_optimizer(*run.network, run.recipe.optimizer);
+    if (run.resumed) restore(naming(start_path_.string(), [&] { return Checkpoint::from(start_, run.network->parameters()); }));
+    set_limits();
+  }
+
+  void restore(const Checkpoint& checkpoint) {
+    run.state = checkpoint.state;
+    run.best = checkpoint.best;
+    run.network->set_weights(checkpoint.weights);
+    run.optimizer->set_state(checkpoint.optimizer);
+    observer_.note(concat("resuming at step ", run.state.steps, ", in epoch ", run.state.epoch + 1));
+  }
+
+  /// A resumed run keeps its limits unless it is given new ones. The same minutes mean what is left of them.
+  void set_limits() {
+    const bool given = options_.minutes > 0 || options_.epochs > 0;
+    if (!given || options_.minutes == run.state.minute_limit) run.earlier_seconds = run.state.seconds;
+    if (!given) return;
+    run.state.minute_limit = options_.minutes;
+    run.state.epoch_limit = options_.epochs;
+  }
+
+  DataSet load_part(const std::vector<LineSource>& sources, const Alphabet* alphabet, double share_of_time) {
+    const DataLoader loader{*run.network, run.description.front_end, run.seed, complain_};
+    const double seconds = 60 * run.state.minute_limit * share_of_time;
+    const char* use = alphabet != nullptr ? "training" : "validation";
+    DataSet set = loader.load(sources, alphabet, [&](Index loaded) {
+      if (seconds == 0 || run.clock.seconds() < seconds) return observer_.interrupts();
+      observer_.note(concat("time is short, so only ", loaded, " of the ", sources.size(), " lines for ", use, " are used"));
+      return true;
+    });
+    if (set.size() == 0) fail("none of the lines for ", use, " can be used");
+    return set;
+  }
+
+  void load() {
+    if (!options_.valid.empty()) run.validation = load_part(validation_, nullptr, 0.15);
+    run.training = load_part(training_, &run.description.alphabet, 0.5);
+    if (observer_.interrupts()) return;
+    if (options_.valid.empty()) run.validation = hold_out(run.training);
+    if (run.state.position >= run.training.size()) run.state.position = 0;  // fewer lines could be loaded this time
+    run.description.training["lines"] = Json::Int64{run.training.size()};
+    observer_.note(concat("training on ", run.training.size(), " lines, validating on ", run.validation.size(),
+                          options_.valid.empty() ? " held out; " : "; ", run.description.alphabet.characters().size(),
+                          " characters; threads: ", run.network->pool().size()));
+  }
+
+  const Architecture& architecture_;
+  const TrainOptions& options_;
+  TrainObserver& observer_;
+  Complaint complain_ = [this](const std::string& message) {
+    ++skipped;
+    observer_.skipped(message);
+  };
+  Path start_path_;  ///< the checkpoint or model that the run starts from, if any
+  ModelFile start_;
+  std::vector<LineSource> training_;
+  std::vector<LineSource> validation_;
+};
+
+}  // namespace detail
+
+/// Trains until a limit or early stopping, and leaves the model with the best validation CER in the output.
+inline TrainResult train(const Architecture& architecture, const TrainOptions& options, TrainObserver& observer) {
+  detail::Preparation prepared(architecture, options, observer);
+  // A run that is stopped while it loads has only part of its lines, and must not touch a checkpoint.
+  if (observer.interrupts()) return {{}, prepared.skipped, true};
+  detail::Loop loop(prepared.run, observer);
+  const bool finished = loop.run();
+  return {loop.progress(), prepared.skipped, !finished};
+}
+
+template <class Net, Backend B = Cpu>
+TrainResult train(const TrainOptions& options, TrainObserver& observer) {
+  return train(Architecture::of<Net, B>(), options, observer);
+}
+
+template <class Net, Backend B = Cpu>
+TrainResult train(const TrainOptions& options) {
+  TrainObserver observer;
+  return train<Net, B>(options, observer);
+}
+
+}  // namespace ductus
