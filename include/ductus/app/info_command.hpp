@@ -26,7 +26,7 @@ inline int run_info(const Arguments& arguments, const std::vector<Architecture>&
     row("parameters", concat(parameters));
     row("alphabet", concat(model.alphabet.characters().size(), " characters: ", encode_utf8(model.alphabet.characters())));
     row("text", "left to right, NFC");
-    row("front end", concat("centre line, height ", front_end.height, ", reach ", front_end.reach, ", squeeze ", front_end.squeeze));
+    row("front end", concat("centre line, height ", front_end.height, ", reach ", front_end.reach, ", squeeze ", front_end.squeeze, front_end.deslant ? ", upright" : ""));
     if (front_end.stack > 0) row("frame", concat(front_end.stack, " columns"));
     for (const std::string& rule : model.dropout.getMemberNames()) {
       row("dropout", concat(rule, " = ", number_field(model.dropout, rule.c_str())));

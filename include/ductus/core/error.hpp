@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <cstdio>
 #include <stdexcept>
 #include <string>
@@ -18,32 +19,58 @@ class Error : public std::runtime_error {
 
 namespace detail {
 
-template <class T>
-void append(std::string& text, const T& part) {
-  if constexpr (std::is_integral_v<T>) {
-    text += std::to_string(part);
-  } else if constexpr (std::is_floating_point_v<T>) {
-    std::array<char, 32> digits{};
-    std::snprintf(digits.data(), digits.size(), "%.4g", static_cast<double>(part));
-    text += digits.data();
-  } else if constexpr (std::is_convertible_v<const T&, std::string_view>) {
-    text += std::string_view(part);
-  } else {
-    text += part.string();  // a path
+/// One part of a message: a string, a path or a number. Since the parts are erased, the code that joins them
+/// is compiled once and not for each message, which saves every user's program seconds.
+class Piece {
+ public:
+  template <class T>
+  [[gnu::always_inline]] Piece(const T& part) {
+    if constexpr (std::is_floating_point_v<T>) {
+      real_ = part;
+      kind_ = Kind::real;
+    } else if constexpr (std::is_integral_v<T>) {
+      whole_ = static_cast<long long>(part);
+      kind_ = std::is_signed_v<T> ? Kind::whole : Kind::natural;
+    } else if constexpr (std::is_convertible_v<const T&, std::string_view>) {
+      text_ = part;
+    } else {
+      text_ = part.native();  // a path
+    }
   }
+
+  [[gnu::noinline]] static std::string join(std::initializer_list<Piece> pieces) {
+    std::string text;
+    for (const Piece& piece : pieces) {
+      std::array<char, 32> digits{};
+      if (piece.kind_ == Kind::real) std::snprintf(digits.data(), digits.size(), "%.4g", piece.real_);
+      if (piece.kind_ == Kind::whole) std::snprintf(digits.data(), digits.size(), "%lld", piece.whole_);
+      if (piece.kind_ == Kind::natural) std::snprintf(digits.data(), digits.size(), "%llu", static_cast<unsigned long long>(piece.whole_));
+      text += piece.kind_ == Kind::text ? piece.text_ : digits.data();
+    }
+    return text;
+  }
+
+  [[noreturn, gnu::cold, gnu::noinline]] static void raise(std::initializer_list<Piece> pieces) { throw Error(join(pieces)); }
+
+ private:
+  enum class Kind : std::uint8_t { text, whole, natural, real };
+  std::string_view text_;
+  union {
+    long long whole_;
+    double real_;
+  };
+  Kind kind_ = Kind::text;
+};
+
+template <class... Parts>
+[[gnu::always_inline]] inline std::string concat(const Parts&... parts) {
+  return Piece::join({parts...});
 }
 
-/// Joins strings, paths and numbers.
+/// Throws an `Error` whose message is the `parts`, joined.
 template <class... Parts>
-std::string concat(const Parts&... parts) {
-  std::string text;
-  (append(text, parts), ...);
-  return text;
-}
-
-template <class... Parts>
-[[noreturn, gnu::cold]] void fail(const Parts&... parts) {
-  throw Error(concat(parts...));
+[[noreturn, gnu::always_inline]] inline void fail(const Parts&... parts) {
+  Piece::raise({parts...});
 }
 
 }  // namespace detail

@@ -31,8 +31,8 @@ inline Box box_of(const NormalLine& line, Index first, Index end) {
     for (Index x = first; x < end; ++x) {
       for (Index y = 0; y < line.size.height; ++y) {
         if (line.column(x)[y] < least) continue;
-        left = std::min(left, line.source_x(static_cast<float>(x)));
-        right = line.source_x(static_cast<float>(x + 1));
+        left = std::min(left, line.source_x(static_cast<float>(x) + line.lean(y)));
+        right = std::max(right, line.source_x(static_cast<float>(x + 1) + line.lean(y)));
         top = std::min(top, line.source_y(x, static_cast<float>(y)));
         bottom = std::max(bottom, line.source_y(x, static_cast<float>(y + 1)));
       }

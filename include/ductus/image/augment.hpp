@@ -27,7 +27,7 @@ struct Distortion {
   static Distortion draw(Random& random, float strength) {
     return {.scale_x = std::exp(random.within(0.2F * strength)),
             .scale_y = std::exp(random.within(0.15F * strength)),
-            .slant = random.within(0.4F * strength),
+            .slant = random.within(0.3F * strength),
             .shift_y = random.within(0.04F * strength),
             .warp = random.uniform(0, 0.06F * strength),
             .stroke = random.uniform(-0.015F, 0.03F) * strength,

@@ -1,7 +1,8 @@
 // From a line image of any size, contrast and slope to what a network reads.
 //
-// The writing is straightened along its centre line and scaled by its own size, not by the image's. Narrow
-// hands are widened and wide ones narrowed, so that a character takes about the same number of frames.
+// The writing is straightened along its centre line, set upright, and scaled by its own size, not by the
+// image's. Narrow hands are widened and wide ones narrowed, so that a character takes about the same number
+// of frames.
 #pragma once
 
 #include <ductus/image/geometry.hpp>
@@ -12,8 +13,9 @@ namespace ductus {
 struct FrontEnd {
   Index height = 40;
   float reach = 3.6F;     ///< how far the height reaches above and below the centre line, in spreads
-  float squeeze = 1.25F;  ///< how much more the width shrinks than the height, for a typical hand
+  float squeeze = 1.125F;  ///< how much more the width shrinks than the height, for a typical hand
   Index stack = 0;        ///< for a network that reads sequences: columns a frame. 0 gives an image.
+  bool deslant = true;
 
   Shape input() const { return stack == 0 ? Shape{height, 1} : Shape{1, height * stack}; }
   /// `width`, rounded up to whole frames.
@@ -34,16 +36,18 @@ struct FrontEnd {
 
 /// A line after the front end, and the way back to its image.
 struct NormalLine {
-  static constexpr Index margin = 8;  ///< empty columns before the image's first
+  static constexpr Index margin = 10;  ///< empty columns before the image's first
 
   Extent size;
   std::vector<std::uint8_t> ink;  ///< [x, y], from 0 for paper to 255
   Extent source;                  ///< the image's size
   float step_x = 1;               ///< the image's pixels for one of these
   float step_y = 1;
+  float slant = 0;  ///< the lean to the right that was taken out, in columns a row
   std::vector<float> centre;  ///< for each column, the height of its middle in the image
 
   const std::uint8_t* column(Index x) const { return ink.data() + x * size.height; }
+  float lean(Index y) const { return slant * (static_cast<float>(size.height - 1) / 2 - static_cast<float>(y)); }
   float source_x(float x) const { return (x - margin) * step_x; }
   float source_y(Index x, float y) const { return centre[x] + (y - static_cast<float>(size.height) / 2) * step_y; }
 };
@@ -79,6 +83,42 @@ inline void resample(Matrix<const std::uint8_t> image, const InkTable& ink, Norm
   }
 }
 
+/// The shear that leaves the ink's gradients (gx, gy) as level as they can be: the s that minimises Σ (gy - s gx)².
+inline float measure_slant(const NormalLine& line) {
+  double mixed = 0;
+  double sideways = 4e5 * static_cast<double>(line.size.height);  // as from a few upright strokes
+  for (Index x = 0; x + 1 < line.size.width; ++x) {
+    const std::uint8_t* left = line.column(x);
+    const std::uint8_t* right = line.column(x + 1);
+    int column_mixed = 0;
+    int column_sideways = 0;
+    for (Index y = 0; y + 1 < line.size.height; ++y) {
+      const int gx = right[y] + right[y + 1] - left[y] - left[y + 1];
+      const int gy = left[y + 1] + right[y + 1] - left[y] - right[y];
+      column_mixed += gx * gy;
+      column_sideways += gx * gx;
+    }
+    mixed += column_mixed;
+    sideways += column_sideways;
+  }
+  return std::clamp(static_cast<float>(mixed / sideways), -1.F, 1.F);
+}
+
+inline void set_upright(NormalLine& line) {
+  line.slant = measure_slant(line);
+  const auto [width, height] = line.size;
+  std::vector<std::uint8_t> upright(line.ink.size());
+  for (Index y = 0; y < height; ++y) {
+    const auto shift = static_cast<Index>(std::floor(line.lean(y)));
+    const auto share = static_cast<int>(256 * (line.lean(y) - static_cast<float>(shift)));
+    for (Index x = std::max<Index>(0, -shift); x < std::min(width, width - shift - 1); ++x) {
+      const int sum = (256 - share) * line.column(x + shift)[y] + share * line.column(x + shift + 1)[y];
+      upright[x * height + y] = static_cast<std::uint8_t>((sum + 128) / 256);
+    }
+  }
+  line.ink = std::move(upright);
+}
+
 }  // namespace detail
 
 inline NormalLine normalize_line(const Image& image, const FrontEnd& front_end) {
@@ -105,6 +145,7 @@ inline NormalLine normalize_line(const Image& image, const FrontEnd& front_end) 
   }
   line.ink.resize(line.size.width * line.size.height);
   detail::resample(pixels, ink, line);
+  if (front_end.deslant) detail::set_upright(line);
   return line;
 }
 

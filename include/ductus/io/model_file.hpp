@@ -91,6 +91,7 @@ struct ModelFile {
     steps["reach"] = front_end.reach;
     steps["squeeze"] = front_end.squeeze;
     steps["stack"] = Json::Int64{front_end.stack};
+    steps["deslant"] = front_end.deslant;
     TensorFile file{.tensors = tensors};
     file.metadata["format"] = format.name;
     file.metadata["version"] = concat(format.version);
@@ -127,7 +128,7 @@ struct ModelFile {
     const Json::Value steps = parse_json(text_field(metadata, "front_end"));
     expect(steps, "kind", "centre-line");
     model.front_end = {count_field(steps, "height"), static_cast<float>(number_field(steps, "reach")),
-                       static_cast<float>(number_field(steps, "squeeze")), count_field(steps, "stack")};
+                       static_cast<float>(number_field(steps, "squeeze")), count_field(steps, "stack"), steps["deslant"] == true};
     model.front_end.check();
     model.dropout = parse_json(text_field(metadata, "dropout"));
     model.training = parse_json(text_field(metadata, "training"));

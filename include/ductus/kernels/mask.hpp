@@ -19,11 +19,11 @@ struct Blend {
 namespace kernels {
 
 /// A bijection on 32 bits in which every input bit reaches every output bit (Wellons' "lowbias32" constants).
-template <class Bits>
+template <class Lane = ScalarLane<float>, class Bits>
 DUCTUS_KERNEL Bits scramble(Bits x) {
-  x = (x ^ (x >> 16)) * Bits(0x7FEB352DU);
-  x = (x ^ (x >> 15)) * Bits(0x846CA68BU);
-  return x ^ (x >> 16);
+  x = (x ^ Lane::shifted(x, 16)) * Bits(0x7FEB352DU);
+  x = (x ^ Lane::shifted(x, 15)) * Bits(0x846CA68BU);
+  return x ^ Lane::shifted(x, 16);
 }
 
 /// The `Blend` of a lane's units.
@@ -52,7 +52,7 @@ struct Mask {
     if (!active) return {V(1), V(0)};
     const auto place = static_cast<std::uint32_t>((per_step ? 4 * position : 0) + (per_direction ? direction : 0));
     const std::uint32_t row_key = scramble(scramble(key ^ line_id) + place);
-    const auto drop = Lane::unit_interval(scramble(Bits(row_key) + at.column_bits())) < V(rate);
+    const auto drop = Lane::unit_interval(scramble<Lane>(Bits(row_key) + at.column_bits())) < V(rate);
     return {math::select(drop, V(dropped.value), V(kept.value)),
             math::select(drop, V(dropped.previous), V(kept.previous))};
   }

@@ -23,6 +23,7 @@ struct ScalarLane {
   DUCTUS_KERNEL Value load(const T* row) const { return row[column]; }
   DUCTUS_KERNEL void store(T* row, Value value) const { row[column] = value; }
   DUCTUS_KERNEL Bits column_bits() const { return static_cast<Bits>(column); }
+  DUCTUS_KERNEL static Bits shifted(Bits bits, int count) { return bits >> count; }
   /// Maps random bits to [0, 1), exactly in any precision.
   DUCTUS_KERNEL static Value unit_interval(Bits bits) { return static_cast<T>(bits >> 8U) * T(0x1p-24); }
 };

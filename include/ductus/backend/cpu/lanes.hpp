@@ -28,7 +28,8 @@ struct VectorLane {
     }
   }
   DUCTUS_KERNEL Bits column_bits() const { return Bits(static_cast<std::uint32_t>(column)) + lane_numbers(); }
-  DUCTUS_KERNEL static Vec unit_interval(Bits bits) { return to_floats(bits >> 8) * 0x1p-24F; }
+  DUCTUS_KERNEL static Bits shifted(Bits bits, int count) { return shift_right(bits, count); }
+  DUCTUS_KERNEL static Vec unit_interval(Bits bits) { return to_floats(shifted(bits, 8)) * 0x1p-24F; }
 
   /// `value` within the row, and `outside` past its end.
   DUCTUS_KERNEL Vec within_row(Vec value, Vec outside) const {
@@ -60,7 +61,7 @@ struct VectorTeam {
   DUCTUS_KERNEL float sum(Index count, const Body& body) const {
     Vec total = 0;
     sweep(0, count, [&](auto at) { total = total + at.within_row(body(at), 0); });
-    return xsimd::hadd(total.v);
+    return sum_of(total);
   }
 
   template <class Body>

@@ -78,19 +78,19 @@ inline void add_outer_products(Matrix<const float> x, Matrix<const float> dy, Ma
   }
 }
 
-/// dw += xᵀ dy on all threads; dw is contiguous. Threads take blocks of columns. Where those do not go round,
-/// the sum is also cut into slices, each with a copy of dw.
+/// dw += xᵀ dy on all threads; dw is contiguous. A task takes a block of columns and a slice of the sum, and
+/// each slice has its own copy of dw.
 inline void multiply_gradient(Workers& workers, Matrix<const float> x, Matrix<const float> dy, Matrix<float> dw) {
   const Index threads = workers.pool->size();
   const Index blocks = ceil_div(dw.columns, gradient_columns);
-  const Index slices = std::min(threads / std::gcd(blocks, threads), ceil_div(x.rows, gradient_depth));
+  const Index slices = ceil_div(workers.tasks_for(x.rows * blocks, gradient_depth, 3), blocks);
   workers.scratch.reset();
   const Index buffer_size = gradient_depth * gradient_rows + Packed{nullptr, gradient_depth, gradient_columns}.size();
   const Matrix<float> buffers = workers.take_rows(threads, buffer_size);
   const Matrix<float> copies = workers.take_rows(slices - 1, dw.size());
   workers.pool->run(blocks * slices, [&](Index task, Index thread) {
     const Index slice = task / blocks;
-    const Slice rows(x.rows, slice, slices);
+    const Slice rows = Slice::tapered(x.rows, slice, slices);
     const Slice columns(dw.columns, task % blocks, blocks, tile_columns);
     const Matrix<float> whole = slice == 0 ? dw : Matrix<float>(copies[slice - 1], dw.rows, dw.columns);
     const Matrix<float> part = whole.middle_columns(columns.first, columns.size());

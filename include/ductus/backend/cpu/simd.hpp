@@ -3,9 +3,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <ductus/core/portability.hpp>
 #include <ductus/core/shape.hpp>
+#include <numbers>
 #include <xsimd/xsimd.hpp>
 
 // Inline functions built for different instruction sets would be merged by the linker under one name.
@@ -67,7 +69,7 @@ struct Vec {
   DUCTUS_KERNEL static Vec max(Vec a, Vec b) { return xsimd::max(a.v, b.v); }
   DUCTUS_KERNEL static Vec min(Vec a, Vec b) { return xsimd::min(a.v, b.v); }
   DUCTUS_KERNEL static Vec sqrt(Vec a) { return xsimd::sqrt(a.v); }
-  DUCTUS_KERNEL static Vec log(Vec a) { return xsimd::log(a.v); }
+  
 
   /// a b + c.
   DUCTUS_KERNEL static Vec fma(Vec a, Vec b, Vec c) {
@@ -92,6 +94,19 @@ struct Vec {
     return series * Vec(xsimd::bitwise_cast<Floats>((xsimd::to_int(n.v) + Integers(127)) << 23));
   }
 
+  /// Within 3e-7, relative, for positive normal numbers; -∞ for the others. xsimd 8's does not compile for
+  /// AVX-512 in an unoptimised build.
+  DUCTUS_KERNEL static Vec log(Vec x) {
+    // x = 2ⁿ m with m between √½ and √2, and ln m = 2 artanh(s).
+    const auto bits = xsimd::bitwise_cast<Integers>(x.v);
+    const Integers n = (bits - Integers(0x3F3504F3)) >> 23;
+    const Vec m = xsimd::bitwise_cast<Floats>(bits - (n << 23));
+    const Vec s = (m - 1) / (m + 1);
+    const Vec s2 = s * s;
+    const Vec series = fma(s2, fma(s2, fma(s2, fma(s2, 2.F / 9, 2.F / 7), 2.F / 5), 2.F / 3), 2);
+    return select(x > 0, fma(xsimd::to_float(n), std::numbers::ln2_v<float>, s * series), -HUGE_VALF);
+  }
+
   /// Within 3e-7, absolute.
   DUCTUS_KERNEL static Vec tanh(Vec x) { return 1 - 2 / (1 + exp(x + x)); }
 
@@ -109,6 +124,10 @@ DUCTUS_KERNEL Bits lane_numbers() {
 }
 
 DUCTUS_KERNEL Vec to_floats(Bits small) { return xsimd::to_float(xsimd::bitwise_cast<Integers>(small)); }
+
+/// Shifts here, and not in xsimd directly, so that the pragma above covers them.
+DUCTUS_KERNEL Bits shift_right(Bits bits, int count) { return bits >> count; }
+DUCTUS_KERNEL float sum_of(Vec value) { return xsimd::hadd(value.v); }
 
 /// The first `count` values, then zeros. xsimd has no masked loads and stores.
 DUCTUS_KERNEL Vec load_first(const float* from, Index count) {

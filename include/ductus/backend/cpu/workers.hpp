@@ -18,6 +18,15 @@ struct Slice {
       : first(std::min(count, ceil_div(count, step) * part / parts * step)),
         end(std::min(count, ceil_div(count, step) * (part + 1) / parts * step)) {}
   Index size() const { return end - first; }
+
+  /// Parts that shrink from the first to the last. Where each task has a fixed cost, a few such parts let
+  /// threads of unequal speed finish together as well as many equal ones would.
+  static Slice tapered(Index count, Index part, Index parts) {
+    const auto start = [&](Index index) { return count - count * (parts - index) * (parts - index) / (parts * parts); };
+    Slice slice(start(part + 1), 0, 1);
+    slice.first = start(part);
+    return slice;
+  }
 };
 
 /// Calls `body(line, first_x, end_x)` for the image columns that start in the rows `rows`.

@@ -1,0 +1,37 @@
+cmake_minimum_required(VERSION 3.25)
+
+file(STRINGS include/ductus/core/version.hpp version_line REGEX "version = ")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" ductus_version "${version_line}")
+project(ductus VERSION ${ductus_version} DESCRIPTION "Handwritten text recognition" LANGUAGES CXX)
+
+option(DUCTUS_BUILD_TOOL "Build the ductus tool" ${PROJECT_IS_TOP_LEVEL})
+option(DUCTUS_BUILD_EXAMPLES "Build the example programs" OFF)
+option(DUCTUS_BUILD_TESTS "Build the tests" OFF)
+option(DUCTUS_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(DUCTUS_SANITIZE "Build this project's programs with ASan and UBSan" OFF)
+set(DUCTUS_ARCH native CACHE STRING "The -march of everything that uses Ductus; empty leaves the flags alone")
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+  endif()
+  # The hot loops are vectorised and unrolled by hand, so -O3 only takes longer to compile.
+  string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+  set(CMAKE_CXX_STANDARD 20)
+  set(CMAKE_CXX_EXTENSIONS OFF)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/ductusDependencies.cmake)
+include(cmake/targets.cmake)
+include(cmake/install.cmake)
+
+add_subdirectory(examples)
+if(DUCTUS_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(DUCTUS_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()

@@ -1,0 +1,81 @@
+"""Runs Ductus and its peers in turn, round after round, and prints each ratio's median and range."""
+
+import argparse
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import torch
+from torch_peer import Setting, lines_per_second
+
+SETTINGS = [Setting(1, True), Setting(2, True), Setting(2, False), Setting(2, True, 16)]
+
+
+def benchmark(program: Path, name: str, environment: dict[str, str]) -> float:
+    """Lines or GFLOP a second, for one Google Benchmark."""
+    command = [str(program), f"--benchmark_filter=^{name}/", "--benchmark_format=json"]
+    output = subprocess.run(command, env=os.environ | environment, check=True, stdout=subprocess.PIPE).stdout
+    (result,) = json.loads(output)["benchmarks"]
+    if result.get("error_occurred"):
+        raise RuntimeError(f"{name}: {result['error_message']}")
+    return float(result["items_per_second"] if "items_per_second" in result else result["FLOP"] / 1e9)
+
+
+def one_round(program: Path, lines: Path, exported: Path) -> dict[str, float]:
+    def run(name: str) -> float:
+        return benchmark(program, name, {"DUCTUS_LINES": str(lines), "DUCTUS_EXPORT": str(exported)})
+
+    rates = {"lines/s, Ductus, 1 thread": run("training/ductus/1"), "lines/s, Ductus, 2 threads": run("training/ductus/2")}
+    # Two processes that share nothing show what this machine's second CPU is worth at the moment.
+    with ThreadPoolExecutor(2) as pool:
+        rates["lines/s, Ductus, 2 processes"] = sum(pool.map(run, ["training/ductus/1"] * 2))
+    for setting in SETTINGS:
+        rates[f"lines/s, PyTorch, {setting}"] = lines_per_second(exported, setting)
+    for threads in (1, 2):
+        for library in ("ductus", "onednn"):
+            rates[f"BLSTM GFLOP/s, {library}, threads: {threads}"] = run(f"blstm/{library}/{threads}")
+    return rates
+
+
+def report(rates: dict[str, list[float]]) -> None:
+    def row(label: str, values: list[float]) -> None:
+        print(f"| {label} | {statistics.median(values):.2f} | {min(values):.2f} to {max(values):.2f} |")
+
+    def ratio(label: str, over: str, under: str) -> None:
+        row(label, [a / b for a, b in zip(rates[over], rates[under], strict=True)])
+
+    print(f"PyTorch {torch.__version__}\n\n| What | Median | Range |\n|---|---|---|")
+    for label, values in rates.items():
+        row(label, values)
+    best = max((name for name in rates if "PyTorch" in name), key=lambda name: statistics.median(rates[name]))
+    ratio("Training, over PyTorch's best setting", "lines/s, Ductus, 2 threads", best)
+    ratio("Two threads over one", "lines/s, Ductus, 2 threads", "lines/s, Ductus, 1 thread")
+    ratio("Two processes over one", "lines/s, Ductus, 2 processes", "lines/s, Ductus, 1 thread")
+    for threads in (1, 2):
+        names = [f"BLSTM GFLOP/s, {library}, threads: {threads}" for library in ("ductus", "onednn")]
+        ratio(f"BLSTM over oneDNN, threads: {threads}", *names)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program", type=Path, help="the built ductus_benchmarks")
+    parser.add_argument("lines", type=Path, help="a list of training lines")
+    parser.add_argument("--rounds", type=int, default=5)
+    arguments = parser.parse_args()
+    rates: dict[str, list[float]] = defaultdict(list)
+    with tempfile.TemporaryDirectory() as folder:
+        for number in range(arguments.rounds):
+            print(f"round {number + 1} of {arguments.rounds}", file=sys.stderr)
+            for name, rate in one_round(arguments.program, arguments.lines, Path(folder) / "lines").items():
+                rates[name].append(rate)
+    report(rates)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# run.sh LIST [--rounds N]: Ductus beside PyTorch and oneDNN on the lines of LIST, then the compile time.
+set -euo pipefail
+
+lines=$(realpath "${1:?usage: $0 LIST [--rounds N]}")
+cd "$(dirname "$0")/.."
+cmake/install-packages.sh benchmarks
+cmake --preset benchmarks >/dev/null
+cmake --build --preset benchmarks
+
+peers=${DUCTUS_PEERS:-build/peers}
+[[ -d $peers ]] || python3 -m venv "$peers"
+"$peers/bin/pip" install --quiet torch safetensors numpy
+"$peers/bin/python" benchmarks/compare.py build/bin/ductus_benchmarks "$lines" "${@:2}"
+
+read -ra flags < <(pkg-config --cflags --libs libpng libjpeg libtiff-4 jsoncpp libutf8proc)
+for _ in 1 2 3; do
+  /usr/bin/time -f 'Compiling and linking examples/blstm_trainer.cpp: %e s' \
+    g++ -std=c++20 -O2 -march=native -Iinclude examples/blstm_trainer.cpp -o build/timed "${flags[@]}"
+done

@@ -1,0 +1,25 @@
+# Finds what the targets need, for this build and for users of the installed package. Each variable
+# ductus_NAME_FOUND says whether the target ductus::NAME can be used.
+
+find_package(Threads REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(xsimd REQUIRED)
+find_package(xtensor REQUIRED)
+set(ductus_core_FOUND TRUE)
+
+find_package(PkgConfig QUIET)
+if(PkgConfig_FOUND)
+  pkg_check_modules(ductus_files QUIET IMPORTED_TARGET GLOBAL libpng libjpeg libtiff-4>=4.5 jsoncpp libutf8proc)
+  pkg_check_modules(ductus_fonts QUIET IMPORTED_TARGET GLOBAL freetype2 harfbuzz)
+endif()
+
+set(ductus_ductus_FOUND FALSE)
+set(ductus_render_FOUND FALSE)
+if(ductus_files_FOUND)
+  set(ductus_ductus_FOUND TRUE)
+  if(ductus_fonts_FOUND)
+    set(ductus_render_FOUND TRUE)
+  endif()
+endif()
+set(ductus_needs "ductus::ductus needs pkg-config, libpng, libjpeg, libtiff 4.5, JsonCpp and utf8proc, \
+and ductus::render also FreeType and HarfBuzz")

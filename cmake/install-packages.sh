@@ -1,0 +1,41 @@
+#!/usr/bin/env bash
+# Installs the Debian packages that are missing, for the build and for each group named as an argument.
+set -euo pipefail
+
+packages=(g++ cmake ninja-build pkg-config libeigen3-dev libxtensor-dev libxsimd-dev libpng-dev libjpeg-dev
+  libtiff-dev libjsoncpp-dev libutf8proc-dev libfreetype-dev libharfbuzz-dev)
+for group in "$@"; do
+  case $group in
+    quickstart) packages+=(fonts-dancingscript fonts-comic-neue) ;;
+    tests) packages+=(doctest-dev fonts-dejavu-core) ;;
+    benchmarks) packages+=(libbenchmark-dev libdnnl-dev python3-venv time) ;;
+    lint) packages+=(git clang-19 clang-format-19 clang-tidy-19 libclang-rt-19-dev shellcheck python3-venv) ;;
+    *)
+      echo "usage: $0 [quickstart] [tests] [benchmarks] [lint]" >&2
+      exit 2
+      ;;
+  esac
+done
+
+if ! command -v apt-get >/dev/null; then
+  echo "This is not Debian. Going on in the hope that these are installed: ${packages[*]}" >&2
+  exit 0
+fi
+
+missing=()
+for package in "${packages[@]}"; do
+  [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
+done
+((${#missing[@]} > 0)) || exit 0
+
+as_root=(env DEBIAN_FRONTEND=noninteractive)
+if ((EUID != 0)); then
+  if ! command -v sudo >/dev/null; then
+    echo "Packages are missing. As root, run: apt-get install ${missing[*]}" >&2
+    exit 1
+  fi
+  as_root=(sudo "${as_root[@]}")
+fi
+echo "Installing ${missing[*]}" >&2
+"${as_root[@]}" apt-get update -qq || echo "Some package lists could not be updated; trying with the others." >&2
+"${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null

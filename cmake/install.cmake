@@ -1,0 +1,9 @@
+# Installs the headers and the files that find_package(ductus) reads.
+
+include(CMakePackageConfigHelpers)
+write_basic_package_version_file(ductusConfigVersion.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
+
+install(DIRECTORY include/ductus TYPE INCLUDE)
+install(FILES LICENSE TYPE DOC)
+install(FILES cmake/ductusConfig.cmake cmake/ductusDependencies.cmake ${PROJECT_BINARY_DIR}/ductusConfigVersion.cmake
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/cmake/ductus)

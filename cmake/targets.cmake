@@ -1,0 +1,42 @@
+# The library's three targets, and the settings of this project's own programs.
+
+function(ductus_library name)
+  add_library(ductus_${name} INTERFACE)
+  add_library(ductus::${name} ALIAS ductus_${name})
+  set_target_properties(ductus_${name} PROPERTIES EXPORT_NAME ${name})
+  target_link_libraries(ductus_${name} INTERFACE ${ARGN})
+  install(TARGETS ductus_${name} EXPORT ductus_${name})
+  install(EXPORT ductus_${name} NAMESPACE ductus:: DESTINATION ${CMAKE_INSTALL_DATADIR}/cmake/ductus)
+endfunction()
+
+ductus_library(core Threads::Threads Eigen3::Eigen xsimd xtensor)
+target_compile_features(ductus_core INTERFACE cxx_std_20)
+target_include_directories(ductus_core INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+# Without it, users would get the portable fall-back and not know. The installed package sets its own.
+if(DUCTUS_ARCH)
+  target_compile_options(ductus_core INTERFACE $<BUILD_INTERFACE:$<$<COMPILE_LANGUAGE:CXX>:-march=${DUCTUS_ARCH}>>)
+endif()
+
+if(ductus_ductus_FOUND)
+  ductus_library(ductus ductus::core PkgConfig::ductus_files)
+endif()
+if(ductus_render_FOUND)
+  ductus_library(render ductus::ductus PkgConfig::ductus_fonts)
+elseif(DUCTUS_BUILD_TOOL OR DUCTUS_BUILD_EXAMPLES OR DUCTUS_BUILD_TESTS OR DUCTUS_BUILD_BENCHMARKS)
+  message(FATAL_ERROR "${ductus_needs}. On Debian, cmake/install-packages.sh installs them.")
+endif()
+
+set(ductus_warnings -Wall -Wextra -Wpedantic -Wnon-virtual-dtor -Wno-missing-field-initializers)
+
+function(ductus_program name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LINK")
+  add_executable(${name} ${arg_SOURCES})
+  target_link_libraries(${name} PRIVATE ${arg_LINK})
+  target_compile_options(${name} PRIVATE ${ductus_warnings})
+  if(DUCTUS_SANITIZE)
+    target_compile_options(${name} PRIVATE -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_compile_definitions(${name} PRIVATE _GLIBCXX_ASSERTIONS)
+    target_link_options(${name} PRIVATE -fsanitize=address,undefined)
+  endif()
+endfunction()

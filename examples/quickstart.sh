@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# Builds the tool, trains it briefly on rendered lines, and reads lines that it has not seen.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+cmake/install-packages.sh quickstart
+cmake --preset default >/dev/null
+cmake --build --preset default
+
+ductus=build/bin/ductus
+work=build/quickstart
+texts=/usr/share/common-licenses
+fonts=(--font /usr/share/fonts/opentype/dancingscript --font /usr/share/fonts/opentype/comic-neue)
+rm -rf "$work/train" "$work/unseen"
+
+echo "== Drawing lines from two different texts"
+"$ductus" synth "$texts/GPL-3" -o "$work/train" "${fonts[@]}" --width 36
+"$ductus" synth "$texts/Artistic" -o "$work/unseen" "${fonts[@]}" --width 36 --lines 100 --seed 2
+
+echo "== Training for two minutes"
+"$ductus" train "$work/train" -o "$work/model.safetensors" --minutes 2
+
+echo "== Reading unseen lines"
+"$ductus" read "$work"/unseen/000001?.png -m "$work/model.safetensors" --format tsv
+"$ductus" eval "$work/unseen" -m "$work/model.safetensors"
+
+echo "For your own lines: $ductus train FOLDER -o model.safetensors --minutes 30"

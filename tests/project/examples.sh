@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# examples.sh BIN FONT: the real tool learns rendered lines, and the examples work with it.
+set -euxo pipefail
+
+bin=$1
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+seq 1003 37 9999 >numbers.txt
+echo 7205 >unseen.txt
+"$bin/ductus" synth numbers.txt -o lines --font "$2"
+"$bin/ductus" synth unseen.txt -o unseen --font "$2"
+"$bin/ductus" train lines -o model --epochs 10 --batch-pixels 20000 --threads 1
+[[ $("$bin/ductus" read unseen -m model) == 7205 ]]
+[[ $("$bin/read_line" model unseen/0000001.png) == 7205$'\n7205 at x = '* ]]
+
+"$bin/blstm_trainer" lines -o own --epochs 1 --threads 1
+[[ $("$bin/blstm_trainer" eval unseen -m own --json) == *'"lines":1,'* ]]
+[[ $("$bin/ductus" read unseen -m own 2>&1) == *"lacks the model's network, Chain<Blstm<200,Before>"* ]]
+
+[[ $("$bin/own_loop") == "3 1 1 2 " ]]

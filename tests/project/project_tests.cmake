@@ -1,0 +1,50 @@
+# Tests that compile something or look at the source tree.
+
+function(ductus_slow_test name)
+  add_test(NAME "${name}" COMMAND ${ARGN} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties("${name}" PROPERTIES LABELS slow SKIP_RETURN_CODE 77)
+endfunction()
+
+set(include_dirs $<TARGET_PROPERTY:ductus_tests,INCLUDE_DIRECTORIES>)
+file(GENERATE OUTPUT flags.txt CONTENT "-std=c++20 -I$<JOIN:${include_dirs}, -I>")
+set(compiler ${CMAKE_CXX_COMPILER} @${CMAKE_CURRENT_BINARY_DIR}/flags.txt)
+
+file(GLOB folders RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/ductus/*)
+foreach(folder IN LISTS folders)
+  ductus_slow_test("each header compiles alone: ${folder}" tests/project/headers_alone.sh ${folder} ${compiler})
+endforeach()
+
+file(GLOB misfits CONFIGURE_DEPENDS misfits/*.cpp)
+foreach(misfit IN LISTS misfits)
+  cmake_path(GET misfit STEM name)
+  ductus_slow_test("a misfit is one sentence: ${name}" tests/project/must_not_compile.sh ${misfit} ${compiler})
+endforeach()
+
+add_test(NAME "folders include only earlier ones" COMMAND tests/project/include_order.sh
+         WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+add_test(NAME "the code in the docs is that of the examples" COMMAND tests/project/docs_code.sh
+         WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+
+if(DUCTUS_BUILD_TOOL AND DUCTUS_BUILD_EXAMPLES)
+  ductus_slow_test("the tool and the examples train and read"
+                   tests/project/examples.sh $<TARGET_FILE_DIR:ductus> ${DUCTUS_TEST_FONT})
+  ductus_slow_test("the installed package serves a program outside the checkout"
+                   tests/project/installed.sh ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})
+endif()
+
+# The tuned path for the instruction sets below this CPU's own.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set(instruction_sets x86-64)
+  file(STRINGS /proc/cpuinfo has_avx512 REGEX " avx512f " LIMIT_COUNT 1)
+  if(has_avx512)
+    list(APPEND instruction_sets x86-64-v3)
+  endif()
+  foreach(march IN LISTS instruction_sets)
+    ductus_program(ductus_tests_${march} SOURCES backend/cpu_test.cpp LINK ductus_test_main ductus::core)
+    target_compile_options(ductus_tests_${march} PRIVATE -O1)
+    set_source_files_properties(backend/cpu_test.cpp PROPERTIES
+      COMPILE_OPTIONS "$<$<BOOL:$<TARGET_PROPERTY:TEST_MARCH>>:-march=$<TARGET_PROPERTY:TEST_MARCH>>")
+    set_target_properties(ductus_tests_${march} PROPERTIES TEST_MARCH ${march})
+    add_test(NAME "the tuned path agrees with the reference on ${march}" COMMAND ductus_tests_${march})
+  endforeach()
+endif()

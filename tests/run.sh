@@ -1,0 +1,9 @@
+#!/usr/bin/env bash
+# Builds and runs the tests. Arguments go to CTest: `tests/run.sh -LE slow` runs the quick ones.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+cmake/install-packages.sh tests
+cmake --preset tests >/dev/null
+cmake --build --preset tests --parallel "$(nproc)"
+ctest --preset tests --parallel "$(nproc)" "$@"

@@ -1,0 +1,144 @@
+#include <ductus/recognize/recognizer.hpp>
+#include <ductus/train/train.hpp>
+
+#include "support/digits.hpp"
+#include "support/hooks.hpp"
+
+namespace {
+
+struct Recorder : TrainObserver {
+  std::string notes;
+  Index steps = 0;
+  Index stop_at = -1;
+  std::vector<double> cers;
+
+  void note(const std::string& message) override { notes += message + "\n"; }
+  void stepped(const TrainProgress& progress) override { steps = progress.steps; }
+  void validated(const TrainProgress& progress) override { cers.push_back(progress.cer.value_or(-1)); }
+  bool interrupts() override { return steps == stop_at; }
+};
+
+struct Training {
+  TempFolder folder;
+  Recorder heard;
+  TrainOptions options{.data = {write_digits(folder, "train", 60)}, .output = folder / "model", .epochs = 30, .threads = 2, .recipe = TinyNet::recipe()};
+
+  TrainResult run() { return train<TinyNet>(options, heard); }
+  Recipe& recipe() { return options.recipe.value(); }  // NOLINT(*-unchecked-optional-access)
+  std::string model() const { return detail::read_file(options.output); }
+  std::string read(const std::string& digits) const { return Recognizer::load<TinyNet>(options.output).read(draw_digits(digits)).text; }
+};
+
+}  // namespace
+
+TEST_CASE_FIXTURE(Training, "training holds lines out and keeps the best model which reads unseen lines") {
+  const TrainResult result = run();
+  check_has(heard.notes, "training on 54 lines, validating on 6 held out");
+  CHECK(result.epochs == 30);
+  CHECK(result.best_cer == std::ranges::min(heard.cers));
+  CHECK(read("9435 8020") == "9435 8020");
+}
+
+TEST_CASE_FIXTURE(Training, "a network that reads sequences trains on stacked columns") {
+  using Net = Chain<Blstm<16, Before>, Classes>;
+  recipe().front_end.stack = 2;
+  CHECK(train<Net>(options, heard).best_cer < 20);
+}
+
+TEST_CASE_FIXTURE(Training, "an interrupted run resumes to the same model") {
+  options.epochs = 12;
+  options.seed = 7;
+  run();
+  const std::string unbroken = model();
+  options.output = folder / "broken";
+  options.resume = true;
+  for (const Index step : {5, 77, 130}) {
+    heard.stop_at = step;
+    CHECK(run().interrupted);
+    options.seed.reset();  // the checkpoint has the seed and the limit
+    options.epochs = 0;
+  }
+  check_has(heard.notes, "starting afresh");
+  check_has(heard.notes, "resuming at step 77");
+  heard.stop_at = -1;
+  CHECK_FALSE(run().interrupted);
+  CHECK((model() == unbroken));
+}
+
+TEST_CASE_FIXTURE(Training, "a checkpoint of format version 1 resumes but not on other data") {
+  std::filesystem::copy_file(fixture("v1.safetensors.checkpoint"), folder / "model.checkpoint");
+  options.resume = true;
+  options.epochs = 41;
+  run();
+  check_has(heard.notes, "in epoch 41");
+  CHECK(read("9435 8020") == "9435 8020");
+  options.data = {write_digits(folder, "other", 20)};
+  check_has(error_of([&] { run(); }), "differs from this one in its data");
+}
+
+TEST_CASE_FIXTURE(Training, "a divergent run goes back to its best weights and still learns") {
+  recipe().schedule.rate = 500;
+  options.epochs = 50;
+  const TrainResult result = run();
+  check_has(heard.notes, "back to the best weights, with the learning rate lowered to 125");
+  CHECK(result.best_cer < 30);
+}
+
+TEST_CASE_FIXTURE(Training, "a run that always diverges gives up and writes no model") {
+  recipe().schedule.rate = 1e38F;
+  check_has(error_of([&] { run(); }), "training diverged 17 times");
+  CHECK_FALSE(detail::file_exists(options.output));
+}
+
+TEST_CASE_FIXTURE(Training, "a run without limits stops when validation stops improving") {
+  options.epochs = 0;
+  recipe().patience = 1;
+  CHECK(run().best_cer < 10);
+  check_has(heard.notes, "stopped improving");
+}
+
+TEST_CASE_FIXTURE(Training, "a limit in minutes ends a run that has epochs left and leaves a model") {
+  options.epochs = 1'000'000;
+  options.minutes = 0.02;
+  CHECK(run().epochs < 1e6);
+  CHECK(detail::ModelFile::load(options.output).network == type_name<TinyNet>());
+}
+
+TEST_CASE_FIXTURE(Training, "faulty lines are named with file and row and left out") {
+  folder.write("broken.png", "\x89PNG....");
+  options.data.emplace_back(folder.write("bad.tsv", "gone.png\t20\nbroken.png\t20\ntrain/0.png\t" + std::string(300, '2') + "\n"));
+  options.epochs = 1;
+  CHECK(run().skipped == 3);
+  check_has(heard.notes, "bad.tsv:1: " + folder / "gone.png: cannot open");
+  check_has(heard.notes, "bad.tsv:2: " + folder / "broken.png: damaged PNG");
+  check_has(heard.notes, "bad.tsv:3: " + folder / "train/0.png: the text is too long");
+  check_has(heard.notes, "training on 54 lines");
+}
+
+TEST_CASE_FIXTURE(Training, "a new run keeps the earlier model") {
+  folder.write("model", "precious");
+  options.epochs = 15;
+  run();
+  CHECK(heard.cers.size() > 1);
+  CHECK(detail::read_file(folder / "model.previous") == "precious");
+}
+
+TEST_CASE_FIXTURE(Training, "a run from a model reads at once and learns new characters") {
+  options.from = fixture("v1.safetensors");
+  options.data = {write_digits(folder, "new", 60, "02345897")};
+  run();
+  CHECK(heard.cers.front() < 40);
+  CHECK(read("7435 8072") == "7435 8072");
+}
+
+TEST_CASE_FIXTURE(Training, "a warm step of the training loop with its distortions allocates nothing") {
+  struct Counter : Recorder {
+    std::array<long, 2> counts{};
+    void stepped(const TrainProgress& progress) override {
+      if (progress.steps == 150 || progress.steps == 190) counts[progress.steps == 150 ? 0 : 1] = allocations();
+    }
+  } counter;
+  train<TinyNet>(options, counter);
+  CHECK(counter.counts[0] > 0);
+  CHECK(counter.counts[1] == counter.counts[0]);
+}
