@@ -40,7 +40,8 @@ struct Ours {
     std::vector<float> values;
     for (const ParameterInfo& info : engine.parameters().entries()) {
       if (std::ranges::find(names, info.name) == names.end()) continue;
-      values.insert(values.end(), engine.value_data() + info.offset, engine.value_data() + info.offset + info.size());
+      values.insert(values.end(), engine.value_data() + info.offset,
+                    engine.value_data() + info.offset + info.size());
     }
     return values;
   }
@@ -58,19 +59,41 @@ class Peer {
     const auto b = layout({1, 2, 4, cells}, Tag::ldgo);
     const Memory::desc none;
     const auto both = dnnl::rnn_direction::bidirectional_concat;
-    const dnnl::lstm_forward::primitive_desc ahead({dnnl::prop_kind::forward_training, both, x, none, none, w, r, b, y, none, none}, engine_);
-    const dnnl::lstm_backward::primitive_desc back(
-        {dnnl::prop_kind::backward, both, x, none, none, w, r, b, y, none, none, x, none, none, w, r, b, y, none, none}, engine_, ahead);
+    const dnnl::lstm_forward::primitive_desc ahead(
+        {dnnl::prop_kind::forward_training, both, x, none, none, w, r, b, y, none, none}, engine_);
+    const dnnl::lstm_backward::primitive_desc back({dnnl::prop_kind::backward,
+                                                    both,
+                                                    x,
+                                                    none,
+                                                    none,
+                                                    w,
+                                                    r,
+                                                    b,
+                                                    y,
+                                                    none,
+                                                    none,
+                                                    x,
+                                                    none,
+                                                    none,
+                                                    w,
+                                                    r,
+                                                    b,
+                                                    y,
+                                                    none,
+                                                    none},
+                                                   engine_, ahead);
     forward_ = dnnl::lstm_forward(ahead);
     backward_ = dnnl::lstm_backward(back);
 
-    const std::vector<float> w_values = ours.parameters({"0.W0", "0.W1"}), r_values = ours.parameters({"0.R0", "0.R1"});
-    forward_arguments_ = {{DNNL_ARG_SRC_LAYER, filled(x, Tag::ntc, {ours.batch.values().begin(), ours.batch.values().end()})},
-                          {DNNL_ARG_WEIGHTS_LAYER, filled(ahead.weights_layer_desc(), Tag::ldigo, w_values)},
-                          {DNNL_ARG_WEIGHTS_ITER, filled(ahead.weights_iter_desc(), Tag::ldigo, r_values)},
-                          {DNNL_ARG_BIAS, filled(b, Tag::ldgo, ours.parameters({"0.b"}))},
-                          {DNNL_ARG_DST_LAYER, zeros(y)},
-                          {DNNL_ARG_WORKSPACE, zeros(ahead.workspace_desc())}};
+    const std::vector<float> w_values = ours.parameters({"0.W0", "0.W1"}),
+                             r_values = ours.parameters({"0.R0", "0.R1"});
+    forward_arguments_ = {
+        {DNNL_ARG_SRC_LAYER, filled(x, Tag::ntc, {ours.batch.values().begin(), ours.batch.values().end()})},
+        {DNNL_ARG_WEIGHTS_LAYER, filled(ahead.weights_layer_desc(), Tag::ldigo, w_values)},
+        {DNNL_ARG_WEIGHTS_ITER, filled(ahead.weights_iter_desc(), Tag::ldigo, r_values)},
+        {DNNL_ARG_BIAS, filled(b, Tag::ldgo, ours.parameters({"0.b"}))},
+        {DNNL_ARG_DST_LAYER, zeros(y)},
+        {DNNL_ARG_WORKSPACE, zeros(ahead.workspace_desc())}};
     backward_arguments_ = {{DNNL_ARG_WEIGHTS_LAYER, filled(back.weights_layer_desc(), Tag::ldigo, w_values)},
                            {DNNL_ARG_WEIGHTS_ITER, filled(back.weights_iter_desc(), Tag::ldigo, r_values)},
                            {DNNL_ARG_DIFF_DST_LAYER, filled(y, Tag::ntc, ours.dy)},
@@ -143,7 +166,19 @@ void in_onednn(benchmark::State& state) {
   measure(state, peer);
 }
 
-BENCHMARK(in_ductus)->Name("blstm/ductus")->Arg(1)->Arg(2)->UseRealTime()->MinTime(1.5)->Unit(benchmark::kMillisecond);
-BENCHMARK(in_onednn)->Name("blstm/onednn")->Arg(1)->Arg(2)->UseRealTime()->MinTime(1.5)->Unit(benchmark::kMillisecond);
+BENCHMARK(in_ductus)
+    ->Name("blstm/ductus")
+    ->Arg(1)
+    ->Arg(2)
+    ->UseRealTime()
+    ->MinTime(1.5)
+    ->Unit(benchmark::kMillisecond);
+BENCHMARK(in_onednn)
+    ->Name("blstm/onednn")
+    ->Arg(1)
+    ->Arg(2)
+    ->UseRealTime()
+    ->MinTime(1.5)
+    ->Unit(benchmark::kMillisecond);
 
 }  // namespace blstm

@@ -31,7 +31,10 @@ def one_round(program: Path, lines: Path, exported: Path) -> dict[str, float]:
     def run(name: str) -> float:
         return benchmark(program, name, {"DUCTUS_LINES": str(lines), "DUCTUS_EXPORT": str(exported)})
 
-    rates = {"lines/s, Ductus, 1 thread": run("training/ductus/1"), "lines/s, Ductus, 2 threads": run("training/ductus/2")}
+    rates = {
+        "lines/s, Ductus, 1 thread": run("training/ductus/1"),
+        "lines/s, Ductus, 2 threads": run("training/ductus/2"),
+    }
     # Two processes that share nothing show what this machine's second CPU is worth at the moment.
     with ThreadPoolExecutor(2) as pool:
         rates["lines/s, Ductus, 2 processes"] = sum(pool.map(run, ["training/ductus/1"] * 2))

@@ -14,7 +14,10 @@ peers=${DUCTUS_PEERS:-build/peers}
 "$peers/bin/python" benchmarks/compare.py build/bin/ductus_benchmarks "$lines" "${@:2}"
 
 read -ra flags < <(pkg-config --cflags --libs libpng libjpeg libtiff-4 jsoncpp libutf8proc)
+compile() { /usr/bin/time -f "%e s: $*" g++ -std=c++20 -O2 -march=native -Iinclude "$@" "${flags[@]}"; }
+compile -c cmake/precompiled.cpp -o build/timed.o
 for _ in 1 2 3; do
-  /usr/bin/time -f 'Compiling and linking examples/blstm_trainer.cpp: %e s' \
-    g++ -std=c++20 -O2 -march=native -Iinclude examples/blstm_trainer.cpp -o build/timed "${flags[@]}"
+  compile examples/blstm_trainer.cpp -o build/timed
+  compile -DDUCTUS_PRECOMPILED examples/blstm_trainer.cpp build/timed.o -o build/timed
+  compile examples/own_loop.cpp -o build/timed
 done

@@ -79,7 +79,9 @@ def lines_per_second(exported: Path, setting: Setting) -> float:
     with safe_open(exported, "pt") as file:
         metadata = file.metadata()
         count = len(file.keys()) // 2
-        lines = [(file.get_tensor(f"ink/{i}") / 255, file.get_tensor(f"labels/{i}")[0].long()) for i in range(count)]
+        lines = [
+            (file.get_tensor(f"ink/{i}") / 255, file.get_tensor(f"labels/{i}")[0].long()) for i in range(count)
+        ]
     lines.sort(key=lambda line: len(line[0]))
     batches = []
     for first in range(0, count, setting.batch):

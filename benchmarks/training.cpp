@@ -19,7 +19,8 @@ void export_lines(const Path& path, const detail::DataSet& data, const Alphabet&
   for (Index i = 0; i < data.size(); ++i) {
     const NormalLine& line = data.lines[i];
     const std::vector<int> labels = alphabet.encode(decode_utf8(data.texts[i]));
-    file.tensors.push_back({detail::concat("ink/", i), line.size.width, line.size.height, {line.ink.begin(), line.ink.end()}});
+    file.tensors.push_back(
+        {detail::concat("ink/", i), line.size.width, line.size.height, {line.ink.begin(), line.ink.end()}});
     file.tensors.push_back({detail::concat("labels/", i), 1, std::ssize(labels), {labels.begin(), labels.end()}});
   }
   detail::write_file(path, detail::encode_safetensors(file));
@@ -56,6 +57,12 @@ void steps(benchmark::State& state) {
   state.SetItemsProcessed(state.iterations() * data.size());
 }
 
-BENCHMARK(steps)->Name("training/ductus")->Arg(1)->Arg(2)->UseRealTime()->Iterations(1)->Unit(benchmark::kMillisecond);
+BENCHMARK(steps)
+    ->Name("training/ductus")
+    ->Arg(1)
+    ->Arg(2)
+    ->UseRealTime()
+    ->Iterations(1)
+    ->Unit(benchmark::kMillisecond);
 
 }  // namespace training

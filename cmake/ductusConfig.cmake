@@ -1,4 +1,4 @@
-# find_package(ductus [COMPONENTS core ductus render]). Without components, it asks for ductus::ductus.
+# find_package(ductus [COMPONENTS core ductus precompiled render]). Without components, it asks for ductus::ductus.
 
 include(${CMAKE_CURRENT_LIST_DIR}/ductusDependencies.cmake)
 set(DUCTUS_ARCH native CACHE STRING "The -march of everything that uses Ductus; empty leaves the flags alone")
@@ -14,6 +14,10 @@ foreach(ductus_part ductus render)
     include(${CMAKE_CURRENT_LIST_DIR}/ductus_${ductus_part}.cmake OPTIONAL)
   endif()
 endforeach()
+
+if(TARGET ductus::ductus AND NOT TARGET ductus::precompiled)
+  include(${CMAKE_CURRENT_LIST_DIR}/ductusPrecompiled.cmake)
+endif()
 
 if(NOT ductus_FIND_COMPONENTS)
   set(ductus_FIND_COMPONENTS ductus)

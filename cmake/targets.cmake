@@ -1,4 +1,4 @@
-# The library's three targets, and the settings of this project's own programs.
+# The library's targets, and the settings of this project's own programs.
 
 function(ductus_library name)
   add_library(ductus_${name} INTERFACE)
@@ -25,6 +25,11 @@ if(ductus_render_FOUND)
   ductus_library(render ductus::ductus PkgConfig::ductus_fonts)
 elseif(DUCTUS_BUILD_TOOL OR DUCTUS_BUILD_EXAMPLES OR DUCTUS_BUILD_TESTS OR DUCTUS_BUILD_BENCHMARKS)
   message(FATAL_ERROR "${ductus_needs}. On Debian, cmake/install-packages.sh installs them.")
+endif()
+
+# Made in each user's own build, with their flags, and only if they link it.
+if(ductus_ductus_FOUND)
+  include(cmake/ductusPrecompiled.cmake)
 endif()
 
 set(ductus_warnings -Wall -Wextra -Wpedantic -Wnon-virtual-dtor -Wno-missing-field-initializers)

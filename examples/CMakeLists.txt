@@ -4,7 +4,7 @@ if(DUCTUS_BUILD_TOOL)
 endif()
 
 if(DUCTUS_BUILD_EXAMPLES)
-  ductus_program(blstm_trainer SOURCES blstm_trainer.cpp LINK ductus::ductus)
+  ductus_program(blstm_trainer SOURCES blstm_trainer.cpp LINK ductus::precompiled)
   ductus_program(own_loop SOURCES own_loop.cpp LINK ductus::core)
   ductus_program(read_line SOURCES read_line.cpp LINK ductus::ductus)
 endif()

@@ -8,7 +8,8 @@
 
 namespace {
 
-const auto tool_installed = support::tool = [](int argc, char** argv) { return run_tool(argc, argv, {Architecture::of<TinyNet>()}); };
+const auto tool_installed =
+    support::tool = [](int argc, char** argv) { return run_tool(argc, argv, {Architecture::of<TinyNet>()}); };
 
 struct Shell {
   TempFolder folder;
@@ -18,8 +19,9 @@ struct Shell {
 
   /// Runs in the folder. `before` is for the shell.
   pid_t start(const std::string& arguments, const std::string& before = "") const {
-    const std::string command = detail::concat("cd '", folder.path, "'; ", before, " DUCTUS_ACT_AS_TOOL=1 exec '",
-                                               std::filesystem::read_symlink("/proc/self/exe"), "' >out 2>err ", arguments);
+    const std::string command =
+        detail::concat("cd '", folder.path, "'; ", before, " DUCTUS_ACT_AS_TOOL=1 exec '",
+                       std::filesystem::read_symlink("/proc/self/exe"), "' >out 2>err ", arguments);
     const pid_t child = fork();
     if (child == 0) _exit(execl("/bin/sh", "sh", "-c", command.c_str(), nullptr));
     REQUIRE(child > 0);
@@ -134,7 +136,8 @@ TEST_CASE_FIXTURE(Shell, "a write that fails is an error and costs no earlier fi
     check_has(err, "cannot write: File too large");
     CHECK((file("m") + file("m.checkpoint") == earlier));
   }
-  for (const auto& entry : std::filesystem::directory_iterator(folder.path)) CHECK(entry.path().string().find("partial") == std::string::npos);
+  for (const auto& entry : std::filesystem::directory_iterator(folder.path))
+    CHECK(entry.path().string().find("partial") == std::string::npos);
 }
 
 TEST_CASE_FIXTURE(Shell, "synth wraps its text and names what it cannot draw and overwrites nothing") {
@@ -143,7 +146,8 @@ TEST_CASE_FIXTURE(Shell, "synth wraps its text and names what it cannot draw and
   CHECK(run(command) == 1);
   check_has(err, "text.txt:3: no font has all the characters");
   std::string texts;
-  for (const LineSource& line : find_lines({folder / "drawn"}, Texts::needed, [](const std::string& message) { FAIL(message); })) {
+  for (const LineSource& line :
+       find_lines({folder / "drawn"}, Texts::needed, [](const std::string& message) { FAIL(message); })) {
     texts += line.text + "|";
     CHECK(load_image(line.image).shape(1) > 80);
   }

@@ -14,7 +14,8 @@ void compare_networks(Network& tuned, Network& plain, const std::vector<Index>& 
   const std::vector<float> gradients = plain.gradients();
   for (const ParameterInfo& info : plain.parameters().entries()) {
     INFO(info.name);
-    CHECK(difference(std::span(got).subspan(info.offset, info.size()), std::span(gradients).subspan(info.offset, info.size())) < 1e-3);
+    CHECK(difference(std::span(got).subspan(info.offset, info.size()),
+                     std::span(gradients).subspan(info.offset, info.size())) < 1e-3);
   }
   CHECK(difference(values_of(tuned.predict(batch).all), values_of(plain.predict(batch).all)) < 1e-4);
 }
@@ -44,8 +45,8 @@ TEST_CASE("tuned recurrent layers agree with the reference at odd sizes") {
 
 TEST_CASE("tuned image layers agree with the reference at odd sizes") {
   // The first and last convolution unfold their windows, and the others run directly.
-  using Net = Chain<Conv<5, Window<4, 3>, Stride<2, 1>>, Tanh, Conv<16, NoBias>, MaxPool<Window<1, 2>>, BatchNorm, Tanh,
-                    Conv<48, Window<5, 3>>, Tanh, Conv<7>, CollapseHeight, Classes>;
+  using Net = Chain<Conv<5, Window<4, 3>, Stride<2, 1>>, Tanh, Conv<16, NoBias>, MaxPool<Window<1, 2>>, BatchNorm,
+                    Tanh, Conv<48, Window<5, 3>>, Tanh, Conv<7>, CollapseHeight, Classes>;
   compare_with_reference<Net>({7, 3}, {155, 1, 74, 21});
   compare_with_reference<Net>({0, 1}, {83, 7, 40});
 }
@@ -53,9 +54,11 @@ TEST_CASE("tuned image layers agree with the reference at odd sizes") {
 TEST_CASE("tuned products agree with three plain loops at random sizes") {
   Random random({7});
   for (int trial = 0; trial < 40; ++trial) {
-    const Index m = 1 + random.below(trial % 4 == 0 ? 700 : 30), k = 1 + random.below(300), n = 1 + random.below(150);
+    const Index m = 1 + random.below(trial % 4 == 0 ? 700 : 30), k = 1 + random.below(300),
+                n = 1 + random.below(150);
     INFO(m, " by ", k, " by ", n);
-    const std::vector<float> x = random_values(random, m * k), w = random_values(random, k * n), dy = random_values(random, m * n);
+    const std::vector<float> x = random_values(random, m * k), w = random_values(random, k * n),
+                             dy = random_values(random, m * n);
     std::vector<float> y(m * n), dx(m * k, 1), dw(k * n, 1);
     std::vector<float> y_wanted = y, dx_wanted = dx, dw_wanted = dw;
     for (Index i = 0; i < m; ++i) {

@@ -4,7 +4,8 @@ TEST_CASE("a mask is shared over steps and directions only where its policy says
   const auto units = [](Share share, std::uint32_t line, Index position, Index direction) {
     const kernels::Mask mask = DropoutRule{"", Site::input, share, zero, 0.5F}.mask(true, 99);
     std::vector<float> factors(64);
-    for (Index unit = 0; unit < 64; ++unit) factors[unit] = mask(ScalarLane<float>{unit}, line, position, direction).value;
+    for (Index unit = 0; unit < 64; ++unit)
+      factors[unit] = mask(ScalarLane<float>{unit}, line, position, direction).value;
     return factors;
   };
   CHECK(units(Share::steps, 1, 0, 0) == units(Share::steps, 1, 9, 0));

@@ -19,7 +19,8 @@ TEST_CASE("an image is known by its content and a broken one is named with its c
   const std::string bytes = detail::encode_png(image);
   CHECK(mean_difference(load_image(folder.write("misnamed.jpg", bytes)), image) == 0);
   check_has(error_of([&] { load_image(folder / "gone.png"); }), "gone.png: cannot open: No such file");
-  check_has(error_of([&] { load_image(folder.write("cut.png", bytes.substr(0, bytes.size() / 2))); }), "cut.png: damaged PNG");
+  check_has(error_of([&] { load_image(folder.write("cut.png", bytes.substr(0, bytes.size() / 2))); }),
+            "cut.png: damaged PNG");
   check_has(error_of([&] { load_image(folder.write("text.png", "hello")); }), "not a PNG, JPEG or TIFF");
   check_has(error_of([&] { load_image(folder.write("empty.png", "")); }), "is empty");
 }
@@ -28,7 +29,8 @@ TEST_CASE("PNG files give the published values over white") {
   const Path folder = shared("formats/images/png");
   if (folder.empty()) return;
   for (const std::string name : {"basn0g01", "basn0g08", "basn2c08", "basn3p08", "basn4a08"}) {
-    const Json::Value rgba = detail::parse_json("{\"v\":" + detail::read_file(folder / (name + ".json")) + "}")["v"];
+    const Json::Value rgba =
+        detail::parse_json("{\"v\":" + detail::read_file(folder / (name + ".json")) + "}")["v"];
     const Image image = load_image(folder / (name + ".png"));
     REQUIRE(rgba.size() == 4 * image.size());
     double error = 0;
@@ -44,7 +46,9 @@ TEST_CASE("PNG files give the published values over white") {
 TEST_CASE("one picture reads alike from each kind of JPEG and TIFF") {
   const Path folder = shared("formats/images");
   if (folder.empty()) return;
-  const auto apart = [&](const char* one, const char* other) { return mean_difference(load_image(folder / one), load_image(folder / other)); };
+  const auto apart = [&](const char* one, const char* other) {
+    return mean_difference(load_image(folder / one), load_image(folder / other));
+  };
   CHECK(apart("jpeg/hopper.jpg", "tiff/hopper_lzw.tif") < 4);
   CHECK(apart("jpeg/hopper_gray.jpg", "tiff/hopper_bigtiff.tif") < 6);
   CHECK(apart("tiff/hopper4.tif", "tiff/hopper4I.tif") == 0);

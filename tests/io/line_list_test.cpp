@@ -9,7 +9,8 @@ struct Found {
   std::string lines;  ///< "ID=TEXT;" for each
 
   explicit Found(const std::vector<Path>& inputs, Texts texts = Texts::needed) {
-    for (const LineSource& line : find_lines(inputs, texts, [&](const std::string& message) { complaints += message + "\n"; })) {
+    for (const LineSource& line :
+         find_lines(inputs, texts, [&](const std::string& message) { complaints += message + "\n"; })) {
       lines += Path(line.id).filename().string() + "=" + line.text + ";";
     }
   }
@@ -20,8 +21,12 @@ struct Found {
 TEST_CASE("a list reads alike with any line ends and byte-order mark") {
   using namespace std::string_literals;
   const TempFolder folder;
-  for (const std::string& bytes : {"a.png\té\nb.png\t\n"s, "\xEF\xBB\xBF" "a.png\té\r\n\r\nb.png\t"s, " a.png \t e\u0301 \rb.png\t\r\t\r"s,
-                                   "\xFF\xFE" "a\0.\0p\0n\0g\0\t\0\xE9\0\n\0b\0.\0p\0n\0g\0\t\0"s,
+  for (const std::string& bytes : {"a.png\té\nb.png\t\n"s,
+                                   "\xEF\xBB\xBF"
+                                   "a.png\té\r\n\r\nb.png\t"s,
+                                   " a.png \t e\u0301 \rb.png\t\r\t\r"s,
+                                   "\xFF\xFE"
+                                   "a\0.\0p\0n\0g\0\t\0\xE9\0\n\0b\0.\0p\0n\0g\0\t\0"s,
                                    "\xFE\xFF\0a\0.\0p\0n\0g\0\t\0\xE9\0\n\0b\0.\0p\0n\0g\0\t"s}) {
     const Found found({folder.write("list.tsv", bytes)});
     CHECK(found.lines == "a.png=é;b.png=;");
@@ -47,7 +52,9 @@ TEST_CASE("a folder gives its listed lines and then its other images in order an
   const TempFolder folder;
   for (const char* name : {"z.png", "sub/b.bin.png", "a.TIF", "._a.TIF", ".cache/x.png"}) folder.write(name, "");
   folder.write("list.tsv", "./z.png\tlisted\n");
-  folder.write("a.gt.txt", "\xEF\xBB\xBF" "first\r\n");
+  folder.write("a.gt.txt",
+               "\xEF\xBB\xBF"
+               "first\r\n");
   folder.write("sub/b.gt.txt", "second");
   const Found found({folder.path});
   CHECK(found.lines == "z.png=listed;a.TIF=first;b.bin.png=second;");

@@ -34,13 +34,17 @@ void check_each() {
 
 }  // namespace
 
-TEST_CASE("gradients of dense layers and activations") { check_each<Dense<5>, Classes, Tanh, Sigmoid, Relu, LeakyRelu>(); }
+TEST_CASE("gradients of dense layers and activations") {
+  check_each<Dense<5>, Classes, Tanh, Sigmoid, Relu, LeakyRelu>();
+}
 
 TEST_CASE("gradients of convolutions") {
   check_each<Conv<2>, Conv<3, Window<4, 2>, Stride<2, 2>, NoBias>, Conv<2, Window<1, 2>, Stride<3, 3>>>();
 }
 
-TEST_CASE("gradients of pooling and height collapse") { check_each<MaxPool<>, MaxPool<Window<3, 2>>, CollapseHeight, StackHeight>(); }
+TEST_CASE("gradients of pooling and height collapse") {
+  check_each<MaxPool<>, MaxPool<Window<3, 2>>, CollapseHeight, StackHeight>();
+}
 
 TEST_CASE("gradients of normalisation and dropout") { check_each<BatchNorm, Dropout>(); }
 

@@ -9,7 +9,8 @@ struct Nested : Chain<Front, StackHeight, Blstm<9, Before>, Classes> {};
 }  // namespace
 
 TEST_CASE("a chain is flat and infers each layer's input size") {
-  CHECK(type_name<Chain<Chain<Dense<3>, Chain<Tanh>>, Blstm<4, Peepholes, After>>>() == "Chain<Dense<3>, Tanh, Blstm<4,Peepholes,After>>");
+  CHECK(type_name<Chain<Chain<Dense<3>, Chain<Tanh>>, Blstm<4, Peepholes, After>>>() ==
+        "Chain<Dense<3>, Tanh, Blstm<4,Peepholes,After>>");
   Model<Nested> model({{9, 2}, 5});
   const auto size_of = [&](const std::string& name) {
     const auto info = std::ranges::find(model.parameters().entries(), name, &ParameterInfo::name);

@@ -12,7 +12,8 @@ TEST_CASE("a model of format version 1 reads text with confidences and word boxe
   CHECK(line.words[1].text == "2345");
   const Box box = line.words[1].box;
   const Box drawn{digit_margin + 4 * digit_pitch, 9, 3 * digit_pitch + 12, 22};
-  for (const Index slack : {drawn.x - box.x, drawn.y - box.y, box.x + box.width - drawn.x - drawn.width, box.y + box.height - drawn.y - drawn.height}) {
+  for (const Index slack : {drawn.x - box.x, drawn.y - box.y, box.x + box.width - drawn.x - drawn.width,
+                            box.y + box.height - drawn.y - drawn.height}) {
     CHECK(slack >= 0);
     CHECK(slack <= 5);
   }
@@ -20,7 +21,8 @@ TEST_CASE("a model of format version 1 reads text with confidences and word boxe
 
 TEST_CASE("lines read alike alone and together and bare paper reads as nothing") {
   auto recognizer = Recognizer::load<TinyNet>(fixture("v1.safetensors"));
-  const std::vector<Image> images{draw_digits("22 8403"), white_image(300, 40), white_image(1, 1), draw_digits("590 435")};
+  const std::vector<Image> images{draw_digits("22 8403"), white_image(300, 40), white_image(1, 1),
+                                  draw_digits("590 435")};
   const std::vector<Transcription> lines = recognizer.read(images);
   CHECK(lines[1].text.empty());
   CHECK(lines[2].text.empty());
@@ -40,7 +42,9 @@ TEST_CASE("a model with a damaged header gives an error or reads") {
   for (int trial = 0; trial < 300; ++trial) {
     std::string damaged = bytes;
     damaged[random.below(1500)] = "09-\"{],\xFF"[random.below(8)];
-    const auto read = [&] { Recognizer::load<TinyNet>(folder.write("m", damaged), {.threads = 1}).read(draw_digits("20")); };
+    const auto read = [&] {
+      Recognizer::load<TinyNet>(folder.write("m", damaged), {.threads = 1}).read(draw_digits("20"));
+    };
     errors += error_of(read) == "(no error)" ? 0 : 1;
   }
   CHECK(errors > 200);

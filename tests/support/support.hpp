@@ -6,8 +6,14 @@
 #include <cstdlib>
 #include <ductus/core.hpp>
 #include <ductus/io/file.hpp>
+#include <optional>
 
 using namespace ductus;
+
+template <>
+struct doctest::StringMaker<std::optional<double>> {
+  static String convert(const std::optional<double>& value) { return value ? toString(*value) : "none"; }
+};
 
 namespace support {
 
@@ -86,7 +92,9 @@ inline double difference(std::span<const float> got, std::span<const float> want
   return error / scale;
 }
 
-inline std::vector<float> values_of(Matrix<const float> matrix) { return {matrix.data, matrix.data + matrix.size()}; }
+inline std::vector<float> values_of(Matrix<const float> matrix) {
+  return {matrix.data, matrix.data + matrix.size()};
+}
 inline std::shared_ptr<ThreadPool> threads(int count) { return std::make_shared<ThreadPool>(count); }
 
 }  // namespace support

@@ -18,9 +18,11 @@ TEST_CASE("an alphabet keeps its classes as it grows and names what it lacks") {
 }
 
 TEST_CASE("edit distance agrees with its recursive definition") {
-  const std::function<Index(std::string_view, std::string_view)> slow = [&](std::string_view a, std::string_view b) {
+  const std::function<Index(std::string_view, std::string_view)> slow = [&](std::string_view a,
+                                                                            std::string_view b) {
     if (a.empty() || b.empty()) return std::ssize(a) + std::ssize(b);
-    return std::min({slow(a.substr(1), b) + 1, slow(a, b.substr(1)) + 1, slow(a.substr(1), b.substr(1)) + (a[0] == b[0] ? 0 : 1)});
+    return std::min({slow(a.substr(1), b) + 1, slow(a, b.substr(1)) + 1,
+                     slow(a.substr(1), b.substr(1)) + (a[0] == b[0] ? 0 : 1)});
   };
   Random random({1});
   for (int trial = 0; trial < 200; ++trial) {

@@ -21,12 +21,18 @@ struct Recorder : TrainObserver {
 struct Training {
   TempFolder folder;
   Recorder heard;
-  TrainOptions options{.data = {write_digits(folder, "train", 60)}, .output = folder / "model", .epochs = 30, .threads = 2, .recipe = TinyNet::recipe()};
+  TrainOptions options{.data = {write_digits(folder, "train", 60)},
+                       .output = folder / "model",
+                       .epochs = 40,
+                       .threads = 2,
+                       .recipe = TinyNet::recipe()};
 
   TrainResult run() { return train<TinyNet>(options, heard); }
   Recipe& recipe() { return options.recipe.value(); }  // NOLINT(*-unchecked-optional-access)
   std::string model() const { return detail::read_file(options.output); }
-  std::string read(const std::string& digits) const { return Recognizer::load<TinyNet>(options.output).read(draw_digits(digits)).text; }
+  std::string read(const std::string& digits) const {
+    return Recognizer::load<TinyNet>(options.output).read(draw_digits(digits)).text;
+  }
 };
 
 }  // namespace
@@ -34,7 +40,7 @@ struct Training {
 TEST_CASE_FIXTURE(Training, "training holds lines out and keeps the best model which reads unseen lines") {
   const TrainResult result = run();
   check_has(heard.notes, "training on 54 lines, validating on 6 held out");
-  CHECK(result.epochs == 30);
+  CHECK(result.epochs == 40);
   CHECK(result.best_cer == std::ranges::min(heard.cers));
   CHECK(read("9435 8020") == "9435 8020");
 }
@@ -106,7 +112,8 @@ TEST_CASE_FIXTURE(Training, "a limit in minutes ends a run that has epochs left 
 
 TEST_CASE_FIXTURE(Training, "faulty lines are named with file and row and left out") {
   folder.write("broken.png", "\x89PNG....");
-  options.data.emplace_back(folder.write("bad.tsv", "gone.png\t20\nbroken.png\t20\ntrain/0.png\t" + std::string(300, '2') + "\n"));
+  options.data.emplace_back(
+      folder.write("bad.tsv", "gone.png\t20\nbroken.png\t20\ntrain/0.png\t" + std::string(300, '2') + "\n"));
   options.epochs = 1;
   CHECK(run().skipped == 3);
   check_has(heard.notes, "bad.tsv:1: " + folder / "gone.png: cannot open");

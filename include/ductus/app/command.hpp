@@ -53,7 +53,8 @@ T parse_number(std::string_view flag, std::string_view text, T least, T most) {
   T value{};
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (error == std::errc() && end == text.data() + text.size() && value >= least && value <= most) return value;
-  throw Misuse(concat("--", flag, " takes a ", std::integral<T> ? "whole " : "", "number from ", least, " to ", most, ", not '", text, "'"));
+  throw Misuse(concat("--", flag, " takes a ", std::integral<T> ? "whole " : "", "number from ", least, " to ",
+                      most, ", not '", text, "'"));
 }
 
 class Arguments {
@@ -63,14 +64,16 @@ class Arguments {
     std::vector<option> options;
     std::string letters = "-:h";
     for (const Flag& flag : flags) {
-      options.push_back({flag.name, flag.value != nullptr ? required_argument : no_argument, nullptr, first_code + static_cast<int>(options.size())});
+      options.push_back({flag.name, flag.value != nullptr ? required_argument : no_argument, nullptr,
+                         first_code + static_cast<int>(options.size())});
       if (flag.letter != 0) letters += std::string(1, flag.letter) + ":";
     }
     options.push_back({"help", no_argument, nullptr, 'h'});
     options.push_back({});
     optind = 0;
     for (int word = 1;; word = optind) {
-      const int code = getopt_long(static_cast<int>(words.size()), words.data(), letters.c_str(), options.data(), nullptr);
+      const int code =
+          getopt_long(static_cast<int>(words.size()), words.data(), letters.c_str(), options.data(), nullptr);
       if (code == -1) break;
       take(code, words[word], flags);
     }
@@ -98,7 +101,9 @@ class Arguments {
   /// One of `choices`, which stand between bars. The first is the default.
   std::string choice(std::string_view name, const std::string& choices) const {
     std::string value = text(name, choices.substr(0, choices.find('|')).c_str());
-    if (value.find('|') == std::string::npos && concat("|", choices, "|").find(concat("|", value, "|")) != std::string::npos) return value;
+    if (value.find('|') == std::string::npos &&
+        concat("|", choices, "|").find(concat("|", value, "|")) != std::string::npos)
+      return value;
     throw Misuse(concat("--", name, " takes ", choices, ", not '", value, "'"));
   }
 
@@ -142,14 +147,16 @@ struct Command {
   int (*run)(const Arguments& arguments, const std::vector<Architecture>& known);
 
   std::string help(const std::string& program) const {
-    std::string text = concat(summary, ".\n\nUsage: ", program, " ", name, " ", usage, "\n\n", details, "\n\nOptions:\n");
+    std::string text =
+        concat(summary, ".\n\nUsage: ", program, " ", name, " ", usage, "\n\n", details, "\n\nOptions:\n");
     for (const Flag& flag : flags) {
       std::string form = flag.letter != 0 ? concat("  -", std::string(1, flag.letter), ", --") : "      --";
       form += flag.name;
       if (flag.value != nullptr) form += concat(" ", flag.value);
       text += padded(form, 30) + flag.help + "\n";
     }
-    return concat(text, padded("  -h, --help", 30), "show this text\n\nExample:\n  ", program, " ", name, " ", example, "\n");
+    return concat(text, padded("  -h, --help", 30), "show this text\n\nExample:\n  ", program, " ", name, " ",
+                  example, "\n");
   }
 };
 
@@ -160,7 +167,8 @@ inline int threads_of(const Arguments& arguments) { return arguments.number("thr
 
 /// The `known` architectures on the back end that `--backend` names, or else on that of the first.
 inline std::vector<Architecture> on_backend(const Arguments& arguments, std::vector<Architecture> known) {
-  const std::string backend = arguments.has("backend") ? arguments.choice("backend", "cpu|cuda") : known.front().backend;
+  const std::string backend =
+      arguments.has("backend") ? arguments.choice("backend", "cpu|cuda") : known.front().backend;
   std::erase_if(known, [&](const Architecture& architecture) { return architecture.backend != backend; });
   if (known.empty()) fail("this program was built without the ", backend, " back end");
   return known;

@@ -24,14 +24,17 @@ inline int run_info(const Arguments& arguments, const std::vector<Architecture>&
     row("network", name);
     row("type", model.network);
     row("parameters", concat(parameters));
-    row("alphabet", concat(model.alphabet.characters().size(), " characters: ", encode_utf8(model.alphabet.characters())));
+    row("alphabet",
+        concat(model.alphabet.characters().size(), " characters: ", encode_utf8(model.alphabet.characters())));
     row("text", "left to right, NFC");
-    row("front end", concat("centre line, height ", front_end.height, ", reach ", front_end.reach, ", squeeze ", front_end.squeeze, front_end.deslant ? ", upright" : ""));
+    row("front end", concat("centre line, height ", front_end.height, ", reach ", front_end.reach, ", squeeze ",
+                            front_end.squeeze, front_end.deslant ? ", upright" : ""));
     if (front_end.stack > 0) row("frame", concat(front_end.stack, " columns"));
     for (const std::string& rule : model.dropout.getMemberNames()) {
       row("dropout", concat(rule, " = ", number_field(model.dropout, rule.c_str())));
     }
-    row("training", concat(count_field(model.training, "lines"), " lines, ", fixed(number_field(model.training, "epochs"), 1), " epochs, ",
+    row("training", concat(count_field(model.training, "lines"), " lines, ",
+                           fixed(number_field(model.training, "epochs"), 1), " epochs, ",
                            text_field(model.training, "optimizer"), ", seed ", text_field(model.training, "seed")));
     row("validation CER", fixed(number_field(model.training, "valid_cer"), 2) + "%");
   });
@@ -39,12 +42,13 @@ inline int run_info(const Arguments& arguments, const std::vector<Architecture>&
   return exit_success;
 }
 
-inline constexpr Command info_command{"info",
-                                      "MODEL",
-                                      "Describe a model",
-                                      "It prints the network, the alphabet, the front end and how the model was trained.",
-                                      "letters.safetensors",
-                                      {},
-                                      run_info};
+inline constexpr Command info_command{
+    "info",
+    "MODEL",
+    "Describe a model",
+    "It prints the network, the alphabet, the front end and how the model was trained.",
+    "letters.safetensors",
+    {},
+    run_info};
 
 }  // namespace ductus::detail

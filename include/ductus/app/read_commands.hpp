@@ -76,22 +76,24 @@ inline std::string line_json(const std::string& id, const Transcription& line) {
 inline int run_read(const Arguments& arguments, const std::vector<Architecture>& known) {
   const std::string format = arguments.choice("format", "text|tsv|json");
   bool first = true;
-  const int status = read_inputs(arguments, known, Texts::ignored, [&](const LineSource& source, const Transcription* line) {
-    // Plain text has no ids, so a failed line keeps its row to leave the later ones in place.
-    if (format == "text") print(line != nullptr ? line->text + "\n" : "\n");
-    if (line == nullptr) return;
-    if (format == "tsv") print(concat(source.id, "\t", line->text, "\n"));
-    if (format == "json") print((std::exchange(first, false) ? "[\n" : ",\n") + line_json(source.id, *line));
-  });
+  const int status =
+      read_inputs(arguments, known, Texts::ignored, [&](const LineSource& source, const Transcription* line) {
+        // Plain text has no ids, so a failed line keeps its row to leave the later ones in place.
+        if (format == "text") print(line != nullptr ? line->text + "\n" : "\n");
+        if (line == nullptr) return;
+        if (format == "tsv") print(concat(source.id, "\t", line->text, "\n"));
+        if (format == "json") print((std::exchange(first, false) ? "[\n" : ",\n") + line_json(source.id, *line));
+      });
   if (format == "json") print(first ? "[]\n" : "\n]\n");
   return status;
 }
 
 inline int run_eval(const Arguments& arguments, const std::vector<Architecture>& known) {
   ErrorRates errors;
-  const int status = read_inputs(arguments, known, Texts::needed, [&](const LineSource& source, const Transcription* line) {
-    if (line != nullptr) errors.add(source.text, line->text);
-  });
+  const int status =
+      read_inputs(arguments, known, Texts::needed, [&](const LineSource& source, const Transcription* line) {
+        if (line != nullptr) errors.add(source.text, line->text);
+      });
   if (errors.lines == 0) fail("none of the lines could be read");
   if (arguments.has("json")) {
     Json::Value json;
@@ -104,8 +106,10 @@ inline int run_eval(const Arguments& arguments, const std::vector<Architecture>&
     json["word_errors"] = Json::Int64{errors.word_errors};
     print(to_json(json, 8) + "\n");
   } else {
-    print(concat("CER    ", fixed(errors.cer(), 2), "%  (", errors.character_errors, " errors in ", errors.characters, " characters)\n"));
-    print(concat("WER    ", fixed(errors.wer(), 2), "%  (", errors.word_errors, " errors in ", errors.words, " words)\n"));
+    print(concat("CER    ", fixed(errors.cer(), 2), "%  (", errors.character_errors, " errors in ",
+                 errors.characters, " characters)\n"));
+    print(concat("WER    ", fixed(errors.wer(), 2), "%  (", errors.word_errors, " errors in ", errors.words,
+                 " words)\n"));
     print(concat("lines  ", errors.lines, "\n"));
   }
   return status;
@@ -125,7 +129,8 @@ inline constexpr Command read_command{
     read_flags,
     run_read};
 
-inline constexpr std::array eval_flags{model_flag, Flag{"json", nullptr, "print one JSON object"}, no_lm_flag, threads_flag, backend_flag};
+inline constexpr std::array eval_flags{model_flag, Flag{"json", nullptr, "print one JSON object"}, no_lm_flag,
+                                       threads_flag, backend_flag};
 
 inline constexpr Command eval_command{
     "eval",

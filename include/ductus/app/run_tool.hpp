@@ -8,7 +8,8 @@ namespace ductus {
 
 /// The body of `main` for a program with all commands. `known` are the networks that `--net` offers.
 inline int run_tool(int argc, char** argv, std::vector<Architecture> known) {
-  static constexpr std::array commands{detail::train_command, detail::read_command, detail::eval_command, detail::info_command, detail::synth_command};
+  static constexpr std::array commands{detail::train_command, detail::read_command, detail::eval_command,
+                                       detail::info_command, detail::synth_command};
   if (known.empty()) detail::fail("a tool needs at least one architecture");
   return detail::Program{commands, std::move(known)}.run(argc, argv);
 }

@@ -30,7 +30,8 @@ struct Program {
         print(first == "--version" ? concat("ductus ", version, "\n") : overview(name));
         return exit_success;
       }
-      const auto found = std::find_if(commands.begin(), commands.end(), [&](const Command& command) { return first == command.name; });
+      const auto found = std::find_if(commands.begin(), commands.end(),
+                                      [&](const Command& command) { return first == command.name; });
       if (found == commands.end() && !trains_by_default) throw Misuse(concat("unknown command '", first, "'"));
       const Command& command = found == commands.end() ? train_command : *found;
       called = concat(name, " ", command.name);
@@ -52,18 +53,32 @@ struct Program {
       print(command.help(name));
       return exit_success;
     }
-    if (arguments.inputs().empty()) throw Misuse(concat("no input; usage: ", name, " ", command.name, " ", command.usage));
+    if (arguments.inputs().empty())
+      throw Misuse(concat("no input; usage: ", name, " ", command.name, " ", command.usage));
     return command.run(arguments, known);
   }
 
   std::string overview(const std::string& name) const {
-    std::string text = concat("Handwritten text recognition.\n\nUsage: ", name, " COMMAND [options]\n\nCommands:\n");
+    std::string text =
+        concat("Handwritten text recognition.\n\nUsage: ", name, " COMMAND [options]\n\nCommands:\n");
     for (const Command& command : commands) text += concat("  ", padded(command.name, 8), command.summary, "\n");
     text += "\nExamples:\n";
-    for (const Command& command : commands) text += concat("  ", name, " ", command.name, " ", command.example, "\n");
+    for (const Command& command : commands)
+      text += concat("  ", name, " ", command.name, " ", command.example, "\n");
     return concat(text, "\n'", name, " COMMAND --help' lists a command's options.\n");
   }
 };
+
+/// A template only so that its instantiation can be left to a library.
+template <class = void>
+int trainer_main(const Architecture& architecture, int argc, char** argv) {
+  static constexpr std::array commands{train_command, read_command, eval_command, info_command};
+  return Program{commands, {architecture}, true}.run(argc, argv);
+}
+
+#ifdef DUCTUS_PRECOMPILED
+extern template int trainer_main<>(const Architecture&, int, char**);
+#endif
 
 }  // namespace detail
 
@@ -71,8 +86,7 @@ struct Program {
 /// The word `train` may be left out.
 template <class Net, Backend B = Cpu>
 int run_trainer(int argc, char** argv) {
-  static constexpr std::array commands{detail::train_command, detail::read_command, detail::eval_command, detail::info_command};
-  return detail::Program{commands, {Architecture::of<Net, B>()}, true}.run(argc, argv);
+  return detail::trainer_main(Architecture::of<Net, B>(), argc, argv);
 }
 
 }  // namespace ductus

@@ -44,7 +44,8 @@ inline std::vector<std::u32string> wrap(std::u32string_view text, std::size_t wi
 }
 
 /// The lines of the `files` that some font can draw.
-inline std::vector<std::u32string> drawable_lines(const std::vector<Path>& files, const std::vector<Font>& fonts, std::size_t width, const Complaint& complain) {
+inline std::vector<std::u32string> drawable_lines(const std::vector<Path>& files, const std::vector<Font>& fonts,
+                                                  std::size_t width, const Complaint& complain) {
   std::vector<std::u32string> lines;
   const auto add_row = [&](const std::string& row) {
     for (const std::u32string& piece : wrap(normalize_text(row), width)) {
@@ -64,7 +65,8 @@ inline std::vector<std::u32string> drawable_lines(const std::vector<Path>& files
   for (const Path& file : files) {
     std::vector<std::string> rows;
     attempt("", [&] { rows = read_rows(file); });
-    for (std::size_t row = 0; row < rows.size(); ++row) attempt(concat(file, ":", row + 1, ": "), [&] { add_row(rows[row]); });
+    for (std::size_t row = 0; row < rows.size(); ++row)
+      attempt(concat(file, ":", row + 1, ": "), [&] { add_row(rows[row]); });
   }
   if (lines.empty()) fail("there is no text to draw");
   return lines;

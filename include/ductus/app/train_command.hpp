@@ -17,7 +17,7 @@ inline constexpr std::array train_flags{
     Flag{"seed", "N", "for weights, order, distortions and dropout (default: 1)"},
     threads_flag,
     backend_flag,
-    Flag{"optimizer", "adamw|sgd", "AdamW, or SGD with momentum"},
+    Flag{"optimizer", "NAME", "muon, adamw, or sgd (with momentum)"},
     Flag{"learning-rate", "X", "the schedule's highest rate"},
     Flag{"batch-pixels", "N", "a batch's size after normalisation; a line has about 25000"},
     Flag{"dropout", "[NAME=]X", "the rate of all dropout, or of a policy or rule; may be repeated"},
@@ -26,30 +26,35 @@ inline constexpr std::array train_flags{
 };
 
 /// `--net`, or else the network of the file that the run starts from.
-inline const Architecture& choose_architecture(const Arguments& arguments, const TrainOptions& options, const std::vector<Architecture>& known) {
+inline const Architecture& choose_architecture(const Arguments& arguments, const TrainOptions& options,
+                                               const std::vector<Architecture>& known) {
   if (!arguments.has("net") && known.size() > 1) {
     const Path checkpoint = checkpoint_path(options.output);
-    if (options.resume && file_exists(checkpoint)) return architecture_of(known, ModelFile::load(checkpoint, checkpoint_format).network);
+    if (options.resume && file_exists(checkpoint))
+      return architecture_of(known, ModelFile::load(checkpoint, checkpoint_format).network);
     if (!options.from.empty()) return architecture_of(known, ModelFile::load(options.from).network);
   }
   std::string names;
   for (const Architecture& architecture : known) names += (names.empty() ? "" : "|") + architecture.name;
   const std::string name = arguments.choice("net", names);
-  return *std::find_if(known.begin(), known.end(), [&](const Architecture& architecture) { return architecture.name == name; });
+  return *std::find_if(known.begin(), known.end(),
+                       [&](const Architecture& architecture) { return architecture.name == name; });
 }
 
 inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
-  const Method usual = recipe.optimizer.method;
-  if (arguments.has("optimizer")) {
-    recipe.optimizer.method = arguments.choice("optimizer", "adamw|sgd") == "sgd" ? Method::sgd : Method::adamw;
+  const bool was_sgd = recipe.optimizer.method == Method::sgd;
+  for (const Method method : {Method::muon, Method::adamw, Method::sgd}) {
+    if (arguments.has("optimizer") && arguments.choice("optimizer", "muon|adamw|sgd") == name_of(method))
+      recipe.optimizer.method = method;
   }
-  if (recipe.optimizer.method != usual) {  // a rate and a decay that suit one method do not suit the other
-    const bool sgd = recipe.optimizer.method == Method::sgd;
+  // SGD's steps are not normalised, so it needs a rate and a decay of its own.
+  if (const bool sgd = recipe.optimizer.method == Method::sgd; sgd != was_sgd) {
     recipe.schedule.rate = sgd ? 0.02F : Schedule().rate;
     recipe.optimizer.weight_decay = sgd ? 1e-3F : OptimizerOptions().weight_decay;
   }
   if (arguments.has("from")) recipe.schedule.rate /= 3;
-  recipe.schedule.rate = static_cast<float>(arguments.number<double>("learning-rate", recipe.schedule.rate, 1e-9, 1e9));
+  recipe.schedule.rate =
+      static_cast<float>(arguments.number<double>("learning-rate", recipe.schedule.rate, 1e-9, 1e9));
   recipe.batch_pixels = arguments.number<Index>("batch-pixels", recipe.batch_pixels, 1, 100'000'000);
   recipe.augment = static_cast<float>(arguments.number<double>("augment", recipe.augment, 0, 3));
   recipe.patience = arguments.number<Index>("patience", recipe.patience, 1, 1'000'000);

@@ -12,11 +12,10 @@
 namespace ductus {
 
 /// Pooling comes before normalisation, which then has fewer values to pass over.
-struct DefaultNet : Chain<Conv<16, Window<4, 4>, Stride<2, 2>, NoBias>, BatchNorm, Relu,
-                          Conv<32, NoBias>, MaxPool<Window<2, 2>>, BatchNorm, Relu,
-                          Conv<64, NoBias>, BatchNorm, Relu,
-                          Conv<64, NoBias>, MaxPool<Window<1, 2>>, BatchNorm, Relu,
-                          StackHeight, Blstm<128, Before>, Blstm<128, Before, After>, Classes> {
+struct DefaultNet
+    : Chain<Conv<16, Window<4, 4>, Stride<2, 2>, NoBias>, BatchNorm, Relu, Conv<32, NoBias>, MaxPool<Window<2, 2>>,
+            BatchNorm, Relu, Conv<64, NoBias>, BatchNorm, Relu, Conv<64, NoBias>, MaxPool<Window<1, 2>>, BatchNorm,
+            Relu, StackHeight, Blstm<128, Before>, Blstm<128, Before, After>, Classes> {
   static Recipe recipe() { return {.dropout = {{"", 0.2F}}}; }
 };
 

@@ -1,10 +1,19 @@
 // The plain back end: double precision, one thread, Eigen's products. The tuned paths are tested against it.
 #pragma once
 
-#include <Eigen/Core>
 #include <ductus/backend/backend.hpp>
 #include <limits>
 #include <vector>
+
+// g++ 12 mistakes the unused operand of its own AVX-512 intrinsics, in Eigen, for an uninitialised value.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+#include <Eigen/Core>
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 namespace ductus {
 
@@ -40,6 +49,14 @@ class Reference : public detail::HostMemory {
       double top = std::numeric_limits<double>::lowest();
       for_each(count, [&](Lane at) { top = std::max(top, body(at)); });
       return top;
+    }
+    static void multiply(Matrix<const double> a, Matrix<const double> b, Matrix<double> c, bool add) {
+      if (!add) target(c).setZero();
+      target(c) += view(a).lazyProduct(view(b));
+    }
+    static void gram(Matrix<const double> x, Matrix<double> c) {
+      target(c).setZero();
+      project_gradient(x, x, c);
     }
   };
 

@@ -44,13 +44,16 @@ class Piece {
       std::array<char, 32> digits{};
       if (piece.kind_ == Kind::real) std::snprintf(digits.data(), digits.size(), "%.4g", piece.real_);
       if (piece.kind_ == Kind::whole) std::snprintf(digits.data(), digits.size(), "%lld", piece.whole_);
-      if (piece.kind_ == Kind::natural) std::snprintf(digits.data(), digits.size(), "%llu", static_cast<unsigned long long>(piece.whole_));
+      if (piece.kind_ == Kind::natural)
+        std::snprintf(digits.data(), digits.size(), "%llu", static_cast<unsigned long long>(piece.whole_));
       text += piece.kind_ == Kind::text ? piece.text_ : digits.data();
     }
     return text;
   }
 
-  [[noreturn, gnu::cold, gnu::noinline]] static void raise(std::initializer_list<Piece> pieces) { throw Error(join(pieces)); }
+  [[noreturn, gnu::cold, gnu::noinline]] static void raise(std::initializer_list<Piece> pieces) {
+    throw Error(join(pieces));
+  }
 
  private:
   enum class Kind : std::uint8_t { text, whole, natural, real };

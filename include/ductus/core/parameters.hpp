@@ -18,6 +18,7 @@ struct Parameter {
 /// How training treats a parameter.
 enum class Role : std::uint8_t {
   weight,     ///< learned, with weight decay
+  readout,    ///< the same, but its columns are classes, which an optimiser must keep apart
   bias,       ///< learned, without weight decay
   statistic,  ///< written by its layer's forward pass
 };
@@ -46,8 +47,8 @@ struct ParameterInfo {
   Index size() const { return rows * columns; }
 };
 
-/// The flat vector holds all weights, then all biases, then all statistics, so that an optimiser needs one
-/// kernel a role. Each parameter is padded with zeros to whole blocks.
+/// The flat vector holds the parameters role by role, so that an optimiser needs one kernel a role.
+/// Each parameter is padded with zeros to whole blocks.
 class ParameterTable {
  public:
   static constexpr Index block = 64;
@@ -55,7 +56,7 @@ class ParameterTable {
   Parameter add(ParameterInfo info) {
     entries_.push_back(std::move(info));
     Index offset = 0;
-    for (const Role role : {Role::weight, Role::bias, Role::statistic}) {
+    for (const Role role : {Role::weight, Role::readout, Role::bias, Role::statistic}) {
       for (ParameterInfo& entry : entries_) {
         if (entry.role != role) continue;
         entry.offset = offset;
@@ -85,7 +86,7 @@ class ParameterTable {
 
  private:
   std::vector<ParameterInfo> entries_;
-  std::array<Index, 3> ends_{};
+  std::array<Index, 4> ends_{};
 };
 
 }  // namespace ductus

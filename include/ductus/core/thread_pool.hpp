@@ -77,8 +77,9 @@ class ThreadPool {
   /// Calls `body(task, thread)` for each task in [0, tasks), and rethrows the first exception.
   template <class Body>
   void run(Index tasks, const Body& body) {
-    dispatch(tasks, &body,
-             [](const void* erased, Index task, Index thread) { (*static_cast<const Body*>(erased))(task, thread); });
+    dispatch(tasks, &body, [](const void* erased, Index task, Index thread) {
+      (*static_cast<const Body*>(erased))(task, thread);
+    });
   }
 
  private:

@@ -40,7 +40,8 @@ inline std::vector<Emission> best_path(Matrix<const float> scores, int blank = 0
 }
 
 inline std::vector<Emission> best_path(const xt::xtensor<float, 2>& scores, int blank = 0) {
-  return best_path({scores.data(), static_cast<Index>(scores.shape(0)), static_cast<Index>(scores.shape(1))}, blank);
+  return best_path({scores.data(), static_cast<Index>(scores.shape(0)), static_cast<Index>(scores.shape(1))},
+                   blank);
 }
 
 }  // namespace ductus

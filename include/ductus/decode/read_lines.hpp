@@ -21,12 +21,14 @@ inline std::vector<Transcription> read_lines(Network& network, const Alphabet& a
     for (Index i = first; i < end; ++i) batch.add(front_end.extent(lines[i].size.width), {}, 0);
     network.pool().run(end - first, [&](Index i, Index) {
       const std::vector<std::uint8_t>& ink = lines[first + i].ink;
-      std::transform(ink.begin(), ink.end(), batch.values(i).begin(), [](float level) { return level * (1.F / 255); });
+      std::transform(ink.begin(), ink.end(), batch.values(i).begin(),
+                     [](float level) { return level * (1.F / 255); });
     });
     const Posteriors posteriors = network.predict(batch);
     network.pool().run(end - first, [&](Index i, Index) {
       if (is_bare(lines[first + i])) return;
-      results[first + i] = transcribe(best_path(posteriors[i], blank_class), alphabet, lines[first + i], posteriors[i].rows);
+      results[first + i] =
+          transcribe(best_path(posteriors[i], blank_class), alphabet, lines[first + i], posteriors[i].rows);
     });
   }
   return results;

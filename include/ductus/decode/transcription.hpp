@@ -62,7 +62,8 @@ inline Index gap_between(const NormalLine& line, Index first, Index end) {
 }
 
 /// `path` was decoded from `frames` frames that span `line`.
-inline Transcription transcribe(std::span<const Emission> path, const Alphabet& alphabet, const NormalLine& line, Index frames) {
+inline Transcription transcribe(std::span<const Emission> path, const Alphabet& alphabet, const NormalLine& line,
+                                Index frames) {
   const auto is_gap = [&](const Emission& emission) { return alphabet.character(emission.label) == U' '; };
   const auto column = [&](Index frame) { return frame * line.size.width / frames; };
   Transcription result;

@@ -13,7 +13,7 @@ namespace ductus {
 struct Distortion {
   float scale_x = 1;
   float scale_y = 1;
-  float slant = 0;     ///< sideways shift for each unit of height
+  float slant = 0;  ///< sideways shift for each unit of height
   float shift_y = 0;
   float warp = 0;      ///< the size of the smooth local changes of position, slant and height
   float stroke = 0;    ///< added to the width of the pen; may be negative
@@ -49,7 +49,11 @@ namespace detail {
 class Wave {
  public:
   Wave(Random& random, float length)
-      : random_(&random), step_(1 / length), from_(random.within(1)), to_(random.within(1)), phase_(random.uniform()) {}
+      : random_(&random),
+        step_(1 / length),
+        from_(random.within(1)),
+        to_(random.within(1)),
+        phase_(random.uniform()) {}
 
   float next() {
     phase_ += step_;

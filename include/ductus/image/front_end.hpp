@@ -12,9 +12,9 @@ namespace ductus {
 /// The settings, which a model file stores.
 struct FrontEnd {
   Index height = 40;
-  float reach = 3.6F;     ///< how far the height reaches above and below the centre line, in spreads
+  float reach = 3.6F;      ///< how far the height reaches above and below the centre line, in spreads
   float squeeze = 1.125F;  ///< how much more the width shrinks than the height, for a typical hand
-  Index stack = 0;        ///< for a network that reads sequences: columns a frame. 0 gives an image.
+  Index stack = 0;         ///< for a network that reads sequences: columns a frame. 0 gives an image.
   bool deslant = true;
 
   Shape input() const { return stack == 0 ? Shape{height, 1} : Shape{1, height * stack}; }
@@ -43,7 +43,7 @@ struct NormalLine {
   Extent source;                  ///< the image's size
   float step_x = 1;               ///< the image's pixels for one of these
   float step_y = 1;
-  float slant = 0;  ///< the lean to the right that was taken out, in columns a row
+  float slant = 0;            ///< the lean to the right that was taken out, in columns a row
   std::vector<float> centre;  ///< for each column, the height of its middle in the image
 
   const std::uint8_t* column(Index x) const { return ink.data() + x * size.height; }
@@ -71,9 +71,10 @@ inline void resample(Matrix<const std::uint8_t> image, const InkTable& ink, Norm
   std::vector<float> column(image.rows);
   for (Index x = 0; x < line.size.width; ++x) {
     std::fill(column.begin(), column.end(), 0.F);
-    under_tent(line.source_x(static_cast<float>(x) + 0.5F), line.step_x, image.columns, [&](Index from, float weight) {
-      for (Index y = 0; y < image.rows; ++y) column[y] += weight * ink[image[y][from]];
-    });
+    under_tent(line.source_x(static_cast<float>(x) + 0.5F), line.step_x, image.columns,
+               [&](Index from, float weight) {
+                 for (Index y = 0; y < image.rows; ++y) column[y] += weight * ink[image[y][from]];
+               });
     for (Index y = 0; y < line.size.height; ++y) {
       float sum = 0;
       under_tent(line.source_y(x, static_cast<float>(y) + 0.5F), line.step_y, image.rows,
@@ -85,23 +86,23 @@ inline void resample(Matrix<const std::uint8_t> image, const InkTable& ink, Norm
 
 /// The shear that leaves the ink's gradients (gx, gy) as level as they can be: the s that minimises Σ (gy - s gx)².
 inline float measure_slant(const NormalLine& line) {
-  double mixed = 0;
-  double sideways = 4e5 * static_cast<double>(line.size.height);  // as from a few upright strokes
-  for (Index x = 0; x + 1 < line.size.width; ++x) {
-    const std::uint8_t* left = line.column(x);
+  Index mixed = 0;
+  Index sideways = 5'000'000 * line.size.height;  // as from a few upright strokes
+  for (Index x = 1; x + 1 < line.size.width; ++x) {
+    const std::uint8_t* left = line.column(x - 1);
+    const std::uint8_t* middle = line.column(x);
     const std::uint8_t* right = line.column(x + 1);
-    int column_mixed = 0;
-    int column_sideways = 0;
-    for (Index y = 0; y + 1 < line.size.height; ++y) {
-      const int gx = right[y] + right[y + 1] - left[y] - left[y + 1];
-      const int gy = left[y + 1] + right[y + 1] - left[y] - right[y];
-      column_mixed += gx * gy;
-      column_sideways += gx * gx;
+    for (Index y = 1; y + 1 < line.size.height; ++y) {
+      // Scharr's weights, which keep the direction true on sharp edges.
+      const int falling = right[y + 1] - left[y - 1];
+      const int rising = right[y - 1] - left[y + 1];
+      const Index gx = 3 * (falling + rising) + 10 * (right[y] - left[y]);
+      const Index gy = 3 * (falling - rising) + 10 * (middle[y + 1] - middle[y - 1]);
+      mixed += gx * gy;
+      sideways += gx * gx;
     }
-    mixed += column_mixed;
-    sideways += column_sideways;
   }
-  return std::clamp(static_cast<float>(mixed / sideways), -1.F, 1.F);
+  return std::clamp(static_cast<float>(mixed) / static_cast<float>(sideways), -1.F, 1.F);
 }
 
 inline void set_upright(NormalLine& line) {

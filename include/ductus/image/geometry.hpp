@@ -31,7 +31,8 @@ class GeometryMeter {
   GeometryMeter(Matrix<const std::uint8_t> image, const InkTable& ink)
       : width_(image.columns), height_(image.rows), edges_(image.size()), mass_(width_), moment_(width_) {
     InkTable strong{};  // without the grain of the paper
-    for (std::size_t level = 0; level < ink.size(); ++level) strong[level] = std::clamp(2 * ink[level] - 0.5F, 0.F, 1.F);
+    for (std::size_t level = 0; level < ink.size(); ++level)
+      strong[level] = std::clamp(2 * ink[level] - 0.5F, 0.F, 1.F);
     for (Index y = 0; y < height_; ++y) {
       for (Index x = 1; x < width_; ++x) {
         const float edge = std::abs(strong[image[y][x]] - strong[image[y][x - 1]]);

@@ -24,12 +24,14 @@ class Font {
     if (error == FT_Err_Cannot_Open_Resource) detail::fail(file, ": cannot open the font");
     if (error != 0) detail::fail(file, ": not a font, or a damaged one");
     face_.reset(face);
-    if (!FT_IS_SCALABLE(face)) detail::fail(file, ": a bitmap font cannot be scaled; use a TrueType or OpenType font");
+    if (!FT_IS_SCALABLE(face))
+      detail::fail(file, ": a bitmap font cannot be scaled; use a TrueType or OpenType font");
   }
 
   /// Whether the font has a glyph for every character of `text`.
   bool covers(std::u32string_view text) const {
-    return std::all_of(text.begin(), text.end(), [&](char32_t c) { return FT_Get_Char_Index(face_.get(), c) != 0; });
+    return std::all_of(text.begin(), text.end(),
+                       [&](char32_t c) { return FT_Get_Char_Index(face_.get(), c) != 0; });
   }
 
   /// Black on white, with a margin around the ink. `size` is the em, in pixels.
@@ -79,12 +81,14 @@ class Font {
     std::vector<Glyph> glyphs;
     Index pen = 0;  // in 64ths of a pixel
     for (unsigned i = 0; i < count; ++i) {
-      if (FT_Load_Glyph(face_.get(), shapes[i].codepoint, FT_LOAD_RENDER | FT_LOAD_NO_HINTING | FT_LOAD_NO_BITMAP) != 0) {
+      if (FT_Load_Glyph(face_.get(), shapes[i].codepoint,
+                        FT_LOAD_RENDER | FT_LOAD_NO_HINTING | FT_LOAD_NO_BITMAP) != 0) {
         detail::fail("the font's glyph ", shapes[i].codepoint, " is damaged");
       }
       const FT_GlyphSlotRec& slot = *face_->glyph;
-      Glyph glyph{{(pen + places[i].x_offset + 32) / 64 + slot.bitmap_left, -places[i].y_offset / 64 - slot.bitmap_top,
-                   slot.bitmap.width, slot.bitmap.rows}, {}};
+      Glyph glyph{{(pen + places[i].x_offset + 32) / 64 + slot.bitmap_left,
+                   -places[i].y_offset / 64 - slot.bitmap_top, slot.bitmap.width, slot.bitmap.rows},
+                  {}};
       for (Index y = 0; y < glyph.box.height; ++y) {
         const std::uint8_t* row = slot.bitmap.buffer + y * slot.bitmap.pitch;
         glyph.coverage.insert(glyph.coverage.end(), row, row + glyph.box.width);

@@ -27,7 +27,7 @@ inline Image load_image(const Path& path) {
   const std::string bytes = detail::read_file(path);
   return detail::naming(path.string(), [&] {
     const detail::ImageFormat format = detail::image_format(bytes);
-    if (format == detail::ImageFormat::png) return detail::decode_png(bytes);
+    if (format == detail::ImageFormat::png) return detail::PngDecoder().decode(bytes);
     if (format == detail::ImageFormat::jpeg) return detail::JpegDecoder().decode(bytes);
     if (format == detail::ImageFormat::tiff) return detail::read_tiff(path);
     detail::fail(bytes.empty() ? "the file is empty" : "not a PNG, JPEG or TIFF image");

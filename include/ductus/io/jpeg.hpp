@@ -22,7 +22,8 @@ class JpegDecoder {
     // libjpeg only warns when data is missing, and fills the rest of the image with grey.
     errors_.emit_message = [](j_common_ptr info, int level) {
       const int code = info->err->msg_code;
-      const bool lost = code == JWRN_JPEG_EOF || code == JWRN_HIT_MARKER || code == JWRN_HUFF_BAD_CODE || code == JWRN_MUST_RESYNC;
+      const bool lost = code == JWRN_JPEG_EOF || code == JWRN_HIT_MARKER || code == JWRN_HUFF_BAD_CODE ||
+                        code == JWRN_MUST_RESYNC;
       if (level < 0 && lost) give_up(info);
     };
   }

@@ -84,7 +84,8 @@ class LineFinder {
 
   void add_list(const Path& list) {
     const std::vector<std::string> rows = read_rows(list);
-    if (!rows.empty() && rows[0].starts_with("<?xml")) fail(list, ": XML is not read; give line images or a list of them");
+    if (!rows.empty() && rows[0].starts_with("<?xml"))
+      fail(list, ": XML is not read; give line images or a list of them");
     bool empty = true;
     for (Index index = 0; index < std::ssize(rows); ++index) {
       const std::string_view row = rows[index];
@@ -103,7 +104,8 @@ class LineFinder {
     if (name.empty()) fail("the row has no image path before its tab");
     const Path image = folder / name;
     if (tab != std::string_view::npos) return add_line({name, image, "", origin}, row.substr(tab + 1));
-    if (!named_as_image(image) && !file_exists(image)) fail("expected an image path, a tab and the text, but the row has no tab");
+    if (!named_as_image(image) && !file_exists(image))
+      fail("expected an image path, a tab and the text, but the row has no tab");
     add_line({name, image, "", origin}, std::nullopt);
   }
 
@@ -130,7 +132,9 @@ class LineFinder {
     }
   }
 
-  static std::string identity(const Path& path) { return std::filesystem::absolute(path).lexically_normal().string(); }
+  static std::string identity(const Path& path) {
+    return std::filesystem::absolute(path).lexically_normal().string();
+  }
 
   Texts texts_;
   const Complaint* complain_;

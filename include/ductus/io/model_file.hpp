@@ -21,12 +21,15 @@ inline constexpr FileFormat checkpoint_format{"ductus-checkpoint", 1};
 
 /// Returns the file's version.
 inline int check_format(const Json::Value& metadata, FileFormat format) {
-  const std::string name = metadata.isObject() && metadata["format"].isString() ? metadata["format"].asString() : "";
+  const std::string name =
+      metadata.isObject() && metadata["format"].isString() ? metadata["format"].asString() : "";
   if (!name.starts_with("ductus-")) fail("a safetensors file, but not one that Ductus wrote");
   if (name != format.name) fail("a ", name, " file, where a ", format.name, " file is needed");
   const std::string text = text_field(metadata, "version");
   int version = 0;
-  if (std::from_chars(text.data(), text.data() + text.size(), version).ptr != text.data() + text.size() || version < 1) bad_field("version");
+  if (std::from_chars(text.data(), text.data() + text.size(), version).ptr != text.data() + text.size() ||
+      version < 1)
+    bad_field("version");
   if (version > format.version) {
     fail("its format version is ", version, ", and this Ductus reads up to ", format.version, "; upgrade Ductus");
   }
@@ -34,7 +37,8 @@ inline int check_format(const Json::Value& metadata, FileFormat format) {
 }
 
 /// Cuts a flat vector of parameters into tensors, and puts `prefix` before their names.
-inline void add_tensors(std::vector<NamedTensor>& tensors, const ParameterTable& table, std::span<const float> flat, std::string_view prefix) {
+inline void add_tensors(std::vector<NamedTensor>& tensors, const ParameterTable& table, std::span<const float> flat,
+                        std::string_view prefix) {
   for (const ParameterInfo& info : table.entries()) {
     const std::span<const float> values = flat.subspan(info.offset, info.size());
     tensors.push_back({concat(prefix, info.name), info.rows, info.columns, {values.begin(), values.end()}});
@@ -49,12 +53,14 @@ inline const NamedTensor& find_tensor(const std::vector<NamedTensor>& tensors, c
 }
 
 /// The inverse of `add_tensors`.
-inline std::vector<float> gather_tensors(const std::vector<NamedTensor>& tensors, const ParameterTable& table, std::string_view prefix) {
+inline std::vector<float> gather_tensors(const std::vector<NamedTensor>& tensors, const ParameterTable& table,
+                                         std::string_view prefix) {
   std::vector<float> flat(table.size());
   for (const ParameterInfo& info : table.entries()) {
     const NamedTensor& tensor = find_tensor(tensors, concat(prefix, info.name));
     if (tensor.rows != info.rows || tensor.columns != info.columns) {
-      fail("its tensor '", tensor.name, "' is ", tensor.rows, " by ", tensor.columns, ", but the network needs ", info.rows, " by ", info.columns);
+      fail("its tensor '", tensor.name, "' is ", tensor.rows, " by ", tensor.columns, ", but the network needs ",
+           info.rows, " by ", info.columns);
     }
     std::copy(tensor.values.begin(), tensor.values.end(), flat.begin() + info.offset);
   }
@@ -128,13 +134,15 @@ struct ModelFile {
     const Json::Value steps = parse_json(text_field(metadata, "front_end"));
     expect(steps, "kind", "centre-line");
     model.front_end = {count_field(steps, "height"), static_cast<float>(number_field(steps, "reach")),
-                       static_cast<float>(number_field(steps, "squeeze")), count_field(steps, "stack"), steps["deslant"] == true};
+                       static_cast<float>(number_field(steps, "squeeze")), count_field(steps, "stack"),
+                       steps["deslant"] == true};
     model.front_end.check();
     model.dropout = parse_json(text_field(metadata, "dropout"));
     model.training = parse_json(text_field(metadata, "training"));
     model.tensors = reader.tensors();
     for (const NamedTensor& tensor : model.tensors) {
-      if (!all_finite(tensor.values)) fail("its tensor '", tensor.name, "' is damaged: it holds values that are not finite");
+      if (!all_finite(tensor.values))
+        fail("its tensor '", tensor.name, "' is damaged: it holds values that are not finite");
     }
     return model;
   }

@@ -4,28 +4,68 @@
 #include <png.h>
 
 #include <ductus/image/image.hpp>
-#include <memory>
 #include <vector>
 
 namespace ductus::detail {
 
-/// Transparent pixels become white.
-inline Image decode_png(std::string_view bytes) {
-  png_image png{};
-  png.version = PNG_IMAGE_VERSION;
-  const std::unique_ptr<png_image, void (*)(png_imagep)> owner(&png, png_image_free);
-  if (png_image_begin_read_from_memory(&png, bytes.data(), bytes.size()) == 0) fail("damaged PNG: ", png.message);
-  Image image = white_image(png.width, png.height);
-  png.format = PNG_FORMAT_RGBA;
-  png.flags |= PNG_IMAGE_FLAG_16BIT_sRGB;  // scanners' 16-bit files are not linear
-  std::vector<std::uint8_t> rgba(4 * image.size());
-  if (png_image_finish_read(&png, nullptr, rgba.data(), 0, nullptr) == 0) fail("damaged PNG: ", png.message);
-  for (std::size_t i = 0; i < image.size(); ++i) {
-    const std::uint8_t* pixel = &rgba[4 * i];
-    image.data()[i] = static_cast<std::uint8_t>(255 - ((255 - grey_of(pixel[0], pixel[1], pixel[2])) * pixel[3] + 127) / 255);
+/// Takes the stored values as they are, with no gamma correction. Transparent pixels become white.
+class PngDecoder {
+ public:
+  PngDecoder()
+      : png_(png_create_read_struct(PNG_LIBPNG_VER_STRING, this, give_up, [](png_structp, png_const_charp) {})),
+        info_(png_create_info_struct(png_)) {}
+  ~PngDecoder() { png_destroy_read_struct(&png_, &info_, nullptr); }
+  PngDecoder(const PngDecoder&) = delete;
+  PngDecoder& operator=(const PngDecoder&) = delete;
+
+  Image decode(std::string_view bytes) {
+    if (info_ == nullptr) fail("cannot start libpng");
+    png_set_read_fn(png_, &bytes, take_bytes);
+    guarded([&] { png_read_info(png_, info_); });
+    Image image = white_image(png_get_image_width(png_, info_), png_get_image_height(png_, info_));
+    std::vector<std::uint8_t> rgba(4 * image.size());
+    guarded([&] {
+      png_set_expand(png_);
+      png_set_scale_16(png_);
+      png_set_gray_to_rgb(png_);
+      png_set_add_alpha(png_, 255, PNG_FILLER_AFTER);
+      const int passes = png_set_interlace_handling(png_);
+      png_read_update_info(png_, info_);
+      for (std::size_t row = 0; row < passes * image.shape(0); ++row) {
+        png_read_row(png_, &rgba[4 * image.shape(1) * (row % image.shape(0))], nullptr);
+      }
+    });
+    for (std::size_t i = 0; i < image.size(); ++i) {
+      const std::uint8_t* pixel = &rgba[4 * i];
+      image.data()[i] =
+          static_cast<std::uint8_t>(255 - ((255 - grey_of(pixel[0], pixel[1], pixel[2])) * pixel[3] + 127) / 255);
+    }
+    return image;
   }
-  return image;
-}
+
+ private:
+  /// libpng reports an error by jumping, so `calls` may hold nothing that has a destructor.
+  template <class Calls>
+  void guarded(const Calls& calls) {
+    if (setjmp(png_jmpbuf(png_)) != 0) fail("damaged PNG: ", message_);
+    calls();
+  }
+
+  [[noreturn]] static void give_up(png_structp png, png_const_charp message) {
+    static_cast<PngDecoder*>(png_get_error_ptr(png))->message_ = message;
+    png_longjmp(png, 1);
+  }
+
+  static void take_bytes(png_structp png, png_bytep to, std::size_t count) {
+    auto& rest = *static_cast<std::string_view*>(png_get_io_ptr(png));
+    if (count > rest.size()) png_error(png, "the file ends too early");
+    rest.remove_prefix(rest.copy(reinterpret_cast<char*>(to), count));
+  }
+
+  std::string message_;
+  png_structp png_;
+  png_infop info_;
+};
 
 inline std::string encode_png(const Image& image) {
   png_image png{};

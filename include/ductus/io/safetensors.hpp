@@ -55,7 +55,8 @@ class SafetensorsReader {
     std::uint64_t length = 0;
     if (bytes.size() > sizeof length) std::memcpy(&length, bytes.data(), sizeof length);
     constexpr std::uint64_t longest = 100'000'000;  // the format's own limit
-    if (length == 0 || length > longest || bytes[sizeof length] != '{') fail("not a Ductus file: it is not in the safetensors format");
+    if (length == 0 || length > longest || bytes[sizeof length] != '{')
+      fail("not a Ductus file: it is not in the safetensors format");
     bytes.remove_prefix(sizeof length);
     if (length > bytes.size()) fail("the file is truncated within its header");
     header_ = parse_json(bytes.substr(0, length));
@@ -79,7 +80,8 @@ class SafetensorsReader {
  private:
   static std::pair<Index, Index> pair_field(const Json::Value& entry, const char* name) {
     const Json::Value& pair = entry[name];
-    if (!pair.isArray() || pair.size() != 2 || !pair[0].isInt() || !pair[1].isInt() || pair[0].asInt() < 0 || pair[1].asInt() < 0) {
+    if (!pair.isArray() || pair.size() != 2 || !pair[0].isInt() || !pair[1].isInt() || pair[0].asInt() < 0 ||
+        pair[1].asInt() < 0) {
       bad_field(name);
     }
     return {pair[0].asInt(), pair[1].asInt()};
@@ -90,7 +92,8 @@ class SafetensorsReader {
     if (text_field(entry, "dtype") != "F32") fail("its tensor '", name, "' is not of 32-bit floats");
     const auto [rows, columns] = pair_field(entry, "shape");
     const auto [first, end] = pair_field(entry, "data_offsets");
-    if ((end - first) % 4 != 0 || (end - first) / 4 != rows * columns) fail("the size of its tensor '", name, "' does not match the shape");
+    if ((end - first) % 4 != 0 || (end - first) / 4 != rows * columns)
+      fail("the size of its tensor '", name, "' does not match the shape");
     if (end > std::ssize(data_)) fail("the file is truncated: its tensor '", name, "' is not all there");
     NamedTensor found{name, rows, columns, std::vector<float>(rows * columns)};
     if (end > first) std::memcpy(found.values.data(), data_.data() + first, end - first);

@@ -32,7 +32,8 @@ inline std::vector<std::string> read_rows(const Path& path) {
   if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) {
     text = naming(path.string(), [&] { return utf16_to_utf8(text); });
   }
-  if (text.find('\0') != std::string::npos) fail(path, ": not a text in UTF-8, or in UTF-16 with a byte-order mark");
+  if (text.find('\0') != std::string::npos)
+    fail(path, ": not a text in UTF-8, or in UTF-16 with a byte-order mark");
   std::vector<std::string> rows;
   for (std::size_t first = 0; first < text.size();) {
     if (text.compare(first, 3, "\xEF\xBB\xBF") == 0) first += 3;  // joined files have marks in the middle

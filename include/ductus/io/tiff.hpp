@@ -12,7 +12,8 @@
 namespace ductus::detail {
 
 /// Keeps libtiff's first message in the string `kept`, if there is one, and off the terminal.
-[[gnu::format(printf, 4, 0)]] inline int keep_tiff_message(TIFF* /*file*/, void* kept, const char* /*module*/, const char* format, va_list values) {
+[[gnu::format(printf, 4, 0)]] inline int keep_tiff_message(TIFF* /*file*/, void* kept, const char* /*module*/,
+                                                           const char* format, va_list values) {
   auto* message = static_cast<std::string*>(kept);
   if (message == nullptr || !message->empty()) return 1;
   std::array<char, 256> text{};
@@ -24,7 +25,8 @@ namespace ductus::detail {
 /// Transparent pixels become white.
 inline Image read_tiff(const Path& path) {
   std::string message;
-  const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(), TIFFOpenOptionsFree);
+  const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
+                                                                             TIFFOpenOptionsFree);
   TIFFOpenOptionsSetErrorHandlerExtR(options.get(), keep_tiff_message, &message);
   TIFFOpenOptionsSetWarningHandlerExtR(options.get(), keep_tiff_message, nullptr);
   const std::unique_ptr<TIFF, void (*)(TIFF*)> tiff(TIFFOpenExt(path.c_str(), "r", options.get()), TIFFClose);
@@ -43,7 +45,8 @@ inline Image read_tiff(const Path& path) {
   for (std::size_t i = 0; i < image.size(); ++i) {
     const auto channel = [&](unsigned place) { return static_cast<int>((rgba[i] >> (8 * place)) & 255U); };
     // libtiff has already multiplied the colours by alpha.
-    image.data()[i] = static_cast<std::uint8_t>(std::min(255, grey_of(channel(0), channel(1), channel(2)) + 255 - channel(3)));
+    image.data()[i] =
+        static_cast<std::uint8_t>(std::min(255, grey_of(channel(0), channel(1), channel(2)) + 255 - channel(3)));
   }
   return image;
 }

@@ -128,8 +128,13 @@ struct Ctc {
     const Index stride = line.stride();
     team.for_each_index(line.work_size(), [&](Index i) { rows[i] = log_zero; });
     T* first = rows + 2;
-    const Trellis trellis{line,  labels + line.first_label, first, first + stride, first + 2 * stride,
-                          first + 3 * stride, first + 4 * stride};
+    const Trellis trellis{line,
+                          labels + line.first_label,
+                          first,
+                          first + stride,
+                          first + 2 * stride,
+                          first + 3 * stride,
+                          first + 4 * stride};
     team.for_each_index(line.labels - 1, [&](Index i) {
       if (trellis.text[i] != trellis.text[i + 1]) trellis.skip[2 * i + 3] = 0;
     });

@@ -25,8 +25,8 @@ struct LstmBuffers {
   Index cells;
   Index frames;
   Index lines;
-  Matrix<T> gates;  ///< [directions × frames, 4 cells], as i, f, g, o: W x + b, then the gates, then da
-  Matrix<T> c;      ///< [directions × frames, cells]
+  Matrix<T> gates;            ///< [directions × frames, 4 cells], as i, f, g, o: W x + b, then the gates, then da
+  Matrix<T> c;                ///< [directions × frames, cells]
   Matrix<const T> peepholes;  ///< [directions, 3 cells], as p_i, p_f, p_o; or no data
   LstmMasks masks;
 
@@ -99,9 +99,9 @@ struct LstmForward : LstmBuffers<T> {
 
 template <class T>
 struct LstmBackward : LstmBuffers<T> {
-  Matrix<const T> dy;  ///< [frames, directions × cells]
-  Matrix<T> state;     ///< [directions × lines, 2 cells], from zero: what later steps add to dc and dh
-  Matrix<T> sums;      ///< [lines, directions × 4 cells], from zero: each line's gradient of b
+  Matrix<const T> dy;       ///< [frames, directions × cells]
+  Matrix<T> state;          ///< [directions × lines, 2 cells], from zero: what later steps add to dc and dh
+  Matrix<T> sums;           ///< [lines, directions × 4 cells], from zero: each line's gradient of b
   Matrix<T> peephole_sums;  ///< [lines, directions × 3 cells], likewise for p
 
   template <class Lane>

@@ -60,9 +60,11 @@ struct Fold {
     const Index right = pixel.x + windows.padding.width;
     const Index down = pixel.y + windows.padding.height;
     typename Lane::Value sum = 0;
-    for (Index dx = right % windows.stride.width; dx < windows.size.width && dx <= right; dx += windows.stride.width) {
+    for (Index dx = right % windows.stride.width; dx < windows.size.width && dx <= right;
+         dx += windows.stride.width) {
       const Index out_x = (right - dx) / windows.stride.width;
-      for (Index dy = down % windows.stride.height; dy < windows.size.height && dy <= down; dy += windows.stride.height) {
+      for (Index dy = down % windows.stride.height; dy < windows.size.height && dy <= down;
+           dy += windows.stride.height) {
         const Index out_y = (down - dy) / windows.stride.height;
         if (out_x >= line.width || out_y >= line.height) continue;
         sum = sum + at.load(rows[line.row(out_x, out_y)] + (dx * windows.size.height + dy) * x.columns);

@@ -129,9 +129,11 @@ class BatchNorm {
       pass.backend.sum_rows(x.rows, x.columns, kernels::Moments<T>{x}, moments.data);
     }
     const Matrix<T> chosen = pass.keep(0, 2, x.columns);
-    pass.backend.for_each(x.columns, kernels::ChooseStatistics<T>{x, moments, pass.statistic(mean_).data,
-                                                                  pass.statistic(variance_).data, chosen[0], chosen[1]});
-    pass.backend.for_each_row(x.rows, x.columns,
+    pass.backend.for_each(x.columns,
+                          kernels::ChooseStatistics<T>{x, moments, pass.statistic(mean_).data,
+                                                       pass.statistic(variance_).data, chosen[0], chosen[1]});
+    pass.backend.for_each_row(
+        x.rows, x.columns,
         kernels::Normalise<T>{x_hat(pass), pass.weights(gamma_).data, pass.weights(beta_).data, pass.y});
   }
 
@@ -144,7 +146,8 @@ class BatchNorm {
     pass.add_bias_gradient(gamma_, sums.middle_rows(0, 1));
     pass.add_bias_gradient(beta_, sums.middle_rows(1, 1));
     pass.backend.for_each_row(dy.rows, dy.columns,
-        kernels::NormaliseBack<T>{x_hat(pass), pass.weights(gamma_).data, sums, dy, 1 / static_cast<T>(dy.rows), pass.dx});
+                              kernels::NormaliseBack<T>{x_hat(pass), pass.weights(gamma_).data, sums, dy,
+                                                        1 / static_cast<T>(dy.rows), pass.dx});
   }
 
  private:

@@ -21,8 +21,8 @@ class Affine {
   }
 
  protected:
-  Shape connect(Shape input, Index outputs, Setup& setup) {
-    w_ = setup.add("W", input.channels, outputs, Role::weight, init_scaled(input.channels));
+  Shape connect(Shape input, Index outputs, Role role, Setup& setup) {
+    w_ = setup.add("W", input.channels, outputs, role, init_scaled(input.channels));
     b_ = setup.add("b", 1, outputs, Role::bias, init_constant(0));
     return {input.height, outputs};
   }
@@ -37,13 +37,13 @@ template <int Units>
 struct Dense : detail::Affine {
   static_assert(Units > 0, "A Dense layer needs at least one unit.");
   static std::string name() { return detail::concat("Dense<", Units, ">"); }
-  Shape setup(Shape input, Setup& setup) { return connect(input, Units, setup); }
+  Shape setup(Shape input, Setup& setup) { return connect(input, Units, Role::weight, setup); }
 };
 
 /// One unit for the CTC blank and one for each character. The softmax belongs to the loss.
 struct Classes : detail::Affine {
   static std::string name() { return "Classes"; }
-  Shape setup(Shape input, Setup& setup) { return connect(input, setup.classes(), setup); }
+  Shape setup(Shape input, Setup& setup) { return connect(input, setup.classes(), Role::readout, setup); }
 };
 
 }  // namespace ductus

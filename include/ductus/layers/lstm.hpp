@@ -31,7 +31,8 @@ class LstmLayer {
       r_[d] = setup.add(concat("R", d), n, 4 * n, Role::weight, init_scaled(n, 0.6F));
     }
     // Forget gates start open, so that gradients reach back from the first step on.
-    b_ = setup.add("b", directions_, 4 * n, Role::bias, [n](Random&, Index i) { return i / n % 4 == 1 ? 1.F : 0.F; });
+    b_ = setup.add("b", directions_, 4 * n, Role::bias,
+                   [n](Random&, Index i) { return i / n % 4 == 1 ? 1.F : 0.F; });
     if (peepholes_) p_ = setup.add("p", directions_, 3 * n, Role::bias, init_constant(0));
     for (const DropoutRule& rule : rules_) {
       const DropoutHandle handle = setup.add(rule);
@@ -52,7 +53,8 @@ class LstmLayer {
     const kernels::LstmBuffers<T> shared = buffers(pass);
     drop_input(pass);
     for (Index d = 0; d < directions_; ++d) {
-      pass.backend.project(input(pass, d), pass.weights(w_[d]), pass.weights(b_)[d], shared.gates.middle_rows(d * frames, frames));
+      pass.backend.project(input(pass, d), pass.weights(w_[d]), pass.weights(b_)[d],
+                           shared.gates.middle_rows(d * frames, frames));
     }
     const Matrix<T> h = pass.scratch(directions_ * shared.lines, cells_);
     const Matrix<T> fed = pass.training() ? pass.keep(fed_slot, rows, cells_) : Matrix<T>();
@@ -71,7 +73,8 @@ class LstmLayer {
     pass.add_bias_gradient(p_, cell.peephole_sums);
     for (Index d = 0; d < directions_; ++d) {
       const Matrix<T> da = shared.gates.middle_rows(d * shared.frames, shared.frames);
-      pass.backend.project_gradient(pass.kept(fed_slot).middle_rows(d * da.rows, da.rows), da, pass.gradient(r_[d]));
+      pass.backend.project_gradient(pass.kept(fed_slot).middle_rows(d * da.rows, da.rows), da,
+                                    pass.gradient(r_[d]));
       pass.backend.project_gradient(input(pass, d), da, pass.gradient(w_[d]));
       if (pass.dx_wanted) add_input_gradient(pass, d, da);
     }
@@ -99,8 +102,12 @@ class LstmLayer {
 
   template <class B>
   kernels::LstmBuffers<typename B::Scalar> buffers(const Pass<B>& pass) const {
-    return {cells_, pass.x.rows, std::ssize(pass.x.layout.lines),
-            pass.kept(gates_slot).middle_columns(0, 4 * cells_), pass.kept(cells_slot), pass.weights(p_),
+    return {cells_,
+            pass.x.rows,
+            std::ssize(pass.x.layout.lines),
+            pass.kept(gates_slot).middle_columns(0, 4 * cells_),
+            pass.kept(cells_slot),
+            pass.weights(p_),
             {mask(pass, Site::recurrent_input), mask(pass, Site::candidate), mask(pass, Site::cell),
              mask(pass, Site::hidden), mask(pass, Site::output)}};
   }
@@ -136,7 +143,8 @@ class LstmLayer {
     const Matrix<T> target = own_mask ? pass.scratch(pass.dx.rows, pass.dx.columns) : pass.dx;
     pass.backend.project_back(da, pass.weights(w_[d]), target, !own_mask && d > 0);
     if (own_mask || (drop.active && d == directions_ - 1)) {
-      pass.backend.for_each_pixel(pass.x.layout, pass.x.columns,
+      pass.backend.for_each_pixel(
+          pass.x.layout, pass.x.columns,
           kernels::ApplyMask<T>{drop, pass.x.layout.kernel_lines, target, pass.dx, d, own_mask && d > 0});
     }
   }
@@ -166,7 +174,8 @@ template <int Directions, int Cells, class... Options>
 struct LstmWith : LstmLayer {
   static_assert(Cells > 0, "An LSTM layer needs at least one cell.");
   static_assert(((DropoutPolicy<Options> || std::same_as<Options, Peepholes>) && ...),
-                "An option of an LSTM layer must be Peepholes or a DropoutPolicy with name, sites, share, stand_in and rate.");
+                "An option of an LSTM layer must be Peepholes or a DropoutPolicy with name, sites, share, stand_in "
+                "and rate.");
   static_assert((0U + ... + sites_of<Options>()) == (0U | ... | sites_of<Options>()),
                 "Two dropout policies of one layer name the same site.");
   static_assert(!(option_lacks_state<Options>() || ...),

@@ -17,7 +17,9 @@ struct PoolWindow {
   DUCTUS_KERNEL bool inside(Index dx, Index dy) const {
     return pixel.x * width + dx < line.width && pixel.y * height + dy < line.height;
   }
-  DUCTUS_KERNEL Index row(Index dx, Index dy) const { return line.row(pixel.x * width + dx, pixel.y * height + dy); }
+  DUCTUS_KERNEL Index row(Index dx, Index dy) const {
+    return line.row(pixel.x * width + dx, pixel.y * height + dy);
+  }
 };
 
 /// For `for_each_pixel` of the output.

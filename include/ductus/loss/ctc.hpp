@@ -34,7 +34,8 @@ class CtcLoss {
   void add(Index frames, std::span<const int> labels) {
     for (const int label : labels) {
       if (label == blank_) fail("a text holds label ", label, ", which is the blank");
-      if (label < 0 || label >= classes_) fail("a text holds label ", label, ", but there are ", classes_, " classes");
+      if (label < 0 || label >= classes_)
+        fail("a text holds label ", label, ", but there are ", classes_, " classes");
     }
     lines_.push_back({frames_, frames, std::ssize(labels_), std::ssize(labels), work_size_});
     labels_.insert(labels_.end(), labels.begin(), labels.end());
@@ -48,8 +49,9 @@ class CtcLoss {
     pending_ = arena.take<CtcResult>(std::ssize(lines_));
     backend.for_each_team(logits.rows, kernels::LogSoftmax<T>{logits, log_p});
     backend.for_each_team(std::ssize(lines_),
-        kernels::Ctc<T>{backend.stage(std::span<const kernels::CtcLine>(lines_)), backend.stage(std::span<const int>(labels_)), blank_,
-                        log_p, gradient, scale, arena.take<T>(work_size_), pending_});
+                          kernels::Ctc<T>{backend.stage(std::span<const kernels::CtcLine>(lines_)),
+                                          backend.stage(std::span<const int>(labels_)), blank_, log_p, gradient,
+                                          scale, arena.take<T>(work_size_), pending_});
   }
 
   /// Waits for `run`.
@@ -79,7 +81,8 @@ struct CtcOutput : CtcResult {
 
 /// The loss of `labels` under the softmax of `logits` [frames, classes].
 template <Backend B = Cpu>
-CtcOutput<typename B::Scalar> ctc_loss(const xt::xtensor<typename B::Scalar, 2>& logits, std::span<const int> labels, int blank = 0) {
+CtcOutput<typename B::Scalar> ctc_loss(const xt::xtensor<typename B::Scalar, 2>& logits,
+                                       std::span<const int> labels, int blank = 0) {
   using T = typename B::Scalar;
   const auto frames = static_cast<Index>(logits.shape(0));
   const auto classes = static_cast<Index>(logits.shape(1));

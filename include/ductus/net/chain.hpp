@@ -79,9 +79,11 @@ struct Chain {
   static_assert(misfit != detail::Misfit::not_a_layer,
                 "Each part of a Chain must be a Chain or a Layer, with name(), setup(), forward() and backward().");
   static_assert(misfit != detail::Misfit::needs_sequence,
-                "A layer that reads a sequence follows one that gives an image: put CollapseHeight or StackHeight between them.");
-  static_assert(misfit != detail::Misfit::needs_image,
-                "A layer that reads an image follows one that gives a sequence: move it before the height is collapsed.");
+                "A layer that reads a sequence follows one that gives an image: put CollapseHeight or StackHeight "
+                "between them.");
+  static_assert(
+      misfit != detail::Misfit::needs_image,
+      "A layer that reads an image follows one that gives a sequence: move it before the height is collapsed.");
 };
 
 /// Whether a network reads images or sequences. One that takes either is given sequences.

@@ -53,7 +53,8 @@ class Engine : public Network {
   std::vector<float> weights() override { return download(context_.values, parameters_.size()); }
   std::vector<float> gradients() override { return download(context_.gradients, parameters_.size()); }
   void set_weights(std::span<const float> weights) override {
-    if (std::ssize(weights) != parameters_.size()) fail("the network has ", parameters_.size(), " weights, not ", weights.size());
+    if (std::ssize(weights) != parameters_.size())
+      fail("the network has ", parameters_.size(), " weights, not ", weights.size());
     upload(weights, context_.values);
     backend_.weights_changed();
   }
@@ -102,7 +103,8 @@ class Engine : public Network {
       const Layout layout = layout_after(*stage.layer, x.layout);
       const Index size = layout.pixels() * stage.output.channels;
       stage.pass.x = x;
-      stage.pass.y = {training ? context_.kept.template take<T>(size) : take_turn(i, size), layout, stage.output.channels};
+      stage.pass.y = {training ? context_.kept.template take<T>(size) : take_turn(i, size), layout,
+                      stage.output.channels};
       stage.layer->forward(stage.pass);
       x = stage.pass.y;
     }
@@ -141,8 +143,13 @@ class Engine : public Network {
   };
 
   explicit Engine(ModelOptions options)
-      : Network(std::move(options)), backend_(pool()),
-        context_{.parameters = &parameters_, .rules = &rules_, .kept = Arena(B::allocate), .scratch = Arena(B::allocate), .seed = options_.seed} {}
+      : Network(std::move(options)),
+        backend_(pool()),
+        context_{.parameters = &parameters_,
+                 .rules = &rules_,
+                 .kept = Arena(B::allocate),
+                 .scratch = Arena(B::allocate),
+                 .seed = options_.seed} {}
 
   [[gnu::noinline]] void add(AnyLayer<B>* made) {
     std::unique_ptr<AnyLayer<B>> layer(made);
@@ -161,7 +168,8 @@ class Engine : public Network {
   }
 
   Tensor<const T> stage_input(const Batch& batch) {
-    if (batch.channels() != input().channels) fail("the batch has ", batch.channels(), " channels, but the model reads ", input().channels);
+    if (batch.channels() != input().channels)
+      fail("the batch has ", batch.channels(), " channels, but the model reads ", input().channels);
     for (const Line& line : batch.lines()) {
       if (input().height != 0 && line.height != input().height) {
         fail("a line is ", line.height, " pixels high, but the model reads lines of height ", input().height);

@@ -19,7 +19,8 @@ constexpr auto model_layers() {
     static_assert(found.class_layers == 1, "A network needs exactly one Classes layer, to score the characters.");
     return List<>{};
   } else {
-    static_assert(found.output != Form::image, "A network must end in a sequence: add CollapseHeight or StackHeight.");
+    static_assert(found.output != Form::image,
+                  "A network must end in a sequence: add CollapseHeight or StackHeight.");
     return flatten<Net>();
   }
 }
@@ -31,7 +32,8 @@ class Model final : public detail::Engine<B> {
  public:
   explicit Model(ModelOptions options) : detail::Engine<B>(layers, checked(std::move(options))) {
     if (this->output().channels != this->classes()) {
-      detail::fail("the layers after Classes turn its ", this->classes(), " classes into ", this->output().channels, " values");
+      detail::fail("the layers after Classes turn its ", this->classes(), " classes into ", this->output().channels,
+                   " values");
     }
   }
 

@@ -14,9 +14,9 @@ namespace ductus {
 inline constexpr int blank_class = 0;
 
 struct ModelOptions {
-  Shape input;             ///< the height (1 for sequences, 0 if it varies) and channels of the lines
-  Index classes = 2;       ///< the blank included
-  std::uint64_t seed = 1;  ///< for the first weights and the dropout masks
+  Shape input;                         ///< the height (1 for sequences, 0 if it varies) and channels of the lines
+  Index classes = 2;                   ///< the blank included
+  std::uint64_t seed = 1;              ///< for the first weights and the dropout masks
   std::shared_ptr<ThreadPool> pool{};  ///< if null, the model makes its own with all available CPUs
 };
 
@@ -52,7 +52,8 @@ class Network {
   const std::vector<DropoutRule>& dropout() const { return rules_; }
   /// Sets the rate of the rule "LAYER.POLICY", of all rules of the policy "POLICY", or, for "", of all rules.
   void set_dropout(std::string_view name, float rate) {
-    if (rate < 0 || rate >= 1 || std::isnan(rate)) detail::fail("a dropout rate must be at least 0 and below 1, not ", rate);
+    if (rate < 0 || rate >= 1 || std::isnan(rate))
+      detail::fail("a dropout rate must be at least 0 and below 1, not ", rate);
     std::string known;
     bool found = false;
     for (DropoutRule& rule : rules_) {
@@ -61,7 +62,8 @@ class Network {
       rule.rate = rate;
       found = true;
     }
-    if (!found && !name.empty()) detail::fail("the network has no dropout '", name, "'; it has", known.empty() ? " none" : known);
+    if (!found && !name.empty())
+      detail::fail("the network has no dropout '", name, "'; it has", known.empty() ? " none" : known);
   }
 
   virtual Posteriors predict(const Batch& batch) = 0;
@@ -83,7 +85,8 @@ class Network {
 
  protected:
   explicit Network(ModelOptions options) : options_(std::move(options)) {
-    if (options_.input.height < 0 || options_.input.channels < 1) detail::fail("a model's input needs at least one channel");
+    if (options_.input.height < 0 || options_.input.channels < 1)
+      detail::fail("a model's input needs at least one channel");
     if (options_.classes < 1) detail::fail("a model needs at least one class, the blank");
     if (!options_.pool) options_.pool = std::make_shared<ThreadPool>();
   }
@@ -94,7 +97,8 @@ class Network {
 
  private:
   static xt::xtensor<float, 2> to_array(Matrix<const float> matrix) {
-    auto array = xt::xtensor<float, 2>::from_shape({static_cast<std::size_t>(matrix.rows), static_cast<std::size_t>(matrix.columns)});
+    auto array = xt::xtensor<float, 2>::from_shape(
+        {static_cast<std::size_t>(matrix.rows), static_cast<std::size_t>(matrix.columns)});
     std::copy_n(matrix.data, matrix.size(), array.data());
     return array;
   }

@@ -32,7 +32,8 @@ class Recognizer {
     front_end_ = file.front_end;
     const auto pool = std::make_shared<ThreadPool>(options.threads);
     detail::naming(model.string(), [&] {
-      network_ = detail::architecture_of(known, file.network).make_network({front_end_.input(), alphabet_.classes(), 1, pool});
+      network_ = detail::architecture_of(known, file.network)
+                     .make_network({front_end_.input(), alphabet_.classes(), 1, pool});
       network_->set_weights(detail::gather_tensors(file.tensors, network_->parameters(), ""));
       file.give_dropout(*network_);
     });
@@ -43,14 +44,16 @@ class Recognizer {
   /// Faster than one line at a time.
   std::vector<Transcription> read(std::span<const Image> lines) {
     std::vector<NormalLine> normal(lines.size());
-    network_->pool().run(std::ssize(lines), [&](Index i, Index) { normal[i] = normalize_line(lines[i], front_end_); });
+    network_->pool().run(std::ssize(lines),
+                         [&](Index i, Index) { normal[i] = normalize_line(lines[i], front_end_); });
     return read(normal);
   }
 
   /// For lines that have been through `normalize_line` with this recogniser's `front_end()`.
   std::vector<Transcription> read(std::span<const NormalLine> lines) {
     for (const NormalLine& line : lines) {
-      const bool fits = line.size.height == front_end_.height && line.size.width > 0 && line.size.width == front_end_.whole(line.size.width);
+      const bool fits = line.size.height == front_end_.height && line.size.width > 0 &&
+                        line.size.width == front_end_.whole(line.size.width);
       if (!fits) detail::fail("a line was not normalised with the model's front end");
     }
     return detail::read_lines(*network_, alphabet_, front_end_, lines);

@@ -34,11 +34,13 @@ class GradientChecker {
     for (const Index width : options.widths) {
       batch_.add({width, engine.input().height}, {}, static_cast<std::uint32_t>(random.next()));
       // Multiples of the step, so that a float holds the moved value exactly.
-      for (float& value : batch_.values(batch_.size() - 1)) value = static_cast<float>(std::round(random.within(1) / step) * step);
+      for (float& value : batch_.values(batch_.size() - 1))
+        value = static_cast<float>(std::round(random.within(1) / step) * step);
     }
     // Away from the first weights, whose zeros and ones would hide terms.
     for (const ParameterInfo& info : engine.parameters().entries()) {
-      for (Index i = 0; info.role != Role::statistic && i < info.size(); ++i) engine.value_data()[info.offset + i] += random.within(0.3F);
+      for (Index i = 0; info.role != Role::statistic && i < info.size(); ++i)
+        engine.value_data()[info.offset + i] += random.within(0.3F);
     }
     mix_.resize(engine.forward(batch_, true, 0).size());
     for (double& weight : mix_) weight = random.within(1);
@@ -80,7 +82,8 @@ class GradientChecker {
     if (error <= report_.error) return;
     report_.error = error;
     report_.passed = error <= tolerance_;
-    report_.where = concat(name, "[", element, "]: backward gives ", analytic, ", finite differences give ", numeric);
+    report_.where =
+        concat(name, "[", element, "]: backward gives ", analytic, ", finite differences give ", numeric);
   }
 
   Engine<Reference>& engine_;

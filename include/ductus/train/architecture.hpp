@@ -27,11 +27,15 @@ struct Architecture {
 
   template <class Net, Backend B = Cpu>
   static Architecture of(std::string name = "default") {
-    return {std::move(name), type_name<Net>(), std::string(B::name), recipe_of<Net>(),
-            [](const ModelOptions& options) { return std::unique_ptr<Network>(new Model<Net, B>(options)); },
-            [](Network& network, const OptimizerOptions& options) {
-              return std::unique_ptr<AnyOptimizer>(new Optimizer<B>(static_cast<detail::Engine<B>&>(network), options));
-            }};
+    return {
+        std::move(name),
+        type_name<Net>(),
+        std::string(B::name),
+        recipe_of<Net>(),
+        [](const ModelOptions& options) { return std::unique_ptr<Network>(new Model<Net, B>(options)); },
+        [](Network& network, const OptimizerOptions& options) {
+          return std::unique_ptr<AnyOptimizer>(new Optimizer<B>(static_cast<detail::Engine<B>&>(network), options));
+        }};
   }
 };
 
@@ -42,7 +46,8 @@ inline const Architecture& architecture_of(std::span<const Architecture> known, 
   for (const Architecture& architecture : known) {
     if (architecture.type == type) return architecture;
   }
-  fail("this program lacks the model's network, ", type, "; use the trainer that made it, or Recognizer::load with that type");
+  fail("this program lacks the model's network, ", type,
+       "; use the trainer that made it, or Recognizer::load with that type");
 }
 
 }  // namespace detail

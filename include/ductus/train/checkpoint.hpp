@@ -74,7 +74,9 @@ struct Checkpoint {
 
   static Checkpoint from(const ModelFile& file, const ParameterTable& table) {
     const auto flat = [&](std::string_view prefix) { return gather_tensors(file.tensors, table, prefix); };
-    return {RunState::from_json(file.training["state"]), flat("weights/"), flat("best/"),
+    return {RunState::from_json(file.training["state"]),
+            flat("weights/"),
+            flat("best/"),
             {count_field(file.training, "optimizer_steps"), flat("m/"), flat("v/"), flat("average/")}};
   }
 };

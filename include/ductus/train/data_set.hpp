@@ -36,7 +36,8 @@ struct DataLoader {
 
   /// The good lines, in a random order, so that any first part of them is a fair sample. With an `alphabet`,
   /// they are for training, and a text must fit its line. `enough` can end the loading early.
-  DataSet load(const std::vector<LineSource>& sources, const Alphabet* alphabet, const std::function<bool(Index loaded)>& enough) const {
+  DataSet load(const std::vector<LineSource>& sources, const Alphabet* alphabet,
+               const std::function<bool(Index loaded)>& enough) const {
     const Index count = std::ssize(sources);
     const std::vector<Index> order = shuffled(count, stream(seed, Stream::hold_out));
     std::vector<LoadedLine> loaded(count);
@@ -46,7 +47,8 @@ struct DataLoader {
       network.pool().run(chunk, [&](Index i, Index) {
         const Index index = order[done + i];
         loaded[index] = LoadedLine(sources[index], front_end);
-        if (alphabet != nullptr && loaded[index].problem.empty()) check_fit(sources[index], *alphabet, loaded[index]);
+        if (alphabet != nullptr && loaded[index].problem.empty())
+          check_fit(sources[index], *alphabet, loaded[index]);
       });
       done += chunk;
     } while (done < count && !enough(done));
@@ -66,8 +68,9 @@ struct DataLoader {
     const std::vector<int> labels = alphabet.encode(decode_utf8(source.text));
     const Index frames = network.frames(front_end.extent(loaded.line.size.width));
     if (frames_needed(labels) <= frames) return;
-    loaded.problem = concat(source.origin, source.image, ": the text is too long for its image: its ", labels.size(),
-                            " characters need ", frames_needed(labels), " frames, and the image gives ", frames);
+    loaded.problem =
+        concat(source.origin, source.image, ": the text is too long for its image: its ", labels.size(),
+               " characters need ", frames_needed(labels), " frames, and the image gives ", frames);
   }
 };
 
@@ -85,8 +88,14 @@ inline DataSet hold_out(DataSet& training) {
 /// Makes distorted batches. A batch depends only on the seed, the epoch and its place in the epoch.
 class Batcher {
  public:
-  Batcher(const DataSet& data, const Alphabet& alphabet, const Network& network, const FrontEnd& front_end, std::uint64_t seed)
-      : data_(&data), network_(&network), front_end_(front_end), seed_(seed), order_(data.size()), batch_(front_end.input().channels) {
+  Batcher(const DataSet& data, const Alphabet& alphabet, const Network& network, const FrontEnd& front_end,
+          std::uint64_t seed)
+      : data_(&data),
+        network_(&network),
+        front_end_(front_end),
+        seed_(seed),
+        order_(data.size()),
+        batch_(front_end.input().channels) {
     for (const std::string& text : data.texts) labels_.push_back(alphabet.encode(decode_utf8(text)));
   }
 
@@ -98,11 +107,13 @@ class Batcher {
       epoch_ = epoch;
     }
     const auto line_at = [&](Index place) -> const NormalLine& { return data_->lines[order_[place]]; };
-    const Index end = end_of_batch(first, data_->size(), pixels, [&](Index place) { return std::ssize(line_at(place).ink); });
+    const Index end =
+        end_of_batch(first, data_->size(), pixels, [&](Index place) { return std::ssize(line_at(place).ink); });
     batch_.clear();
     distortions_.clear();
     for (Index place = first; place < end; ++place) add(order_[place], augment);
-    network_->pool().run(end - first, [&](Index i, Index) { distort(line_at(first + i), distortions_[i], batch_.values(i)); });
+    network_->pool().run(end - first,
+                         [&](Index i, Index) { distort(line_at(first + i), distortions_[i], batch_.values(i)); });
     return batch_;
   }
 

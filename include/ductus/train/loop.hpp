@@ -15,7 +15,9 @@ namespace ductus::detail {
 
 class Stopwatch {
  public:
-  double seconds() const { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count(); }
+  double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
 
  private:
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
@@ -45,7 +47,9 @@ struct Run {
 class Loop {
  public:
   Loop(Run& run, TrainObserver& observer)
-      : run_(run), state_(run.state), observer_(observer),
+      : run_(run),
+        state_(run.state),
+        observer_(observer),
         batcher_(run.training, run.description.alphabet, *run.network, run.description.front_end, run.seed),
         model_file_(run.output, model_format, run.resumed),
         checkpoint_file_(checkpoint_path(run.output), checkpoint_format, run.resumed),
@@ -76,11 +80,13 @@ class Loop {
     if (lines_ == 0) return now;
     now.lines_per_second = static_cast<double>(lines_) / step_seconds_;
     if (state_.epoch_limit > 0) {
-      const double lines_left = (static_cast<double>(state_.epoch_limit) - epochs()) * static_cast<double>(run_.training.size());
+      const double lines_left =
+          (static_cast<double>(state_.epoch_limit) - epochs()) * static_cast<double>(run_.training.size());
       now.seconds_left = lines_left * clock_.seconds() / static_cast<double>(lines_);
     }
     if (state_.minute_limit > 0) {
-      now.seconds_left = std::clamp(60 * state_.minute_limit - run_.seconds(), 0.0, now.seconds_left.value_or(HUGE_VAL));
+      now.seconds_left =
+          std::clamp(60 * state_.minute_limit - run_.seconds(), 0.0, now.seconds_left.value_or(HUGE_VAL));
     }
     return now;
   }
@@ -93,7 +99,8 @@ class Loop {
 
   bool limited() const { return state_.epoch_limit > 0 || state_.minute_limit > 0; }
   double epochs() const {
-    return static_cast<double>(state_.epoch) + static_cast<double>(state_.position) / static_cast<double>(run_.training.size());
+    return static_cast<double>(state_.epoch) +
+           static_cast<double>(state_.position) / static_cast<double>(run_.training.size());
   }
 
   /// Until a validation has been timed, reading a line is taken to cost half as much as learning from one.
@@ -110,7 +117,8 @@ class Loop {
 
   bool finished() const {
     if (!limited()) return state_.stopping.plateaus >= 3;
-    return (state_.epoch_limit > 0 && state_.epoch >= state_.epoch_limit) || (state_.minute_limit > 0 && seconds_for_steps() <= 0);
+    return (state_.epoch_limit > 0 && state_.epoch >= state_.epoch_limit) ||
+           (state_.minute_limit > 0 && seconds_for_steps() <= 0);
   }
 
   /// From 0 to 1, by whichever limit is nearer.
@@ -133,7 +141,8 @@ class Loop {
     const Batch& batch = batcher_.make(state_.epoch, state_.position, recipe.batch_pixels, recipe.augment);
     double loss = 0;
     for (const CtcResult& result : run_.network->backpropagate(batch, state_.steps)) loss += result.loss;
-    run_.optimizer->step(recipe.schedule.at(run_.optimizer->steps(), share_done()) * static_cast<float>(state_.rate_factor));
+    run_.optimizer->step(recipe.schedule.at(run_.optimizer->steps(), share_done()) *
+                         static_cast<float>(state_.rate_factor));
 
     ++state_.steps;
     state_.position += batch.size();
@@ -147,7 +156,8 @@ class Loop {
       recover();
     } else {
       const double share = std::max(0.01, 1 / static_cast<double>(run_.optimizer->steps()));
-      state_.loss += share * (loss / static_cast<double>(std::max(batch.size(), std::ssize(batch.labels()))) - state_.loss);
+      state_.loss +=
+          share * (loss / static_cast<double>(std::max(batch.size(), std::ssize(batch.labels()))) - state_.loss);
     }
     lines_ += batch.size();
     step_seconds_ += watch.seconds();
@@ -156,13 +166,15 @@ class Loop {
 
   void recover() {
     if (++state_.divergences > most_divergences) {
-      fail("training diverged ", state_.divergences, " times, even at a learning rate of ", rate(), "; check the data and the network");
+      fail("training diverged ", state_.divergences, " times, even at a learning rate of ", rate(),
+           "; check the data and the network");
     }
     state_.rate_factor /= 4;
     state_.guard = {};
     run_.network->set_weights(run_.best);
     run_.optimizer->set_state(OptimizerState::at(run_.best));
-    observer_.note(concat("training diverged at step ", state_.steps, "; back to the best weights, with the learning rate lowered to ", rate()));
+    observer_.note(concat("training diverged at step ", state_.steps,
+                          "; back to the best weights, with the learning rate lowered to ", rate()));
   }
 
   double rate() const { return run_.recipe.schedule.rate * state_.rate_factor; }
@@ -204,7 +216,8 @@ class Loop {
     if (advice == EarlyStopping::Advice::stop) observer_.note("validation has stopped improving");
     if (advice != EarlyStopping::Advice::lower_rate) return;
     state_.rate_factor *= 0.3;
-    observer_.note(concat("no gain in ", run_.recipe.patience, " validations; the learning rate is lowered to ", rate()));
+    observer_.note(
+        concat("no gain in ", run_.recipe.patience, " validations; the learning rate is lowered to ", rate()));
   }
 
   void save_model() {
@@ -220,7 +233,8 @@ class Loop {
     state_.seconds = run_.seconds();
     state_.training_seconds = earlier_training_ + clock_.seconds();
     ModelFile file = run_.description;
-    Checkpoint{state_, run_.network->weights(), run_.best, run_.optimizer->state()}.store(file, run_.network->parameters());
+    Checkpoint{state_, run_.network->weights(), run_.best, run_.optimizer->state()}.store(
+        file, run_.network->parameters());
     checkpoint_file_.save(file, observer_);
     saved_at_ = clock_.seconds();
   }

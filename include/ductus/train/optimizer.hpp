@@ -1,16 +1,25 @@
-// AdamW and SGD with momentum, with gradient clipping and a running average of the weights.
+// AdamW, SGD with momentum and Muon, with gradient clipping and a running average of the weights.
 #pragma once
 
+#include <ductus/kernels/muon.hpp>
 #include <ductus/kernels/update.hpp>
 #include <ductus/net/engine.hpp>
 
 namespace ductus {
 
-enum class Method : std::uint8_t { adamw, sgd };
+enum class Method : std::uint8_t {
+  adamw,
+  sgd,
+  muon,  ///< for the weight matrices, with AdamW for the class layer and the biases
+};
+
+constexpr const char* name_of(Method method) {
+  return std::array{"adamw", "sgd", "muon"}[static_cast<std::size_t>(method)];
+}
 
 struct OptimizerOptions {
-  Method method = Method::adamw;
-  float momentum = 0.9F;  ///< β₁
+  Method method = Method::muon;
+  float momentum = 0.9F;  ///< β₁ of AdamW and SGD
   float beta2 = 0.99F;
   float epsilon = 1e-8F;
   float weight_decay = 0.05F;  ///< times the rate; biases are spared
@@ -50,25 +59,39 @@ class Optimizer final : public AnyOptimizer {
  public:
   /// `model` is a `Model<Net, B>`, and must outlive the optimiser.
   explicit Optimizer(detail::Engine<B>& model, const OptimizerOptions& options = {})
-      : model_(&model), options_(options), size_(model.parameters().size()),
+      : model_(&model),
+        options_(options),
+        size_(model.parameters().size()),
         memory_(B::allocate((3 * size_ + block + 1) * Index{sizeof(T)})),
-        m_(static_cast<T*>(memory_.get())), v_(m_ + size_), average_(v_ + size_), squares_(average_ + size_) {
+        m_(static_cast<T*>(memory_.get())),
+        v_(m_ + size_),
+        average_(v_ + size_),
+        squares_(average_ + size_) {
     for (const float share : {options.momentum, options.beta2, options.averaging}) {
-      if (share < 0 || share >= 1) detail::fail("momentum, beta2 and averaging must be at least 0 and below 1, not ", share);
+      if (share < 0 || share >= 1)
+        detail::fail("momentum, beta2 and averaging must be at least 0 and below 1, not ", share);
     }
     set_state(OptimizerState::at(model.weights()));
+    if (options.method == Method::muon) plan_blocks();
   }
 
   void step(float rate) override {
     B& backend = model_->backend();
-    const Index weights = model_->parameters().end_of(Role::weight);
+    const Index by_muon = blocks_.empty() ? 0 : model_->parameters().end_of(Role::weight);
+    const Index decayed = model_->parameters().end_of(Role::readout);
     const Index learned = model_->parameters().end_of(Role::bias);
     ++steps_;
     backend.for_each(block, kernels::Clear<T>{squares_});
-    backend.sum_rows(learned / block, block, kernels::Squares<T>{{model_->gradient_data(), learned / block, block}}, squares_);
+    backend.sum_rows(learned / block, block, kernels::Squares<T>{{model_->gradient_data(), learned / block, block}},
+                     squares_);
     backend.for_each_team(1, kernels::ClipFactor<T>{squares_, block, options_.clip, squares_ + block});
-    backend.for_each(weights, update(0, rate, options_.weight_decay));
-    backend.for_each(learned - weights, update(weights, rate, 0));
+    backend.for_each_team(
+        std::ssize(blocks_),
+        kernels::Muon<T>{backend.stage(std::span<const kernels::MuonBlock>(blocks_)), model_->value_data(),
+                         model_->gradient_data(), m_, static_cast<T*>(work_.get()), squares_ + block, rate,
+                         options_.weight_decay});
+    backend.for_each(decayed - by_muon, update(by_muon, rate, options_.weight_decay));
+    backend.for_each(learned - decayed, update(decayed, rate, 0));
     // Early on, the average spans a tenth of the steps so far, and so forgets the first weights.
     const T share = std::max<T>(1 - options_.averaging, 10 / static_cast<T>(steps_ + 9));
     backend.for_each(size_, kernels::Follow<T>{model_->value_data(), average_, share});
@@ -77,7 +100,9 @@ class Optimizer final : public AnyOptimizer {
 
   Index steps() const override { return steps_; }
   std::vector<float> average() override { return model_->download(average_, size_); }
-  OptimizerState state() override { return {steps_, model_->download(m_, size_), model_->download(v_, size_), average()}; }
+  OptimizerState state() override {
+    return {steps_, model_->download(m_, size_), model_->download(v_, size_), average()};
+  }
 
   void set_state(const OptimizerState& state) override {
     if (std::ssize(state.m) != size_ || std::ssize(state.v) != size_ || std::ssize(state.average) != size_) {
@@ -90,11 +115,34 @@ class Optimizer final : public AnyOptimizer {
   }
 
  private:
+  void plan_blocks() {
+    constexpr Index width = kernels::MuonBlock::width;
+    Index work = 0;
+    for (const ParameterInfo& info : model_->parameters().entries()) {
+      for (Index column = 0; info.role == Role::weight && column < info.columns; column += width) {
+        blocks_.push_back(
+            {info.offset + column, info.rows, std::min(width, info.columns - column), info.columns, work});
+        work += blocks_.back().work_size();
+      }
+    }
+    work_ = B::allocate(work * Index{sizeof(T)});
+    model_->backend().for_each(work, kernels::Clear<T>{static_cast<T*>(work_.get())});
+  }
+
   kernels::Update<T> update(Index first, float rate, float decay) const {
     const auto correction = [&](double beta) { return static_cast<T>(1 / (1 - std::pow(beta, steps_))); };
-    return {model_->value_data() + first, model_->gradient_data() + first, m_ + first,
-            options_.method == Method::adamw ? v_ + first : nullptr, squares_ + block, rate, decay,
-            options_.momentum, options_.beta2, options_.epsilon, correction(options_.momentum), correction(options_.beta2)};
+    return {model_->value_data() + first,
+            model_->gradient_data() + first,
+            m_ + first,
+            options_.method == Method::sgd ? nullptr : v_ + first,
+            squares_ + block,
+            rate,
+            decay,
+            options_.momentum,
+            options_.beta2,
+            options_.epsilon,
+            correction(options_.momentum),
+            correction(options_.beta2)};
   }
 
   detail::Engine<B>* model_;
@@ -105,6 +153,8 @@ class Optimizer final : public AnyOptimizer {
   T* v_;
   T* average_;
   T* squares_;  ///< one block of partial sums, then the clipping factor
+  std::vector<kernels::MuonBlock> blocks_;
+  Memory work_;
   Index steps_ = 0;
 };
 

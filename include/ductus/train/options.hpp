@@ -41,7 +41,7 @@ struct TrainOptions {
 struct TrainProgress {
   double epochs = 0;
   Index steps = 0;
-  double loss = 0;  ///< per character, over recent steps
+  double loss = 0;                   ///< per character, over recent steps
   std::optional<double> cer{};       ///< at the latest validation, in per cent
   std::optional<double> best_cer{};  ///< that of the model in the output file
   double lines_per_second = 0;       ///< with distortion and the optimiser, without validation

@@ -23,8 +23,10 @@ struct Schedule {
   /// `progress` goes from 0 to 1 over the run, and stays 0 if the run has no limit.
   float at(Index step, double progress) const {
     constexpr double floor = 0.02;
-    const double rising = std::max(static_cast<double>(step + 1) / static_cast<double>(std::max<Index>(warm_up, 1)), 20 * progress);
-    const double spent = decay == Decay::none || progress <= hold ? 0 : std::min(1.0, (progress - hold) / (1 - hold));
+    const double rising =
+        std::max(static_cast<double>(step + 1) / static_cast<double>(std::max<Index>(warm_up, 1)), 20 * progress);
+    const double spent =
+        decay == Decay::none || progress <= hold ? 0 : std::min(1.0, (progress - hold) / (1 - hold));
     const double left = decay == Decay::cosine ? (1 + std::cos(std::numbers::pi * spent)) / 2 : 1 - spent;
     return static_cast<float>(rate * std::min(1.0, rising) * (floor + (1 - floor) * left));
   }

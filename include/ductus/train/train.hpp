@@ -47,8 +47,10 @@ class Preparation {
  private:
   void check_options() const {
     if (options_.output.empty()) fail("training needs a path for the model");
-    if (options_.epochs < 0 || !std::isfinite(options_.minutes) || options_.minutes < 0) fail("a limit in minutes or epochs cannot be negative");
-    if (run.recipe.batch_pixels < 1 || run.recipe.patience < 1) fail("the batch's pixels and the patience must be at least 1");
+    if (options_.epochs < 0 || !std::isfinite(options_.minutes) || options_.minutes < 0)
+      fail("a limit in minutes or epochs cannot be negative");
+    if (run.recipe.batch_pixels < 1 || run.recipe.patience < 1)
+      fail("the batch's pixels and the patience must be at least 1");
     const bool sound = run.recipe.augment >= 0 && run.recipe.augment <= 3 && run.recipe.schedule.rate > 0;
     if (!sound) fail("the strength of augmentation must be from 0 to 3, and the learning rate above 0");
     run.recipe.front_end.check();
@@ -71,13 +73,15 @@ class Preparation {
       start_path_ = options_.from;
       start_ = ModelFile::load(start_path_);
     }
-    if (options_.resume && !run.resumed) observer_.note(concat("there is no ", checkpoint_path(run.output), "; starting afresh"));
+    if (options_.resume && !run.resumed)
+      observer_.note(concat("there is no ", checkpoint_path(run.output), "; starting afresh"));
     if (!start_path_.empty() && start_.network != architecture_.type) {
       fail(start_path_, ": its network is ", start_.network, ", not ", architecture_.type);
     }
     run.seed = options_.seed.value_or(1);
     if (run.resumed && !options_.seed) {
-      run.seed = std::strtoull(naming(start_path_.string(), [&] { return text_field(start_.training, "seed"); }).c_str(), nullptr, 10);
+      run.seed = std::strtoull(
+          naming(start_path_.string(), [&] { return text_field(start_.training, "seed"); }).c_str(), nullptr, 10);
     }
   }
 
@@ -99,7 +103,7 @@ class Preparation {
     description.front_end = start_path_.empty() ? run.recipe.front_end : start_.front_end;
     description.training["seed"] = concat(run.seed);
     description.training["data"] = fingerprint();
-    description.training["optimizer"] = run.recipe.optimizer.method == Method::adamw ? "adamw" : "sgd";
+    description.training["optimizer"] = name_of(run.recipe.optimizer.method);
     for (const char* name : {"seed", "data", "optimizer"}) {
       if (!run.resumed || start_.training[name] == description.training[name]) continue;
       fail(start_path_, ": the run that wrote it differs from this one in its ", name,
@@ -125,7 +129,8 @@ class Preparation {
     if (run.adapting) naming(start_path_.string(), [&] { adopt_weights(start_, *run.network); });
     run.best = run.network->weights();
     run.optimizer = architecture_.make_optimizer(*run.network, run.recipe.optimizer);
-    if (run.resumed) restore(naming(start_path_.string(), [&] { return Checkpoint::from(start_, run.network->parameters()); }));
+    if (run.resumed)
+      restore(naming(start_path_.string(), [&] { return Checkpoint::from(start_, run.network->parameters()); }));
     set_limits();
   }
 
@@ -152,7 +157,8 @@ class Preparation {
     const char* use = alphabet != nullptr ? "training" : "validation";
     DataSet set = loader.load(sources, alphabet, [&](Index loaded) {
       if (seconds == 0 || run.clock.seconds() < seconds) return observer_.interrupts();
-      observer_.note(concat("time is short, so only ", loaded, " of the ", sources.size(), " lines for ", use, " are used"));
+      observer_.note(
+          concat("time is short, so only ", loaded, " of the ", sources.size(), " lines for ", use, " are used"));
       return true;
     });
     if (set.size() == 0) fail("none of the lines for ", use, " can be used");
@@ -167,7 +173,8 @@ class Preparation {
     if (run.state.position >= run.training.size()) run.state.position = 0;  // fewer lines could be loaded this time
     run.description.training["lines"] = Json::Int64{run.training.size()};
     observer_.note(concat("training on ", run.training.size(), " lines, validating on ", run.validation.size(),
-                          options_.valid.empty() ? " held out; " : "; ", run.description.alphabet.characters().size(),
+                          options_.valid.empty() ? " held out; " : "; ",
+                          run.description.alphabet.characters().size(),
                           " characters; threads: ", run.network->pool().size()));
   }
 

@@ -73,7 +73,8 @@ class Cpu : public detail::HostMemory {
         const Line line = layout.lines[index];
         const Kernel own = kernel;
         for (Index x = first; x < end; ++x) {
-          for (Index y = 0; y < line.height; ++y) detail::sweep(0, columns, own, Pixel{index, x, y, line.row(x, y)});
+          for (Index y = 0; y < line.height; ++y)
+            detail::sweep(0, columns, own, Pixel{index, x, y, line.row(x, y)});
         }
       });
     });
@@ -110,11 +111,13 @@ class Cpu : public detail::HostMemory {
   void scan(const kernels::Recurrence<float>& job, const Cell& cell) {
     std::array<detail::Packed, 2> weights;
     for (Index d = 0; d < job.directions; ++d) {
-      weights[d] = job.backward ? packed_.adjoint(job.weights[d], 1, pool()) : packed_.plain(job.weights[d], pool());
+      weights[d] =
+          job.backward ? packed_.adjoint(job.weights[d], 1, pool()) : packed_.plain(job.weights[d], pool());
     }
-    detail::run_scan(workers_, job, weights, &cell, [](const void* erased, const kernels::Step<float>& step, Index columns) {
-      detail::sweep(0, columns, Cell(*static_cast<const Cell*>(erased)), kernels::Step<float>(step));
-    });
+    detail::run_scan(
+        workers_, job, weights, &cell, [](const void* erased, const kernels::Step<float>& step, Index columns) {
+          detail::sweep(0, columns, Cell(*static_cast<const Cell*>(erased)), kernels::Step<float>(step));
+        });
   }
 
  private:

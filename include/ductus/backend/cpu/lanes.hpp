@@ -1,7 +1,8 @@
 // Runs a kernel along a row, one vector of columns at a time.
 #pragma once
 
-#include <ductus/backend/cpu/simd.hpp>
+#include <ductus/backend/cpu/tile.hpp>
+#include <ductus/core/matrix.hpp>
 #include <limits>
 
 namespace ductus::detail {
@@ -69,6 +70,33 @@ struct VectorTeam {
     Vec top = std::numeric_limits<float>::lowest();
     sweep(0, count, [&](auto at) { top = Vec::max(top, at.within_row(body(at), top)); });
     return std::ranges::max(top.values());
+  }
+
+  static void multiply(Matrix<const float> a, Matrix<const float> b, Matrix<float> c, bool add) {
+    multiply_tiles({.a = a.data,
+                    .a_row = a.stride,
+                    .b = b.data,
+                    .b_vector = lanes,
+                    .b_depth = b.stride,
+                    .depth = b.rows,
+                    .c = c.data,
+                    .c_row = c.stride,
+                    .start = add ? c.data : nullptr,
+                    .start_row = c.stride},
+                   c.rows, c.columns);
+  }
+
+  static void gram(Matrix<const float> x, Matrix<float> c) {
+    multiply_tiles({.a = x.data,
+                    .a_row = 1,
+                    .a_depth = x.stride,
+                    .b = x.data,
+                    .b_vector = lanes,
+                    .b_depth = x.stride,
+                    .depth = x.rows,
+                    .c = c.data,
+                    .c_row = c.stride},
+                   c.rows, c.columns);
   }
 };
 

@@ -70,7 +70,8 @@ class PackedWeights {
   };
 
   [[gnu::noinline]] Packed find(Weights<float> w, Index taps, ThreadPool& pool) {
-    Packed packed = taps == 0 ? Packed{nullptr, w.rows, w.columns} : Packed{nullptr, taps * w.columns, w.rows / taps};
+    Packed packed =
+        taps == 0 ? Packed{nullptr, w.rows, w.columns} : Packed{nullptr, taps * w.columns, w.rows / taps};
     auto entry = std::ranges::find_if(entries_, [&](const Entry& known) {
       return known.source == w.data && known.taps == taps && known.packed.depth == packed.depth &&
              known.packed.columns == packed.columns;

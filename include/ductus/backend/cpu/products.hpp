@@ -85,7 +85,8 @@ inline void multiply_gradient(Workers& workers, Matrix<const float> x, Matrix<co
   const Index blocks = ceil_div(dw.columns, gradient_columns);
   const Index slices = ceil_div(workers.tasks_for(x.rows * blocks, gradient_depth, 3), blocks);
   workers.scratch.reset();
-  const Index buffer_size = gradient_depth * gradient_rows + Packed{nullptr, gradient_depth, gradient_columns}.size();
+  const Index buffer_size =
+      gradient_depth * gradient_rows + Packed{nullptr, gradient_depth, gradient_columns}.size();
   const Matrix<float> buffers = workers.take_rows(threads, buffer_size);
   const Matrix<float> copies = workers.take_rows(slices - 1, dw.size());
   workers.pool->run(blocks * slices, [&](Index task, Index thread) {

@@ -40,12 +40,14 @@ inline void run_scan(Workers& workers, const kernels::Recurrence<float>& job, co
     for (Index done = 0;; ++done) {
       for (Index slot = 0; slot < running; ++slot) {
         const Index line = member(slot);
-        run_cell(cell, kernels::step_of(lines[line], line, direction, job.backward, done, product[slot], carry[slot]),
+        run_cell(cell,
+                 kernels::step_of(lines[line], line, direction, job.backward, done, product[slot], carry[slot]),
                  job.cells);
       }
       while (running > 0 && lines[member(running - 1)].width == done + 1) --running;
       if (running == 0) break;
-      multiply_block(carry, weights[direction], {}, product.middle_rows(0, running).middle_columns(0, job.product_size()));
+      multiply_block(carry, weights[direction], {},
+                     product.middle_rows(0, running).middle_columns(0, job.product_size()));
     }
   });
 }

@@ -69,7 +69,6 @@ struct Vec {
   DUCTUS_KERNEL static Vec max(Vec a, Vec b) { return xsimd::max(a.v, b.v); }
   DUCTUS_KERNEL static Vec min(Vec a, Vec b) { return xsimd::min(a.v, b.v); }
   DUCTUS_KERNEL static Vec sqrt(Vec a) { return xsimd::sqrt(a.v); }
-  
 
   /// a b + c.
   DUCTUS_KERNEL static Vec fma(Vec a, Vec b, Vec c) {
@@ -134,7 +133,8 @@ DUCTUS_KERNEL Vec load_first(const float* from, Index count) {
 #if defined(__AVX512F__)
   return Floats(_mm512_maskz_loadu_ps(static_cast<__mmask16>((1U << count) - 1), from));
 #elif defined(__AVX2__)
-  return Floats(_mm256_maskload_ps(from, _mm256_cmpgt_epi32(_mm256_set1_epi32(static_cast<int>(count)), lane_numbers())));
+  return Floats(
+      _mm256_maskload_ps(from, _mm256_cmpgt_epi32(_mm256_set1_epi32(static_cast<int>(count)), lane_numbers())));
 #else
   std::array<float, lanes> all{};
   std::copy_n(from, count, all.begin());

@@ -22,7 +22,9 @@ struct Slice {
   /// Parts that shrink from the first to the last. Where each task has a fixed cost, a few such parts let
   /// threads of unequal speed finish together as well as many equal ones would.
   static Slice tapered(Index count, Index part, Index parts) {
-    const auto start = [&](Index index) { return count - count * (parts - index) * (parts - index) / (parts * parts); };
+    const auto start = [&](Index index) {
+      return count - count * (parts - index) * (parts - index) / (parts * parts);
+    };
     Slice slice(start(part + 1), 0, 1);
     slice.first = start(part);
     return slice;
