@@ -1,7 +1,7 @@
 """Trains the network that training.cpp exports, on the same lines, in PyTorch.
 
 PyTorch gets every advantage that leaves the arithmetic alone: lines sorted by width so that there is
-next to no padding, batches made in advance, no distortion, no weight averaging, and a fused optimiser.
+next to no padding, batches made in advance, no distortion, no weight averaging, and fused AdamW, which is less work than Muon.
 """
 
 import math
@@ -29,6 +29,16 @@ class StackHeight(nn.Module):
         return x.permute(3, 0, 2, 1).flatten(2)
 
 
+class FrameNorm(nn.Module):
+    def __init__(self, channels: int) -> None:
+        super().__init__()
+        self.norm = nn.BatchNorm1d(channels)
+
+    def forward(self, x: Tensor) -> Tensor:
+        output: Tensor = self.norm(x.flatten(0, 1)).view_as(x)
+        return output
+
+
 class Blstm(nn.Module):
     def __init__(self, inputs: int, cells: int) -> None:
         super().__init__()
@@ -54,12 +64,15 @@ def build(network: str, height: int, classes: int) -> nn.Sequential:
                 layers.append(nn.MaxPool2d((high, wide), ceil_mode=True))
                 height = math.ceil(height / high)
             case "BatchNorm", []:
-                layers.append(nn.BatchNorm2d(channels))
+                layers.append(FrameNorm(channels) if height == 0 else nn.BatchNorm2d(channels))
+            case "Dense", [units]:
+                layers.append(nn.Linear(channels, units))
+                channels = units
             case "Relu", []:
-                layers.append(nn.ReLU(inplace=True))
+                layers.append(nn.ReLU(inplace=height > 0))
             case "StackHeight", []:
                 layers.append(StackHeight())
-                channels *= height
+                channels, height = channels * height, 0
             case "Blstm", [cells]:
                 layers += [nn.Dropout(DROPOUT)] * layer.count("Before")
                 layers.append(Blstm(channels, cells))

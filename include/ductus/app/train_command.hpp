@@ -19,7 +19,7 @@ inline constexpr std::array train_flags{
     backend_flag,
     Flag{"optimizer", "NAME", "muon, adamw, or sgd (with momentum)"},
     Flag{"learning-rate", "X", "the schedule's highest rate"},
-    Flag{"batch-pixels", "N", "a batch's size after normalisation; a line has about 25000"},
+    Flag{"batch-pixels", "N", "a batch's size after normalisation; a line has about 22000"},
     Flag{"dropout", "[NAME=]X", "the rate of all dropout, or of a policy or rule; may be repeated"},
     Flag{"augment", "X", "the strength of the distortions: 0 for none, 1 for the usual"},
     Flag{"patience", "N", "without limits: validations with no gain that make a plateau"},

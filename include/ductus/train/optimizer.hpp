@@ -22,7 +22,7 @@ struct OptimizerOptions {
   float momentum = 0.9F;  ///< β₁ of AdamW and SGD
   float beta2 = 0.99F;
   float epsilon = 1e-8F;
-  float weight_decay = 0.05F;  ///< times the rate; biases are spared
+  float weight_decay = 0.1F;  ///< times the rate; biases are spared
   float clip = 5;              ///< the largest norm of the whole gradient; 0 for no limit
   float averaging = 0.998F;    ///< the share of the average that a step keeps; 0 to follow the weights
 };

@@ -19,7 +19,7 @@ struct Recipe {
   FrontEnd front_end{};
   OptimizerOptions optimizer{};
   Schedule schedule{};
-  Index batch_pixels = 220'000;  ///< after the front end: about 8 lines of 45 characters
+  Index batch_pixels = 176'000;  ///< after the front end: about 8 lines of 45 characters
   float augment = 1;             ///< the strength of the distortions
   Index patience = 6;            ///< see `EarlyStopping`
   std::vector<DropoutRate> dropout{};

@@ -30,7 +30,11 @@ inline void pack_columns(Matrix<const float> from, Index first, Index end, const
     const float* in = from[row];
     float* out = to.at(row, first);
     Index column = first;
-    for (; column + lanes <= end; column += lanes, out += strip) Vec::load(in + column).store(out);
+    const float* later = from[std::min(row + 2, from.rows - 1)];  // the CPU does not see across rows by itself
+    for (; column + lanes <= end; column += lanes, out += strip) {
+      __builtin_prefetch(later + column);
+      Vec::load(in + column).store(out);
+    }
     if (column < end) load_first(in + column, end - column).store(out);
   }
 }

@@ -9,8 +9,8 @@
 namespace ductus::detail {
 inline namespace DUCTUS_ISA {
 
-/// The depth at which a strip of B fills half of a 32 KB first cache.
-inline constexpr Index strip_depth = std::max<Index>(128, 4096 / tile_columns);
+/// At this depth, a strip of B for AVX2 fills half of a 32 KB first cache. AVX-512 CPUs stream theirs from the second.
+inline constexpr Index strip_depth = 256;
 
 /// c = start + a b, on this thread. `start` has no data for zeros, and a stride of 0 for a bias.
 inline void multiply_block(Matrix<const float> a, const Packed& b, Matrix<const float> start, Matrix<float> c) {
@@ -47,7 +47,7 @@ inline void multiply(Workers& workers, Matrix<const float> a, const Packed& b, M
 }
 
 inline constexpr Index gradient_depth = 192;
-inline constexpr Index gradient_columns = 256;
+inline constexpr Index gradient_columns = 448;
 inline constexpr Index gradient_rows = 48;
 
 /// dw += xᵀ dy on this thread, for at most `gradient_columns` columns. Both factors are copied block by
@@ -61,7 +61,11 @@ inline void add_outer_products(Matrix<const float> x, Matrix<const float> dy, Ma
       const Index rows = std::min(gradient_rows, x.columns - m);
       for (Index k = 0; k < depth; ++k) {
         const float* from = x[first + k] + m;
-        sweep(0, rows, [&](auto at) { at.load(from).store(buffer + k * gradient_rows + at.column); });
+        const float* later = x[std::min(first + k + 8, x.rows - 1)] + m;
+        sweep(0, rows, [&](auto at) {
+          __builtin_prefetch(later + at.column);
+          at.load(from).store(buffer + k * gradient_rows + at.column);
+        });
       }
       multiply_tiles({.a = buffer,
                       .a_row = 1,
