@@ -9,7 +9,7 @@ for group in "$@"; do
     quickstart) packages+=(fonts-dancingscript fonts-comic-neue) ;;
     tests) packages+=(doctest-dev fonts-dejavu-core) ;;
     benchmarks) packages+=(libbenchmark-dev libdnnl-dev python3-venv time) ;;
-    lint) packages+=(git clang-19 clang-format-19 clang-tidy-19 libclang-rt-19-dev shellcheck python3-venv) ;;
+    lint) packages+=(clang-19 clang-format-19 clang-tidy-19 libclang-rt-19-dev shellcheck python3-venv) ;;
     *)
       echo "usage: $0 [quickstart] [tests] [benchmarks] [lint]" >&2
       exit 2

@@ -71,6 +71,7 @@ TEST_CASE_FIXTURE(Shell, "misuse is named and ends with status 2") {
       {"train lines.tsv -o m --minutes nan", "--minutes takes a number"},
       {"train lines.tsv -o m --threads -1", "--threads takes"},
       {"train lines.tsv -o m --net huge", "--net takes default"},
+      {"train lines.tsv -o m --valid lines/*.png", "repeat --valid"},
       {"read lines.tsv", "--model is required"},
       {"read lines.tsv --format doc" + model, "text|tsv|json"},
       {"read lines.tsv" + model + model, "more than once"}};

@@ -34,3 +34,9 @@ TEST_CASE("the pool runs each task once and passes exceptions on") {
   pool.run(97, [&](Index task, Index) { runs[task] = 0; });
   CHECK(std::ranges::count(runs, 0) == 97);
 }
+
+TEST_CASE("a container's quota of CPU time counts as whole CPUs") {
+  const TempFolder folder;
+  CHECK(detail::cpu_quota(folder.write("cpu.max", "150000 100000\n").c_str()) == 2);
+  CHECK(detail::cpu_quota(folder.write("cpu.max", "max 100000\n").c_str()) == 0);
+}

@@ -122,12 +122,14 @@ TEST_CASE_FIXTURE(Training, "faulty lines are named with file and row and left o
   check_has(heard.notes, "training on 54 lines");
 }
 
-TEST_CASE_FIXTURE(Training, "a new run keeps the earlier model") {
+TEST_CASE_FIXTURE(Training, "a new run keeps the earlier model and overwrites no input") {
   folder.write("model", "precious");
   options.epochs = 15;
   run();
   CHECK(heard.cers.size() > 1);
   CHECK(detail::read_file(folder / "model.previous") == "precious");
+  options.output = options.data[0];
+  check_has(error_of([&] { run(); }), "would overwrite this input");
 }
 
 TEST_CASE_FIXTURE(Training, "a run from a model reads at once and learns new characters") {

@@ -83,6 +83,12 @@ class Arguments {
   const std::vector<Path>& inputs() const { return inputs_; }
   bool has(std::string_view name) const { return !all(name).empty(); }
 
+  /// Whether inputs stand both before the flag and straight after its value, as when the shell expands a pattern.
+  bool splits_inputs(std::string_view name) const {
+    return std::any_of(given_.begin(), given_.end(),
+                       [&](const Given& given) { return given.flag == name && given.splits; });
+  }
+
   std::vector<std::string> all(std::string_view name) const {
     std::vector<std::string> values;
     for (const auto& [flag, value] : given_) {
@@ -116,7 +122,11 @@ class Arguments {
   static constexpr int first_code = 256;
 
   void take(int code, std::string_view word, std::span<const Flag> flags) {
-    if (code == 1) return static_cast<void>(inputs_.emplace_back(optarg));
+    if (code == 1) {
+      if (!given_.empty() && given_.back().inputs_before > 0) given_.back().splits = true;
+      inputs_.emplace_back(optarg);
+      return;
+    }
     if (code == 'h') return given_.push_back({"help", ""});
     if (code == ':') throw Misuse(concat(word, " needs a value"));
     for (int i = 0; i < std::ssize(flags); ++i) {
@@ -124,7 +134,7 @@ class Arguments {
       const bool whole = code == first_code + i && word.substr(2, word.find('=') - 2) == flags[i].name;
       if (!whole && code != flags[i].letter) continue;
       if (flags[i].value != nullptr && *optarg == '\0') throw Misuse(concat("--", flags[i].name, " needs a value"));
-      return given_.push_back({flags[i].name, flags[i].value != nullptr ? optarg : ""});
+      return given_.push_back({flags[i].name, flags[i].value != nullptr ? optarg : "", inputs_.size()});
     }
     throw Misuse(concat("unknown option ", word));
   }
@@ -132,6 +142,8 @@ class Arguments {
   struct Given {
     std::string flag;
     std::string value;
+    std::size_t inputs_before = 0;
+    bool splits = false;
   };
   std::vector<Path> inputs_;
   std::vector<Given> given_;

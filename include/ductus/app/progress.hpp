@@ -2,19 +2,27 @@
 #pragma once
 
 #include <csignal>
+#include <ctime>
 #include <ductus/app/command.hpp>
 #include <ductus/train/loop.hpp>
 
 namespace ductus::detail {
 
-/// While it lives, the first Ctrl-C or SIGTERM sets a flag. A second one ends the program at once.
+/// While it lives, the first Ctrl-C or SIGTERM sets a flag. One that comes two seconds
+/// later ends the program at once; an earlier one is only a parent process passing the same signal on.
 class InterruptTrap {
  public:
   InterruptTrap() {
-    caught_ = false;
+    caught_at_ = 0;
     struct sigaction action{};
-    action.sa_handler = [](int) { caught_ = true; };
-    action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+    action.sa_handler = [](int signal) {
+      const std::time_t now = std::time(nullptr);
+      if (caught_at_ == 0) caught_at_ = now;
+      if (now - caught_at_ < 2) return;
+      std::signal(signal, SIG_DFL);
+      std::raise(signal);
+    };
+    action.sa_flags = SA_RESTART;
     for (std::size_t i = 0; i < signals.size(); ++i) sigaction(signals[i], &action, &earlier_[i]);
   }
   ~InterruptTrap() {
@@ -23,11 +31,11 @@ class InterruptTrap {
   InterruptTrap(const InterruptTrap&) = delete;
   InterruptTrap& operator=(const InterruptTrap&) = delete;
 
-  static bool caught() { return caught_; }
+  static bool caught() { return caught_at_ != 0; }
 
  private:
   static constexpr std::array signals{SIGINT, SIGTERM};
-  static inline std::atomic<bool> caught_ = false;
+  static inline std::atomic<std::time_t> caught_at_ = 0;
   std::array<struct sigaction, signals.size()> earlier_{};
 };
 

@@ -75,6 +75,11 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
                        .minutes = arguments.number<double>("minutes", 0, 0.001, 1e6),
                        .epochs = arguments.number<Index>("epochs", 0, 1, 1'000'000'000),
                        .threads = threads_of(arguments)};
+  if (arguments.splits_inputs("valid")) {
+    throw Misuse(
+        "--valid takes one list, folder or image, and what follows it would be trained on; repeat --valid for "
+        "each");
+  }
   for (const std::string& valid : arguments.all("valid")) options.valid.emplace_back(valid);
   if (arguments.has("seed")) options.seed = arguments.number<std::uint64_t>("seed", 1, 0, UINT64_MAX);
   const std::vector<Architecture> known = on_backend(arguments, all);

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cstdio>
 #include <ductus/core/shape.hpp>
 #include <exception>
 #include <mutex>
@@ -18,16 +19,18 @@
 
 namespace ductus {
 
-/// The number of CPUs that this process may run on.
-inline int available_threads() {
-#ifdef CPU_COUNT
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
-#endif
-  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
-}
-
 namespace detail {
+
+/// The CPUs' worth of time that a container allows, rounded up; 0 if it sets no limit.
+inline long cpu_quota(const char* file = "/sys/fs/cgroup/cpu.max") {
+  std::FILE* stream = std::fopen(file, "r");
+  if (stream == nullptr) return 0;
+  long quota = 0;
+  long period = 0;
+  const bool limited = std::fscanf(stream, "%ld %ld", &quota, &period) == 2 && quota > 0 && period > 0;
+  std::fclose(stream);
+  return limited ? ceil_div(quota, period) : 0;
+}
 
 /// Treats denormal numbers as zero while it lives. Fading LSTM gradients reach them, and many x86 CPUs then
 /// take a hundred times longer.
@@ -53,6 +56,17 @@ inline void relax(int spins) {
 }
 
 }  // namespace detail
+
+/// The number of CPUs that this process may use.
+inline int available_threads() {
+  long count = std::max(1U, std::thread::hardware_concurrency());
+#ifdef CPU_COUNT
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) count = CPU_COUNT(&allowed);
+#endif
+  const long quota = detail::cpu_quota();
+  return static_cast<int>(quota > 0 ? std::min(count, quota) : count);
+}
 
 /// Tasks go to whichever thread is free, so a task's result must not depend on the thread that runs it.
 /// One thread at a time may call `run`, and tasks may not call it.

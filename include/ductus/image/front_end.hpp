@@ -12,9 +12,9 @@ namespace ductus {
 /// The settings, which a model file stores.
 struct FrontEnd {
   Index height = 32;
-  float reach = 3.3F;      ///< how far the height reaches above and below the centre line, in spreads
-  float squeeze = 1;  ///< how much more the width shrinks than the height, for a typical hand
-  Index stack = 0;         ///< for a network that reads sequences: columns a frame. 0 gives an image.
+  float reach = 3.3F;  ///< how far the height reaches above and below the centre line, in spreads
+  float squeeze = 1;   ///< how much more the width shrinks than the height, for a typical hand
+  Index stack = 0;     ///< for a network that reads sequences: columns a frame. 0 gives an image.
   bool deslant = true;
 
   Shape input() const { return stack == 0 ? Shape{height, 1} : Shape{1, height * stack}; }

@@ -23,8 +23,8 @@ struct OptimizerOptions {
   float beta2 = 0.99F;
   float epsilon = 1e-8F;
   float weight_decay = 0.1F;  ///< times the rate; biases are spared
-  float clip = 5;              ///< the largest norm of the whole gradient; 0 for no limit
-  float averaging = 0.998F;    ///< the share of the average that a step keeps; 0 to follow the weights
+  float clip = 5;             ///< the largest norm of the whole gradient; 0 for no limit
+  float averaging = 0.998F;   ///< the share of the average that a step keeps; 0 to follow the weights
 };
 
 /// All that an optimiser remembers. The vectors are laid out like the weights.

@@ -60,6 +60,12 @@ class Preparation {
   void check_output() const {
     std::error_code ignored;  // `check_writable` gives the reason
     if (run.output.has_parent_path()) std::filesystem::create_directories(run.output.parent_path(), ignored);
+    for (const std::vector<Path>* inputs : {&options_.data, &options_.valid}) {
+      for (const Path& input : *inputs) {
+        if (std::filesystem::equivalent(input, run.output, ignored))
+          fail(run.output, ": the model would overwrite this input");
+      }
+    }
     check_writable(run.output);
     check_writable(checkpoint_path(run.output));
   }

@@ -9,7 +9,8 @@
 namespace ductus::detail {
 inline namespace DUCTUS_ISA {
 
-/// At this depth, a strip of B for AVX2 fills half of a 32 KB first cache. AVX-512 CPUs stream theirs from the second.
+/// At this depth, a strip of B for AVX2 fills half of a 32 KB first cache. AVX-512 CPUs stream theirs from the
+/// second.
 inline constexpr Index strip_depth = 256;
 
 /// c = start + a b, on this thread. `start` has no data for zeros, and a stride of 0 for a bias.

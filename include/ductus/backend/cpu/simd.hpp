@@ -74,6 +74,8 @@ struct Vec {
   DUCTUS_KERNEL static Vec fma(Vec a, Vec b, Vec c) {
 #if defined(__AVX512F__)
     return Floats(_mm512_fmadd_ps(a.v, b.v, c.v));  // xsimd 8 multiplies and adds apart here
+#elif defined(__AVX__) && defined(__FMA__)
+    return Floats(_mm256_fmadd_ps(a.v, b.v, c.v));
 #else
     return xsimd::fma(a.v, b.v, c.v);
 #endif
