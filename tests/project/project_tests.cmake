@@ -40,11 +40,11 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     list(APPEND instruction_sets x86-64-v3)
   endif()
   foreach(march IN LISTS instruction_sets)
-    ductus_program(ductus_tests_${march} SOURCES backend/cpu_test.cpp LINK ductus_test_main ductus::core)
-    target_compile_options(ductus_tests_${march} PRIVATE -O1)
-    set_source_files_properties(backend/cpu_test.cpp PROPERTIES
-      COMPILE_OPTIONS "$<$<BOOL:$<TARGET_PROPERTY:TEST_MARCH>>:-march=$<TARGET_PROPERTY:TEST_MARCH>>")
-    set_target_properties(ductus_tests_${march} PROPERTIES TEST_MARCH ${march})
+    # As a library after ductus::core, so that its -march comes last.
+    add_library(ductus_for_${march} INTERFACE)
+    target_compile_options(ductus_for_${march} INTERFACE -O1 -march=${march})
+    ductus_program(ductus_tests_${march} SOURCES backend/cpu_test.cpp
+                   LINK ductus_test_main ductus::core ductus_for_${march})
     add_test(NAME "the tuned path agrees with the reference on ${march}" COMMAND ductus_tests_${march})
   endforeach()
 endif()

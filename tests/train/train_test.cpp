@@ -48,6 +48,7 @@ TEST_CASE_FIXTURE(Training, "training holds lines out and keeps the best model w
 TEST_CASE_FIXTURE(Training, "a network that reads sequences trains on stacked columns") {
   using Net = Chain<Blstm<16, Before>, Classes>;
   recipe().front_end.stack = 2;
+  options.epochs = 100;
   CHECK(train<Net>(options, heard).best_cer < 20);
 }
 
@@ -86,13 +87,15 @@ TEST_CASE_FIXTURE(Training, "a divergent run goes back to its best weights and s
   recipe().schedule.rate = 500;
   options.epochs = 50;
   const TrainResult result = run();
-  check_has(heard.notes, "back to the best weights, with the learning rate lowered to 125");
+  check_has(heard.notes, "back to the best weights, with the learning rate lowered to 0.01");
   CHECK(result.best_cer < 30);
 }
 
 TEST_CASE_FIXTURE(Training, "a run that always diverges gives up and writes no model") {
   recipe().schedule.rate = 1e38F;
-  check_has(error_of([&] { run(); }), "training diverged 17 times");
+  Architecture hopeless = Architecture::of<TinyNet>();
+  hopeless.recipe = recipe();
+  check_has(error_of([&] { train(hopeless, options, heard); }), "training diverged 17 times");
   CHECK_FALSE(detail::file_exists(options.output));
 }
 

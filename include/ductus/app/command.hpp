@@ -91,8 +91,8 @@ class Arguments {
 
   std::vector<std::string> all(std::string_view name) const {
     std::vector<std::string> values;
-    for (const auto& [flag, value] : given_) {
-      if (flag == name) values.push_back(value);
+    for (const Given& given : given_) {
+      if (given.flag == name) values.push_back(given.value);
     }
     return values;
   }

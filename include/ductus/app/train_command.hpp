@@ -92,6 +92,8 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
     display.note("interrupted; repeat the command with --resume to go on");
     return exit_interrupted;
   }
+  if (result.best_cer >= 80)
+    display.note("the model reads next to nothing; it needs more time or lines, or a lower learning rate");
   if (result.skipped > 0) display.note(concat("inputs skipped, each named above: ", result.skipped));
   print(concat(options.output, ": validation CER ", fixed(result.best_cer.value_or(100), 2), "%\n"));
   return result.skipped > 0 ? exit_failure : exit_success;

@@ -28,6 +28,7 @@ struct Run {
   Stopwatch clock;
   double earlier_seconds = 0;  ///< what earlier calls spent of the limit in minutes
   Recipe recipe;
+  double usual_rate = HUGE_VAL;  ///< the network's own, if it is meant for this optimiser
   std::uint64_t seed = 1;
   Path output;
   bool resumed = false;
@@ -169,7 +170,8 @@ class Loop {
       fail("training diverged ", state_.divergences, " times, even at a learning rate of ", rate(),
            "; check the data and the network");
     }
-    state_.rate_factor /= 4;
+    // A rate that is far too high can stop diverging and still be too high to learn.
+    state_.rate_factor = std::min(state_.rate_factor / 4, run_.usual_rate / run_.recipe.schedule.rate);
     state_.guard = {};
     run_.network->set_weights(run_.best);
     run_.optimizer->set_state(OptimizerState::at(run_.best));

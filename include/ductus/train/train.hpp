@@ -30,6 +30,8 @@ class Preparation {
   Preparation(const Architecture& architecture, const TrainOptions& options, TrainObserver& observer)
       : architecture_(architecture), options_(options), observer_(observer) {
     run.recipe = options.recipe.value_or(architecture.recipe);
+    const auto is_sgd = [](const Recipe& recipe) { return recipe.optimizer.method == Method::sgd; };
+    if (is_sgd(run.recipe) == is_sgd(architecture.recipe)) run.usual_rate = architecture.recipe.schedule.rate;
     run.output = options.output;
     check_options();
     check_output();
