@@ -3,10 +3,12 @@
 // Ductus packs its weights anew in each iteration, as it must in training. oneDNN is spared that: it gets
 // them once, in the layouts that it prefers.
 #include <benchmark/benchmark.h>
-#include <omp.h>
 
 #include <ductus/core.hpp>
 #include <oneapi/dnnl/dnnl.hpp>
+
+// From the OpenMP run-time that oneDNN uses. Each compiler has its own omp.h, which linters do not find.
+extern "C" void omp_set_num_threads(int count);
 
 namespace blstm {
 

@@ -10,7 +10,7 @@ namespace ductus {
 inline int run_tool(int argc, char** argv, std::vector<Architecture> known) {
   static constexpr std::array commands{detail::train_command, detail::read_command, detail::eval_command,
                                        detail::info_command, detail::synth_command};
-  if (known.empty()) detail::fail("a tool needs at least one architecture");
+
   return detail::Program{commands, std::move(known)}.run(argc, argv);
 }
 

@@ -21,6 +21,7 @@ struct Program {
     // At a limit on file size, a write should fail as it does on a full disk, not end the program.
     std::signal(SIGXFSZ, SIG_IGN);
     try {
+      if (known.empty()) fail("this program was built without any network");
       const std::string_view first = words.size() > 1 ? words[1] : "";
       if (first.empty()) {
         std::fputs(overview(name).c_str(), stderr);

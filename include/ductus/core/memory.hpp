@@ -44,7 +44,7 @@ class Arena {
     const Index start = demand_;
     demand_ += bytes;
     if (demand_ > capacity_) return static_cast<T*>(overflow(bytes));
-    return static_cast<T*>(static_cast<void*>(static_cast<std::byte*>(block_.get()) + start));
+    return reinterpret_cast<T*>(static_cast<std::byte*>(block_.get()) + start);
   }
 
   void reset() {
