@@ -56,8 +56,10 @@ def report(rates: dict[str, list[float]]) -> None:
     print(f"PyTorch {torch.__version__}\n\n| What | Median | Range |\n|---|---|---|")
     for label, values in rates.items():
         row(label, values)
-    best = max((name for name in rates if "PyTorch" in name), key=lambda name: statistics.median(rates[name]))
-    ratio("Training, over PyTorch's best setting", "lines/s, Ductus, 2 threads", best)
+    for batch in sorted({setting.batch for setting in SETTINGS}):
+        names = [f"lines/s, PyTorch, {setting}" for setting in SETTINGS if setting.batch == batch]
+        best = max(names, key=lambda name: statistics.median(rates[name]))
+        ratio(f"Training, over PyTorch's best with {batch} lines a batch", "lines/s, Ductus, 2 threads", best)
     ratio("Two threads over one", "lines/s, Ductus, 2 threads", "lines/s, Ductus, 1 thread")
     ratio("Two processes over one", "lines/s, Ductus, 2 processes", "lines/s, Ductus, 1 thread")
     for threads in (1, 2):

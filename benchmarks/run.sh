@@ -16,7 +16,7 @@ peers=${DUCTUS_PEERS:-build/peers}
 read -ra flags < <(pkg-config --cflags --libs libpng libjpeg libtiff-4 jsoncpp libutf8proc)
 compile() { /usr/bin/time -f "%e s: $*" g++ -std=c++20 -O2 -march=native -Iinclude "$@" "${flags[@]}"; }
 compile -c cmake/precompiled.cpp -o build/timed.o
-for _ in 1 2 3; do
+for _ in 1 2; do
   compile examples/blstm_trainer.cpp -o build/timed
   compile -DDUCTUS_PRECOMPILED examples/blstm_trainer.cpp build/timed.o -o build/timed
   compile examples/own_loop.cpp -o build/timed

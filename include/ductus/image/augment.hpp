@@ -69,29 +69,33 @@ class Wave {
   float step_, from_, to_, phase_;
 };
 
-/// Bilinear, with paper beyond the edges.
-inline float sample_ink(const NormalLine& line, float x, float y) {
-  const auto [width, height] = line.size;
-  if (x <= -1 || y <= -1 || x >= static_cast<float>(width) || y >= static_cast<float>(height)) return 0;
-  const Index left = static_cast<Index>(x + 1) - 1;
-  const Index top = static_cast<Index>(y + 1) - 1;
-  const bool inside = left >= 0 && top >= 0 && left + 1 < width && top + 1 < height;
-  const auto at = [&](Index column, Index row) -> float {
-    const bool there = inside || (column >= 0 && row >= 0 && column < width && row < height);
-    return there ? static_cast<float>(line.column(column)[row]) : 0;
+/// Bilinear, with paper beyond the edges. The place is in 256ths of a pixel, and the ink from 0 to 255 × 65536.
+[[gnu::always_inline]] inline int sample_ink(const std::uint8_t* ink, Extent size, int x, int y) {
+  const Index left = x >> 8;
+  const Index top = y >> 8;
+  const int right_share = x & 255;
+  const int lower_share = y & 255;
+  const auto blend = [&](const auto& at) {
+    return (256 - right_share) * ((256 - lower_share) * at(left, top) + lower_share * at(left, top + 1)) +
+           right_share * ((256 - lower_share) * at(left + 1, top) + lower_share * at(left + 1, top + 1));
   };
-  const float down = y - static_cast<float>(top);
-  const float near = at(left, top) + down * (at(left, top + 1) - at(left, top));
-  const float far = at(left + 1, top) + down * (at(left + 1, top + 1) - at(left + 1, top));
-  return (near + (x - static_cast<float>(left)) * (far - near)) * (1.F / 255);
+  const auto inside = [&](Index column, Index row) -> int { return ink[column * size.height + row]; };
+  if (left >= 0 && top >= 0 && left + 1 < size.width && top + 1 < size.height) [[likely]]
+    return blend(inside);
+  return blend([&](Index column, Index row) {
+    return column >= 0 && row >= 0 && column < size.width && row < size.height ? inside(column, row) : 0;
+  });
 }
+
+inline int in_256ths(float length) { return static_cast<int>(std::lrint(256 * length)); }
 
 }  // namespace detail
 
 /// Fills `out`, which is [x, y] with the line's height and at least `distortion.width_of(line)` columns.
 inline void distort(const NormalLine& line, const Distortion& distortion, std::span<float> out) {
-  const Distortion& d = distortion;
-  const auto height = static_cast<float>(line.size.height);
+  const Distortion d = distortion;  // copies, which writing to `out` cannot change
+  const Extent size = line.size;
+  const auto height = static_cast<float>(size.height);
   const float middle = (height - 1) / 2;
   Random random({d.seed});
   detail::Wave along(random, 0.5F * height);
@@ -99,21 +103,24 @@ inline void distort(const NormalLine& line, const Distortion& distortion, std::s
   detail::Wave lean(random, 0.6F * height);
   detail::Wave swell(random, 0.7F * height);
   // The darker of two nearby samples widens a stroke, and the lighter one narrows it.
-  const float nib_x = d.stroke * height / 2 * std::cos(d.nib);
-  const float nib_y = d.stroke * height / 2 * std::sin(d.nib);
+  const int nib_x = detail::in_256ths(d.stroke * height / 2 * std::cos(d.nib));
+  const int nib_y = detail::in_256ths(d.stroke * height / 2 * std::sin(d.nib));
 
   float* value = out.data();
-  for (Index x = 0; x < std::ssize(out) / line.size.height; ++x) {
+  for (Index x = 0; x < std::ssize(out) / size.height; ++x) {
     const float centre_x = static_cast<float>(x) / d.scale_x + d.warp * height * along.next();
     const float centre_y = middle + (d.shift_y + 0.7F * d.warp * across.next()) * height;
     const float slant = d.slant + 3 * d.warp * lean.next();
-    const float step_y = (1 + 3 * d.warp * swell.next()) / d.scale_y;
-    for (Index y = 0; y < line.size.height; ++y) {
-      const float from_x = centre_x + slant * (static_cast<float>(y) - middle);
-      const float from_y = centre_y + step_y * (static_cast<float>(y) - middle);
-      const float one = detail::sample_ink(line, from_x + nib_x, from_y + nib_y);
-      const float other = detail::sample_ink(line, from_x - nib_x, from_y - nib_y);
-      float ink = d.stroke > 0 ? std::max(one, other) : std::min(one, other);
+    const float stretch = (1 + 3 * d.warp * swell.next()) / d.scale_y;
+    const int step_x = detail::in_256ths(slant);
+    const int step_y = detail::in_256ths(stretch);
+    int from_x = detail::in_256ths(centre_x - slant * middle);
+    int from_y = detail::in_256ths(centre_y - stretch * middle);
+    for (Index y = 0; y < size.height; ++y, from_x += step_x, from_y += step_y) {
+      const int one = detail::sample_ink(line.ink.data(), size, from_x + nib_x, from_y + nib_y);
+      const int other = detail::sample_ink(line.ink.data(), size, from_x - nib_x, from_y - nib_y);
+      float ink =
+          static_cast<float>(d.stroke > 0 ? std::max(one, other) : std::min(one, other)) * (1.F / 255 / 65536);
       ink = d.contrast * (ink + d.gamma * ink * (1 - ink));
       if (d.noise > 0) ink += random.within(d.noise);
       *value++ = std::min(1.F, std::max(0.F, ink));

@@ -42,14 +42,20 @@ inline void pack_columns(Matrix<const float> from, Index first, Index end, const
 /// Packs the columns [first, end) of the matrix that back-propagates through `from`. `from` is `taps` blocks
 /// of rows; each is transposed, and their order is reversed. With one tap, that is the transpose.
 inline void pack_adjoint(Matrix<const float> from, Index taps, Index first, Index end, const Packed& to) {
-  for (Index column = first; column < round_up(end, lanes); ++column) {
-    float* out = to.at(0, column) + column % lanes;
-    for (Index tap = taps - 1; tap >= 0; --tap, out += from.columns * lanes) {
-      if (column < end) {
-        const float* in = from[tap * to.columns + column];
-        for (Index k = 0; k < from.columns; ++k) out[k * lanes] = in[k];
-      } else {
-        for (Index k = 0; k < from.columns; ++k) out[k * lanes] = 0;
+  for (Index column = first; column < end; column += lanes) {
+    const Index count = std::min(lanes, end - column);
+    float* out = to.at(0, column);
+    for (Index tap = taps - 1; tap >= 0; --tap) {
+      const Matrix<const float> in = from.middle_rows(tap * to.columns + column, count);
+      // Square by square, so that both sides stay in the first cache.
+      for (Index k = 0; k < in.columns; k += lanes) {
+        const Index depth = std::min(lanes, in.columns - k);
+        std::array<float, lanes * lanes> square{};
+        for (Index row = 0; row < count; ++row) load_first(in[row] + k, depth).store(&square[row * lanes]);
+        for (Index i = 0; i < depth; ++i, out += lanes) {
+#pragma GCC unroll 16
+          for (Index row = 0; row < lanes; ++row) out[row] = square[row * lanes + i];
+        }
       }
     }
   }

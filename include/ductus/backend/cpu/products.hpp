@@ -51,9 +51,10 @@ inline constexpr Index gradient_depth = 192;
 inline constexpr Index gradient_columns = 448;
 inline constexpr Index gradient_rows = 48;
 
-/// dw += xᵀ dy on this thread, for at most `gradient_columns` columns. Both factors are copied block by
-/// block, since rows a power of two apart would compete for a few cache sets.
-inline void add_outer_products(Matrix<const float> x, Matrix<const float> dy, Matrix<float> dw, float* buffer) {
+/// dw += xᵀ dy, or without `add` dw = xᵀ dy, on this thread, for at most `gradient_columns` columns. Both factors
+/// are copied block by block, since rows a power of two apart would compete for a few cache sets.
+inline void add_outer_products(Matrix<const float> x, Matrix<const float> dy, Matrix<float> dw, bool add,
+                               float* buffer) {
   for (Index first = 0; first < x.rows; first += gradient_depth) {
     const Index depth = std::min(gradient_depth, x.rows - first);
     const Packed b{buffer + gradient_depth * gradient_rows, depth, dy.columns};
@@ -76,7 +77,7 @@ inline void add_outer_products(Matrix<const float> x, Matrix<const float> dy, Ma
                       .depth = depth,
                       .c = dw[m],
                       .c_row = dw.stride,
-                      .start = dw[m],
+                      .start = add || first > 0 ? dw[m] : nullptr,
                       .start_row = dw.stride},
                      rows, dw.columns);
     }
@@ -88,7 +89,10 @@ inline void add_outer_products(Matrix<const float> x, Matrix<const float> dy, Ma
 inline void multiply_gradient(Workers& workers, Matrix<const float> x, Matrix<const float> dy, Matrix<float> dw) {
   const Index threads = workers.pool->size();
   const Index blocks = ceil_div(dw.columns, gradient_columns);
-  const Index slices = ceil_div(workers.tasks_for(x.rows * blocks, gradient_depth, 3), blocks);
+  // The last of n tapered slices has 1 / n² of the rows, and must not be empty.
+  const auto most_slices = static_cast<Index>(std::sqrt(std::max<Index>(1, x.rows)));
+  const Index slices =
+      std::min(most_slices, ceil_div(workers.tasks_for(x.rows * blocks, gradient_depth, 3), blocks));
   workers.scratch.reset();
   const Index buffer_size =
       gradient_depth * gradient_rows + Packed{nullptr, gradient_depth, gradient_columns}.size();
@@ -100,10 +104,10 @@ inline void multiply_gradient(Workers& workers, Matrix<const float> x, Matrix<co
     const Slice columns(dw.columns, task % blocks, blocks, tile_columns);
     const Matrix<float> whole = slice == 0 ? dw : Matrix<float>(copies[slice - 1], dw.rows, dw.columns);
     const Matrix<float> part = whole.middle_columns(columns.first, columns.size());
-    for (Index row = 0; slice > 0 && row < part.rows; ++row) std::fill_n(part[row], part.columns, 0.F);
+
     add_outer_products(x.middle_rows(rows.first, rows.size()),
                        dy.middle_rows(rows.first, rows.size()).middle_columns(columns.first, columns.size()), part,
-                       buffers[thread]);
+                       slice == 0, buffers[thread]);
   });
   if (slices > 1) workers.add_up(copies, dw.data);
 }

@@ -33,6 +33,9 @@ struct Tile {
 };
 
 inline constexpr Index tile_rows = 6;
+/// A product of few rows, such as a recurrent step, is one row of tiles if the registers allow: it is bound by
+/// reading B, which then happens once.
+inline constexpr Index most_tile_rows = vector_registers == 32 ? 9 : tile_rows;
 inline constexpr Index most_tile_vectors = 4;
 
 /// The widest tile of `rows` rows whose sums, one row of B and one value of A fit in the registers.
@@ -44,11 +47,12 @@ inline constexpr Index tile_columns = tile_vectors(tile_rows) * lanes;
 template <int Rows, int Vectors>
 void multiply_registers(const Tile& t) {
   std::array<std::array<Vec, Vectors>, Rows> sums;  // NOLINT(*-member-init): set just below
-#pragma GCC unroll 8
+#pragma GCC unroll 9
   for (int m = 0; m < Rows; ++m) {
-#pragma GCC unroll 8
+#pragma GCC unroll 9
     for (int v = 0; v < Vectors; ++v) {
       sums[m][v] = t.start == nullptr ? Vec(0) : Vec::load(t.start + m * t.start_row + v * lanes);
+      __builtin_prefetch(t.c + m * t.c_row + v * lanes, 1);  // it arrives while the sums are made
     }
   }
   for (Index run = 0; run < t.runs; ++run) {
@@ -56,21 +60,21 @@ void multiply_registers(const Tile& t) {
     const float* b = t.b + run * t.b_run;
     for (Index left = t.depth; left > 0; --left, a += t.a_depth, b += t.b_depth) {
       std::array<Vec, Vectors> b_row;  // NOLINT(*-member-init): set just below
-#pragma GCC unroll 8
+#pragma GCC unroll 9
       for (int v = 0; v < Vectors; ++v) b_row[v] = Vec::load(b + v * t.b_vector);
-#pragma GCC unroll 8
+#pragma GCC unroll 9
       for (int m = 0; m < Rows; ++m) {
         const Vec a_value = a[m * t.a_row];
-#pragma GCC unroll 8
+#pragma GCC unroll 9
         for (int v = 0; v < Vectors; ++v) sums[m][v] = Vec::fma(a_value, b_row[v], sums[m][v]);
       }
     }
   }
   float* const c = t.c;
   const Index c_row = t.c_row;
-#pragma GCC unroll 8
+#pragma GCC unroll 9
   for (int m = 0; m < Rows; ++m) {
-#pragma GCC unroll 8
+#pragma GCC unroll 9
     for (int v = 0; v < Vectors; ++v) sums[m][v].store(c + m * c_row + v * lanes);
   }
 }
@@ -89,14 +93,14 @@ constexpr TileFunction tile_function() {
 inline TileFunction tile_function(Index rows, Index vectors) {
   static constexpr auto table = []<int... I>(std::integer_sequence<int, I...>) {
     return std::array{tile_function<I / most_tile_vectors + 1, I % most_tile_vectors + 1>()...};
-  }(std::make_integer_sequence<int, tile_rows * most_tile_vectors>{});
+  }(std::make_integer_sequence<int, most_tile_rows * most_tile_vectors>{});
   return table[(rows - 1) * most_tile_vectors + vectors - 1];
 }
 
 /// A tile that ends within a vector goes through a buffer, so that nothing past C's end is touched.
 [[gnu::noinline]] inline void multiply_ragged(Tile t, Index rows, Index columns) {
   constexpr Index stride = most_tile_vectors * lanes;
-  std::array<float, tile_rows * stride> buffer{};
+  std::array<float, most_tile_rows * stride> buffer{};
   float* const c = std::exchange(t.c, buffer.data());
   const Index c_row = std::exchange(t.c_row, stride);
   for (Index m = 0; t.start != nullptr && m < rows; ++m) {
@@ -111,8 +115,8 @@ inline TileFunction tile_function(Index rows, Index vectors) {
 /// Covers `rows` by `columns` of C with tiles, starting from `corner`. It goes down each strip of columns,
 /// so that the strip of B stays in the first cache.
 [[gnu::noinline]] inline void multiply_tiles(const Tile& corner, Index rows, Index columns) {
-  // Even heights: 8 rows are better as 4 + 4 than as 6 + 2, where too few sums hide the latency.
-  const Index count = ceil_div(rows, tile_rows);
+  // Even heights: 14 rows are better as 5 + 5 + 4 than as 6 + 6 + 2, where too few sums hide the latency.
+  const Index count = rows <= most_tile_rows ? 1 : ceil_div(rows, tile_rows);
   const Index low = rows / count;
   const Index taller = rows % count;
   const Index strip = tile_vectors(taller > 0 ? low + 1 : low) * lanes;
