@@ -48,6 +48,14 @@ TEST_CASE("a bad row is named by its number and the others are kept") {
   CHECK(Found({list}, Texts::ignored).lines == "a.png=;c.png=;d.png=;");
 }
 
+TEST_CASE("a third column or a quoted path is named and not taken for text") {
+  const TempFolder folder;
+  const Found found({folder.write("list.tsv", "a.png\ttext\tnote\n\"b.png\"\t\"text\"\nc.png\t\"said\"\t\t\n")});
+  CHECK(found.lines == "c.png=\"said\";");
+  check_has(found.complaints, "list.tsv:1: the row has more than two columns");
+  check_has(found.complaints, "list.tsv:2: the path is in quotation marks");
+}
+
 TEST_CASE("a folder gives its listed lines and then its other images in order and each once") {
   const TempFolder folder;
   for (const char* name : {"z.png", "sub/b.bin.png", "a.TIF", "._a.TIF", ".cache/x.png"}) folder.write(name, "");

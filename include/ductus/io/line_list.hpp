@@ -99,10 +99,17 @@ class LineFinder {
 
   void add_row(const Path& folder, std::string_view row, const std::string& origin) {
     const std::size_t tab = row.find('\t');
-    std::string name(row.substr(0, tab));
+    const std::size_t name_end = std::min(tab, row.size());
+    std::string name(row.substr(0, name_end));
     name.erase(name.find_last_not_of(' ') + 1).erase(0, name.find_first_not_of(' '));
     if (name.empty()) fail("the row has no image path before its tab");
     const Path image = folder / name;
+    if (name.starts_with('"') && !file_exists(image))
+      fail("the path is in quotation marks; save the list without them");
+    if (texts_ == Texts::needed &&
+        row.substr(0, row.find_last_not_of(" \t")).find('\t', name_end + 1) != std::string_view::npos) {
+      fail("the row has more than two columns; a list has only the image path and the text");
+    }
     if (tab != std::string_view::npos) return add_line({name, image, "", origin}, row.substr(tab + 1));
     if (!named_as_image(image) && !file_exists(image))
       fail("expected an image path, a tab and the text, but the row has no tab");
