@@ -1,7 +1,8 @@
 """Trains the network that training.cpp exports, on the same lines, in PyTorch.
 
 PyTorch gets every advantage that leaves the arithmetic alone: lines sorted by width so that there is
-next to no padding, batches made in advance, no distortion, no weight averaging, and fused AdamW, which is less work than Muon.
+next to no padding, batches made in advance, no distortion, no weight averaging, and fused AdamW, which is
+less work than Muon.
 """
 
 import math
