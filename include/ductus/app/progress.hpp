@@ -8,8 +8,8 @@
 
 namespace ductus::detail {
 
-/// While it lives, the first Ctrl-C or SIGTERM sets a flag. One that comes two seconds
-/// later ends the program at once; an earlier one is only a parent process passing the same signal on.
+/// While it lives, the first Ctrl-C or SIGTERM sets a flag. One that comes two seconds later ends the program
+/// at once; an earlier one is only a parent process passing the same signal on.
 class InterruptTrap {
  public:
   InterruptTrap() {

@@ -24,42 +24,43 @@ struct AnyKernel {
 /// host reaches only through `stage`, `upload` and `download`. Calls take effect in order, though perhaps
 /// only by the next `download`.
 template <class B>
-concept Backend = std::floating_point<typename B::Scalar> && std::constructible_from<B, ThreadPool&> &&
-                  requires(B backend, Index count, bool add, typename B::Scalar* values,
+concept Backend = requires(B backend, Index count, bool add, typename B::Scalar* values,
                            std::span<typename B::Scalar> host, std::span<const int> host_integers,
                            Matrix<typename B::Scalar> matrix, Weights<typename B::Scalar> weights, Layout layout,
                            kernels::Recurrence<typename B::Scalar> recurrence, detail::AnyKernel kernel) {
-                    { B::name } -> std::convertible_to<std::string_view>;
-                    { B::allocate(count) } -> std::same_as<Memory>;
-                    // Shows host data to the kernels of the current pass. The data must stay as it is until then.
-                    { backend.stage(host_integers) } -> std::same_as<const int*>;
-                    backend.upload(std::span<const typename B::Scalar>(host), values);
-                    backend.download(values, host);
-                    // Packed copies of `Weights` are out of date.
-                    backend.weights_changed();
+  requires std::floating_point<typename B::Scalar>;
+  requires std::constructible_from<B, ThreadPool&>;
+  { B::name } -> std::convertible_to<std::string_view>;
+  { B::allocate(count) } -> std::same_as<Memory>;
+  // Shows host data to the kernels of the current pass. The data must stay as it is until then.
+  { backend.stage(host_integers) } -> std::same_as<const int*>;
+  backend.upload(std::span<const typename B::Scalar>(host), values);
+  backend.download(values, host);
+  // Packed copies of `Weights` are out of date.
+  backend.weights_changed();
 
-                    // (x, W, b or null, y): y = x W + b
-                    backend.project(matrix, weights, values, matrix);
-                    // (dy, W, dx, add): dx = dy Wᵀ, or dx += dy Wᵀ
-                    backend.project_back(matrix, weights, matrix, add);
-                    // (x, dy, dW): dW += xᵀ dy
-                    backend.project_gradient(matrix, matrix, matrix);
+  // (x, W, b or null, y): y = x W + b
+  backend.project(matrix, weights, values, matrix);
+  // (dy, W, dx, add): dx = dy Wᵀ, or dx += dy Wᵀ
+  backend.project_back(matrix, weights, matrix, add);
+  // (x, dy, dW): dW += xᵀ dy
+  backend.project_gradient(matrix, matrix, matrix);
 
-                    // (columns, kernel): kernel(lane)
-                    backend.for_each(count, kernel);
-                    // (rows, columns, kernel): kernel(lane, row)
-                    backend.for_each_row(count, count, kernel);
-                    // (layout, columns, kernel): kernel(lane, pixel)
-                    backend.for_each_pixel(layout, count, kernel);
-                    // (rows, columns, kernel, sums): sums[k, column] += Σ over rows of kernel(lane, row).values[k]
-                    backend.sum_rows(count, count, kernel, values);
-                    // (items, kernel): kernel(team, item). A team has the loops for_each, for_each_index, sum and
-                    // max, and the small products multiply(a, b, c, add) and gram(x, c), for b and x with rows
-                    // padded to 16 values.
-                    backend.for_each_team(count, kernel);
-                    // (recurrence, cell): cell(lane, step)
-                    backend.scan(recurrence, kernel);
-                  };
+  // (columns, kernel): kernel(lane)
+  backend.for_each(count, kernel);
+  // (rows, columns, kernel): kernel(lane, row)
+  backend.for_each_row(count, count, kernel);
+  // (layout, columns, kernel): kernel(lane, pixel)
+  backend.for_each_pixel(layout, count, kernel);
+  // (rows, columns, kernel, sums): sums[k, column] += Σ over rows of kernel(lane, row).values[k]
+  backend.sum_rows(count, count, kernel, values);
+  // (items, kernel): kernel(team, item). A team has the loops for_each, for_each_index, sum and
+  // max, and the small products multiply(a, b, c, add) and gram(x, c), for b and x with rows
+  // padded to 16 values.
+  backend.for_each_team(count, kernel);
+  // (recurrence, cell): cell(lane, step)
+  backend.scan(recurrence, kernel);
+};
 
 namespace detail {
 

@@ -4,7 +4,7 @@
 //   m = β m + g,   X = g + β m,   w -= rate (0.2 √(longer side) X Q + decay w),   Q ≈ (Xᵀ X)^(-1/2)
 //
 // The factor 0.2 √side gives the update about the size of AdamW's, so the two share a rate (Liu et al. 2025).
-// To keep the cost to a few per cent of a step, each block of 64 columns is treated by itself, and the
+// To keep the cost below a tenth of a step, each block of 64 columns is treated by itself, and the
 // Newton-Schulz iteration for Q runs on the small matrix A = Xᵀ X instead of on X.
 #pragma once
 
