@@ -37,6 +37,14 @@ inline void print(const std::string& text) {
 
 inline void print_error(const std::string& message) { std::fprintf(stderr, "%s\n", message.c_str()); }
 
+/// A `Complaint` that names the input which is left out, and makes `status` a failure.
+inline auto skip_and_fail(int& status) {
+  return [&status](const std::string& message) {
+    print_error("skipped " + message);
+    status = exit_failure;
+  };
+}
+
 inline std::string padded(std::string text, std::size_t width) {
   text.resize(std::max(width, text.size() + 1), ' ');
   return text;

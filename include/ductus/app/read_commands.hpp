@@ -18,10 +18,7 @@ inline int read_inputs(const Arguments& arguments, const std::vector<Architectur
   const RecognizerOptions options{threads_of(arguments)};
   Recognizer recognizer(arguments.text("model"), on_backend(arguments, known), options);
   int status = exit_success;
-  const Complaint complain = [&](const std::string& message) {
-    print_error("skipped " + message);
-    status = exit_failure;
-  };
+  const Complaint complain = skip_and_fail(status);
   const std::vector<LineSource> sources = find_lines(arguments.inputs(), texts, complain);
   if (sources.empty()) fail("there are no lines to read");
   ThreadPool& pool = recognizer.network().pool();

@@ -20,13 +20,7 @@ inline std::vector<Font> open_fonts(const std::vector<std::string>& paths, const
     }
   }
   std::vector<Font> fonts;
-  for (const std::string& file : files) {
-    try {
-      fonts.emplace_back(file);
-    } catch (const Error& error) {
-      complain(error.what());
-    }
-  }
+  for (const std::string& file : files) attempt(complain, "", [&] { fonts.emplace_back(file); });
   if (fonts.empty()) fail("there is no usable font; --font takes .ttf and .otf files, or folders of them");
   return fonts;
 }
@@ -55,18 +49,11 @@ inline std::vector<std::u32string> drawable_lines(const std::vector<Path>& files
       lines.push_back(piece);
     }
   };
-  const auto attempt = [&](const std::string& place, const auto& action) {
-    try {
-      action();
-    } catch (const Error& error) {
-      complain(place + error.what());
-    }
-  };
   for (const Path& file : files) {
     std::vector<std::string> rows;
-    attempt("", [&] { rows = read_rows(file); });
+    attempt(complain, "", [&] { rows = read_rows(file); });
     for (std::size_t row = 0; row < rows.size(); ++row)
-      attempt(concat(file, ":", row + 1, ": "), [&] { add_row(rows[row]); });
+      attempt(complain, concat(file, ":", row + 1, ": "), [&] { add_row(rows[row]); });
   }
   if (lines.empty()) fail("there is no text to draw");
   return lines;
@@ -83,10 +70,7 @@ inline int run_synth(const Arguments& arguments, const std::vector<Architecture>
     fail(folder, ": already exists and is not an empty folder; choose a new one, so that nothing is overwritten");
   }
   int status = exit_success;
-  const Complaint complain = [&](const std::string& message) {
-    print_error("skipped " + message);
-    status = exit_failure;
-  };
+  const Complaint complain = skip_and_fail(status);
   std::vector<Font> fonts = open_fonts(arguments.all("font"), complain);
   const std::vector<std::u32string> lines = drawable_lines(arguments.inputs(), fonts, width, complain);
 

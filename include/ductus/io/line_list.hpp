@@ -24,6 +24,16 @@ enum class Texts : std::uint8_t { ignored, needed };
 
 namespace detail {
 
+/// Runs `action`, and turns its failure into a complaint that starts with `origin`.
+template <class Action>
+void attempt(const Complaint& complain, const std::string& origin, const Action& action) {
+  try {
+    action();
+  } catch (const std::runtime_error& error) {
+    complain(origin + error.what());
+  }
+}
+
 inline bool has_extension(const Path& path, std::initializer_list<std::string_view> extensions) {
   std::string own = path.extension().string();
   for (char& c : own) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
@@ -56,7 +66,7 @@ class LineFinder {
   std::vector<LineSource> lines;
 
   void add(const Path& input) {
-    attempt("", [&] {
+    attempt(*complain_, "", [&] {
       if (std::filesystem::is_directory(input)) return add_folder(input);
       // A pattern such as lines/* brings the texts along with their images.
       if (input.string().ends_with(".gt.txt") && file_exists(input)) return;
@@ -68,15 +78,6 @@ class LineFinder {
   }
 
  private:
-  template <class Action>
-  void attempt(const std::string& origin, const Action& action) {
-    try {
-      action();
-    } catch (const std::runtime_error& error) {
-      (*complain_)(origin + error.what());
-    }
-  }
-
   void add_line(LineSource line, std::optional<std::string_view> text) {
     if (texts_ == Texts::needed) line.text = text ? encode_utf8(normalize_text(*text)) : text_beside(line.image);
     lines.push_back(std::move(line));
@@ -92,25 +93,26 @@ class LineFinder {
       if (row.find_first_not_of(" \t") == std::string_view::npos) continue;
       empty = false;
       const std::string origin = concat(list, ":", index + 1, ": ");
-      attempt(origin, [&] { add_row(list.parent_path(), row, origin); });
+      attempt(*complain_, origin, [&] { add_row(list.parent_path(), row, origin); });
     }
     if (empty) fail(list, ": the list is empty");
   }
 
   void add_row(const Path& folder, std::string_view row, const std::string& origin) {
     const std::size_t tab = row.find('\t');
-    const std::size_t name_end = std::min(tab, row.size());
-    std::string name(row.substr(0, name_end));
+    std::string name(row.substr(0, tab));
     name.erase(name.find_last_not_of(' ') + 1).erase(0, name.find_first_not_of(' '));
     if (name.empty()) fail("the row has no image path before its tab");
     const Path image = folder / name;
     if (name.starts_with('"') && !file_exists(image))
       fail("the path is in quotation marks; save the list without them");
-    if (texts_ == Texts::needed &&
-        row.substr(0, row.find_last_not_of(" \t")).find('\t', name_end + 1) != std::string_view::npos) {
-      fail("the row has more than two columns; a list has only the image path and the text");
+    if (tab != std::string_view::npos) {
+      const std::string_view text = row.substr(tab + 1);
+      if (texts_ == Texts::needed && text.find_first_not_of(" \t", text.find('\t')) != std::string_view::npos) {
+        fail("the row has more than two columns; a list has only the image path and the text");
+      }
+      return add_line({name, image, "", origin}, text);
     }
-    if (tab != std::string_view::npos) return add_line({name, image, "", origin}, row.substr(tab + 1));
     if (!named_as_image(image) && !file_exists(image))
       fail("expected an image path, a tab and the text, but the row has no tab");
     add_line({name, image, "", origin}, std::nullopt);

@@ -86,9 +86,7 @@ inline Path checkpoint_path(const Path& model) { return with_suffix(model, ".che
 /// A file that a run writes again and again. What an earlier run left there is kept as NAME.previous.
 class RunFile {
  public:
-  RunFile(Path path, FileFormat format, bool resumed) : path_(std::move(path)), format_(format), owned_(resumed) {
-    check_writable(path_);
-  }
+  RunFile(Path path, FileFormat format, bool resumed) : path_(std::move(path)), format_(format), owned_(resumed) {}
 
   void save(const ModelFile& file, TrainObserver& observer) {
     const Path previous = with_suffix(path_, ".previous");

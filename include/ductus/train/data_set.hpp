@@ -20,11 +20,10 @@ struct DataSet {
   }
 };
 
-inline std::vector<Index> shuffled(Index count, Random random) {
-  std::vector<Index> order(count);
+/// Fills `order` with its own indices, shuffled.
+inline void draw_order(std::span<Index> order, Random random) {
   std::iota(order.begin(), order.end(), 0);
-  random.shuffle(std::span(order));
-  return order;
+  random.shuffle(order);
 }
 
 /// Loads lines on all of a network's threads.
@@ -39,7 +38,8 @@ struct DataLoader {
   DataSet load(const std::vector<LineSource>& sources, const Alphabet* alphabet,
                const std::function<bool(Index loaded)>& enough) const {
     const Index count = std::ssize(sources);
-    const std::vector<Index> order = shuffled(count, stream(seed, Stream::hold_out));
+    std::vector<Index> order(count);
+    draw_order(order, stream(seed, Stream::hold_out));
     std::vector<LoadedLine> loaded(count);
     Index done = 0;
     do {
@@ -102,8 +102,7 @@ class Batcher {
   /// The batch that starts at line `first` of `epoch`, valid until the next call.
   const Batch& make(Index epoch, Index first, Index pixels, float augment) {
     if (epoch != epoch_) {
-      std::iota(order_.begin(), order_.end(), 0);
-      stream(seed_, Stream::order, epoch).shuffle(std::span(order_));
+      draw_order(order_, stream(seed_, Stream::order, epoch));
       epoch_ = epoch;
     }
     const auto line_at = [&](Index place) -> const NormalLine& { return data_->lines[order_[place]]; };

@@ -58,7 +58,7 @@ class Loop {
 
   /// False if the observer interrupted it.
   bool run() {
-    // The run may have been killed between its checkpoint and its model.
+    // The model file may be gone, or be newer than the checkpoint.
     if (run_.resumed && state_.best_cer >= 0) save_model();
     if (run_.adapting && state_.validated_at < 0) validate();
     while (!finished()) {
@@ -117,7 +117,7 @@ class Loop {
   }
 
   bool finished() const {
-    if (!limited()) return state_.stopping.plateaus >= 3;
+    if (!limited()) return state_.stopping.stopped();
     return (state_.epoch_limit > 0 && state_.epoch >= state_.epoch_limit) ||
            (state_.minute_limit > 0 && seconds_for_steps() <= 0);
   }

@@ -42,6 +42,8 @@ struct EarlyStopping {
   Index stale = 0;
   Index plateaus = 0;
 
+  bool stopped() const { return plateaus >= 3; }
+
   Advice observe(double cer, double training_loss, Index patience) {
     constexpr double gain = 0.99;
     // CTC first learns to write nothing. Until it reads, only the loss shows progress.
@@ -52,7 +54,8 @@ struct EarlyStopping {
     stale = starting || better ? 0 : stale + 1;
     if (stale < patience) return Advice::go_on;
     stale = 0;
-    return ++plateaus < 3 ? Advice::lower_rate : Advice::stop;
+    ++plateaus;
+    return stopped() ? Advice::stop : Advice::lower_rate;
   }
 };
 
