@@ -9,7 +9,8 @@ set(ductus_core_FOUND TRUE)
 
 find_package(PkgConfig QUIET)
 if(PkgConfig_FOUND)
-  pkg_check_modules(ductus_files QUIET IMPORTED_TARGET GLOBAL libpng libjpeg libtiff-4>=4.5 jsoncpp libutf8proc)
+  pkg_check_modules(ductus_files QUIET IMPORTED_TARGET GLOBAL libpng libjpeg libtiff-4>=4.5 jsoncpp libutf8proc
+                    pugixml)
   pkg_check_modules(ductus_fonts QUIET IMPORTED_TARGET GLOBAL freetype2 harfbuzz)
 endif()
 
@@ -21,5 +22,5 @@ if(ductus_files_FOUND)
     set(ductus_render_FOUND TRUE)
   endif()
 endif()
-set(ductus_needs "ductus::ductus needs pkg-config, libpng, libjpeg, libtiff 4.5, JsonCpp and utf8proc, \
+set(ductus_needs "ductus::ductus needs pkg-config, libpng, libjpeg, libtiff 4.5, JsonCpp, pugixml and utf8proc, \
 and ductus::render also FreeType and HarfBuzz")

@@ -3,7 +3,7 @@
 set -euo pipefail
 
 packages=(g++ cmake ninja-build pkg-config libeigen3-dev libxtensor-dev libxsimd-dev libpng-dev libjpeg-dev
-  libtiff-dev libjsoncpp-dev libutf8proc-dev libfreetype-dev libharfbuzz-dev)
+  libtiff-dev libjsoncpp-dev libpugixml-dev libutf8proc-dev libfreetype-dev libharfbuzz-dev)
 for group in "$@"; do
   case $group in
     quickstart) packages+=(fonts-dancingscript fonts-comic-neue) ;;

@@ -9,7 +9,9 @@
 #include <ductus/layers/convolution.hpp>
 #include <ductus/layers/dropout.hpp>
 #include <ductus/layers/lstm.hpp>
+#include <ductus/layers/mdlstm.hpp>
 #include <ductus/layers/pooling.hpp>
+#include <ductus/layers/tile.hpp>
 #include <ductus/net/model.hpp>
 #include <ductus/text/alphabet.hpp>
 #include <ductus/train/optimizer.hpp>

@@ -183,7 +183,28 @@ struct Command {
 inline constexpr Flag threads_flag{"threads", "N", "threads to use (default: one for each available CPU)"};
 inline constexpr Flag backend_flag{"backend", "cpu|cuda", "where to compute"};
 
+inline constexpr Flag model_flag{"model", "MODEL", "the model to read with", 'm'};
+inline constexpr Flag net_flag{"net", "NAME", "the network, from the list below (default: the first)"};
+inline constexpr Flag dpi_flag{"dpi", "N",
+                               "the images' resolution, for pham2014 (default: judged from the writing)"};
+
+inline float dpi_of(const Arguments& arguments) {
+  return static_cast<float>(arguments.number<double>("dpi", 0, 20, 4800));
+}
 inline int threads_of(const Arguments& arguments) { return arguments.number("threads", 0, 1, 1024); }
+
+inline std::string names_of(const std::vector<Architecture>& known, const char* separator) {
+  std::string names;
+  for (const Architecture& architecture : known) names += (names.empty() ? "" : separator) + architecture.name;
+  return names;
+}
+
+/// The one that `--net` names, or else the first.
+inline const Architecture& named_architecture(const Arguments& arguments, const std::vector<Architecture>& known) {
+  const std::string name = arguments.choice("net", names_of(known, "|"));
+  return *std::find_if(known.begin(), known.end(),
+                       [&](const Architecture& architecture) { return architecture.name == name; });
+}
 
 /// The `known` architectures on the back end that `--backend` names, or else on that of the first.
 inline std::vector<Architecture> on_backend(const Arguments& arguments, std::vector<Architecture> known) {

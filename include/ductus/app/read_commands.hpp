@@ -8,14 +8,13 @@
 
 namespace ductus::detail {
 
-inline constexpr Flag model_flag{"model", "MODEL", "the model to read with", 'm'};
 inline constexpr Flag no_lm_flag{"no-lm", nullptr, "use no language model (the default)"};
 
 /// Reads the inputs a few lines at a time, and calls `take` in their order, with null for a line whose image
 /// cannot be used. Returns the exit status.
 inline int read_inputs(const Arguments& arguments, const std::vector<Architecture>& known, Texts texts,
                        const std::function<void(const LineSource&, const Transcription*)>& take) {
-  const RecognizerOptions options{threads_of(arguments)};
+  const RecognizerOptions options{threads_of(arguments), dpi_of(arguments)};
   Recognizer recognizer(arguments.text("model"), on_backend(arguments, known), options);
   int status = exit_success;
   const Complaint complain = skip_and_fail(status);
@@ -113,21 +112,25 @@ inline int run_eval(const Arguments& arguments, const std::vector<Architecture>&
 }
 
 inline constexpr std::array read_flags{
-    model_flag, Flag{"format", "text|tsv|json", "the text; path, tab and text; or also confidences and word boxes"},
-    no_lm_flag, threads_flag, backend_flag};
+    model_flag,
+    Flag{"format", "text|tsv|json", "the text; path, tab and text; or also confidences and word boxes"},
+    no_lm_flag,
+    dpi_flag,
+    threads_flag,
+    backend_flag};
 
 inline constexpr Command read_command{
     "read",
     "INPUT... -m MODEL [options]",
     "Read line images",
-    "INPUT is an image (PNG, JPEG or TIFF), a list with an image path in each row, or a folder of these.\n"
-    "The results come in the order of the inputs.",
+    "INPUT is an image (PNG, JPEG or TIFF), an ink file (InkML or IAM-OnDB), a list with a path in each row,\n"
+    "or a folder of these. The results come in the order of the inputs.",
     "new-lines/ -m letters.safetensors --format tsv",
     read_flags,
     run_read};
 
-inline constexpr std::array eval_flags{model_flag, Flag{"json", nullptr, "print one JSON object"}, no_lm_flag,
-                                       threads_flag, backend_flag};
+inline constexpr std::array eval_flags{
+    model_flag, Flag{"json", nullptr, "print one JSON object"}, no_lm_flag, dpi_flag, threads_flag, backend_flag};
 
 inline constexpr Command eval_command{
     "eval",

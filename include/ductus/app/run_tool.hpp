@@ -9,7 +9,7 @@ namespace ductus {
 /// The body of `main` for a program with all commands. `known` are the networks that `--net` offers.
 inline int run_tool(int argc, char** argv, std::vector<Architecture> known) {
   static constexpr std::array commands{detail::train_command, detail::read_command, detail::eval_command,
-                                       detail::info_command, detail::synth_command};
+                                       detail::info_command,  detail::show_command, detail::synth_command};
 
   return detail::Program{commands, std::move(known)}.run(argc, argv);
 }

@@ -3,6 +3,7 @@
 
 #include <ductus/app/info_command.hpp>
 #include <ductus/app/read_commands.hpp>
+#include <ductus/app/show_command.hpp>
 #include <ductus/app/train_command.hpp>
 #include <ductus/core/version.hpp>
 
@@ -52,6 +53,10 @@ struct Program {
   int run_command(const Command& command, const Arguments& arguments, const std::string& name) const {
     if (arguments.has("help")) {
       print(command.help(name));
+      for (const Flag& flag : command.flags) {
+        if (flag.name == std::string_view(net_flag.name))
+          print(concat("\nNetworks:\n  ", names_of(known, "\n  "), "\n"));
+      }
       return exit_success;
     }
     if (arguments.inputs().empty())
@@ -73,7 +78,7 @@ struct Program {
 /// A template only so that its instantiation can be left to a library.
 template <class = void>
 int trainer_main(const Architecture& architecture, int argc, char** argv) {
-  static constexpr std::array commands{train_command, read_command, eval_command, info_command};
+  static constexpr std::array commands{train_command, read_command, eval_command, info_command, show_command};
   return Program{commands, {architecture}, true}.run(argc, argv);
 }
 
@@ -83,8 +88,8 @@ extern template int trainer_main<>(const Architecture&, int, char**);
 
 }  // namespace detail
 
-/// The body of `main` for a program with the tool's `train`, `read`, `eval` and `info`, for models of `Net`.
-/// The word `train` may be left out.
+/// The body of `main` for a program with the tool's `train`, `read`, `eval`, `info` and `show`, for models of
+/// `Net`. The word `train` may be left out.
 template <class Net, Backend B = Cpu>
 int run_trainer(int argc, char** argv) {
   return detail::trainer_main(Architecture::of<Net, B>(), argc, argv);

@@ -66,9 +66,7 @@ inline int run_synth(const Arguments& arguments, const std::vector<Architecture>
   const auto width = arguments.number<std::size_t>("width", 60, 1, 1000);
   const int size = arguments.number("size", 48, 8, 400);
   if (!arguments.has("font")) throw Misuse("--font is required");
-  if (file_exists(folder) && !(std::filesystem::is_directory(folder) && std::filesystem::is_empty(folder))) {
-    fail(folder, ": already exists and is not an empty folder; choose a new one, so that nothing is overwritten");
-  }
+  check_new_folder(folder);
   int status = exit_success;
   const Complaint complain = skip_and_fail(status);
   std::vector<Font> fonts = open_fonts(arguments.all("font"), complain);

@@ -11,7 +11,8 @@ inline constexpr std::array train_flags{
     Flag{"valid", "DATA", "lines to validate on; may be repeated (default: hold a tenth out)"},
     Flag{"minutes", "N", "end within N minutes, loading included"},
     Flag{"epochs", "N", "end after N passes over the data"},
-    Flag{"net", "NAME", "the network (default: default)"},
+    net_flag,
+    Flag{"recipe", "quick|paper", "the modern way to train the network (the default), or its paper's"},
     Flag{"from", "MODEL", "start from a trained model; new characters are added"},
     Flag{"resume", nullptr, "go on from MODEL.checkpoint, or start afresh if there is none"},
     Flag{"seed", "N", "for weights, order, distortions and dropout (default: 1)"},
@@ -21,8 +22,10 @@ inline constexpr std::array train_flags{
     Flag{"learning-rate", "X", "the schedule's highest rate"},
     Flag{"batch-pixels", "N", "a batch's size after normalisation; a line has about 22000"},
     Flag{"dropout", "[NAME=]X", "the rate of all dropout, or of a policy or rule; may be repeated"},
+    Flag{"placement", "P[,P...]", "which dropout each layer uses, as in before,none,inside+after"},
     Flag{"augment", "X", "the strength of the distortions: 0 for none, 1 for the usual"},
     Flag{"patience", "N", "without limits: validations with no gain that make a plateau"},
+    dpi_flag,
 };
 
 /// `--net`, or else the network of the file that the run starts from.
@@ -30,15 +33,21 @@ inline const Architecture& choose_architecture(const Arguments& arguments, const
                                                const std::vector<Architecture>& known) {
   if (!arguments.has("net") && known.size() > 1) {
     const Path checkpoint = checkpoint_path(options.output);
-    if (options.resume && file_exists(checkpoint))
-      return architecture_of(known, ModelFile::load(checkpoint, checkpoint_format).network);
-    if (!options.from.empty()) return architecture_of(known, ModelFile::load(options.from).network);
+    const bool resumes = options.resume && file_exists(checkpoint);
+    if (resumes || !options.from.empty()) {
+      const ModelFile start =
+          resumes ? ModelFile::load(checkpoint, checkpoint_format) : ModelFile::load(options.from);
+      return architecture_of(known, start.network, start.net());
+    }
   }
-  std::string names;
-  for (const Architecture& architecture : known) names += (names.empty() ? "" : "|") + architecture.name;
-  const std::string name = arguments.choice("net", names);
-  return *std::find_if(known.begin(), known.end(),
-                       [&](const Architecture& architecture) { return architecture.name == name; });
+  return named_architecture(arguments, known);
+}
+
+inline const Recipe& choose_recipe(const Arguments& arguments, const Architecture& architecture) {
+  if (arguments.choice("recipe", "quick|paper") == "quick") return architecture.recipe;
+  if (!architecture.paper_recipe)
+    throw Misuse(concat("the network '", architecture.name, "' has no paper's recipe"));
+  return *architecture.paper_recipe;
 }
 
 inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
@@ -58,6 +67,7 @@ inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
   recipe.batch_pixels = arguments.number<Index>("batch-pixels", recipe.batch_pixels, 1, 100'000'000);
   recipe.augment = static_cast<float>(arguments.number<double>("augment", recipe.augment, 0, 3));
   recipe.patience = arguments.number<Index>("patience", recipe.patience, 1, 1'000'000);
+  recipe.placement = arguments.text("placement", recipe.placement.c_str());
   for (const std::string& setting : arguments.all("dropout")) {
     const std::size_t sign = setting.find('=');
     const bool named = sign != std::string::npos;
@@ -74,7 +84,8 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
                        .resume = arguments.has("resume"),
                        .minutes = arguments.number<double>("minutes", 0, 0.001, 1e6),
                        .epochs = arguments.number<Index>("epochs", 0, 1, 1'000'000'000),
-                       .threads = threads_of(arguments)};
+                       .threads = threads_of(arguments),
+                       .scan_dpi = dpi_of(arguments)};
   if (arguments.splits_inputs("valid")) {
     throw Misuse(
         "--valid takes one list, folder or image, and what follows it would be trained on; repeat --valid for "
@@ -84,7 +95,7 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
   if (arguments.has("seed")) options.seed = arguments.number<std::uint64_t>("seed", 1, 0, UINT64_MAX);
   const std::vector<Architecture> known = on_backend(arguments, all);
   const Architecture& architecture = choose_architecture(arguments, options, known);
-  options.recipe = adjust_recipe(arguments, architecture.recipe);
+  options.recipe = adjust_recipe(arguments, choose_recipe(arguments, architecture));
 
   ProgressDisplay display;
   const TrainResult result = train(architecture, options, display);
@@ -103,7 +114,8 @@ inline constexpr Command train_command{
     "train",
     "DATA... -o MODEL [options]",
     "Train a model on line images and their texts",
-    "DATA is a list (image path, tab, text), an image with NAME.gt.txt beside it, or a folder of these.\n"
+    "DATA is a list (image path, tab, text), an image or ink file with NAME.gt.txt beside it, or a folder of "
+    "these.\n"
     "Without --minutes or --epochs, training stops when validation stops improving.",
     "lines/ -o letters.safetensors --minutes 30",
     train_flags,

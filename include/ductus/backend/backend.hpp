@@ -7,6 +7,7 @@
 #include <ductus/core/thread_pool.hpp>
 #include <ductus/kernels/math.hpp>
 #include <ductus/kernels/recurrence.hpp>
+#include <ductus/kernels/recurrence_2d.hpp>
 #include <span>
 
 namespace ductus {
@@ -60,6 +61,15 @@ concept Backend = requires(B backend, Index count, bool add, typename B::Scalar*
   backend.for_each_team(count, kernel);
   // (recurrence, cell): cell(lane, step)
   backend.scan(recurrence, kernel);
+};
+
+/// A back end that can also run `Mdlstm`.
+template <class B>
+concept Backend2d = Backend<B> && requires(B backend, kernels::Recurrence2dBack<typename B::Scalar> recurrence,
+                                           detail::AnyKernel kernel) {
+  // (recurrence, cell): cell(lane, front)
+  backend.scan_2d(recurrence, kernel);
+  backend.scan_2d_back(recurrence, kernel);
 };
 
 namespace detail {

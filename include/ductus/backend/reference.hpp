@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/backend/backend.hpp>
+#include <ductus/backend/reference_2d.hpp>
 #include <limits>
 #include <vector>
 
@@ -120,6 +121,20 @@ class Reference : public detail::HostMemory {
     }
   }
 
+  template <class Cell>
+  static void scan_2d(const kernels::Recurrence2d<double>& job, const Cell& cell) {
+    for (const Line& line : job.layout.lines) {
+      for (Index d = 0; d < kernels::scan_directions; ++d) detail::PixelScan(job, line, d).forward(cell);
+    }
+  }
+
+  template <class Cell>
+  static void scan_2d_back(const kernels::Recurrence2dBack<double>& job, const Cell& cell) {
+    for (const Line& line : job.layout.lines) {
+      for (Index d = 0; d < kernels::scan_directions; ++d) detail::PixelScan(job, line, d).backward(cell, job);
+    }
+  }
+
  private:
   template <class Cell>
   static void scan_line(const kernels::Recurrence<double>& job, const Cell& cell, Index direction, Index index) {
@@ -139,6 +154,6 @@ class Reference : public detail::HostMemory {
   }
 };
 
-static_assert(Backend<Reference>);
+static_assert(Backend2d<Reference>);
 
 }  // namespace ductus

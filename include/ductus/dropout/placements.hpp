@@ -1,11 +1,12 @@
 // The three places for dropout around an LSTM layer (Bluche et al. 2015).
 #pragma once
 
+#include <array>
 #include <ductus/dropout/policy.hpp>
 
 namespace ductus {
 
-/// On the layer's input, with one mask for both directions.
+/// On the layer's input, with one mask for all directions.
 struct Before {
   static constexpr std::string_view name = "Before";
   static constexpr Site sites = Site::input;
@@ -30,6 +31,32 @@ struct After {
   static constexpr Share share = Share::nothing;
   static constexpr auto stand_in = zero;
   static constexpr float rate = 0.5F;
+};
+
+/// `Before`, with a mask for each direction.
+struct BeforeEach : Before {
+  static constexpr std::string_view name = "BeforeEach";
+  static constexpr Share share = Share::nothing;
+};
+
+namespace detail {
+
+template <const std::string_view& Name>
+inline constexpr auto scaled_name = [] {
+  constexpr std::string_view suffix = "ScaledInReading";
+  std::array<char, Name.size() + suffix.size()> joined{};
+  for (std::size_t i = 0; i < joined.size(); ++i) joined[i] = i < Name.size() ? Name[i] : suffix[i - Name.size()];
+  return joined;
+}();
+
+}  // namespace detail
+
+/// A placement as the papers state it: training leaves the kept units as they are, and reading scales all down.
+template <class Placement>
+struct ScaledInReading : Placement {
+  static constexpr std::string_view name{detail::scaled_name<Placement::name>.data(),
+                                         detail::scaled_name<Placement::name>.size()};
+  static constexpr auto stand_in = zero_scaled_in_reading;
 };
 
 }  // namespace ductus

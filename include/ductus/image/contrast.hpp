@@ -60,22 +60,39 @@ inline bool is_negative(Matrix<const std::uint8_t> image, const Histogram& histo
   return light < 0.25 * static_cast<double>(runs * image.rows);
 }
 
-inline InkTable measure_ink(Matrix<const std::uint8_t> image) {
-  Histogram histogram;
-  for (Index i = 0; i < image.size(); ++i) ++histogram.counts[image.data[i]];
-  const bool negative = is_negative(image, histogram);
-  if (negative) std::reverse(histogram.counts.begin(), histogram.counts.end());
+/// The grey levels of an image, turned round if it is a negative.
+struct Levels : Histogram {
+  bool negative;
 
-  constexpr int least_range = 40;  // so that the grain of an empty line does not become ink
-  const int paper = histogram.quantile(0.55, 256);
-  const int threshold = histogram.threshold(paper + 1);
-  const int dark = threshold == 0 ? 0 : histogram.quantile(0.25, threshold);
-  const auto range = static_cast<float>(std::max(least_range, paper - dark));
-  InkTable ink{};
-  for (int level = 0; level < 256; ++level) {
-    ink[negative ? 255 - level : level] = std::clamp(static_cast<float>(paper - level) / range, 0.F, 1.F);
+  explicit Levels(Matrix<const std::uint8_t> image) {
+    for (Index i = 0; i < image.size(); ++i) ++counts[image.data[i]];
+    negative = is_negative(image, *this);
+    if (negative) std::reverse(counts.begin(), counts.end());
   }
-  return ink;
+
+  /// No ink at `paper`, and all of it at `dark`.
+  InkTable ramp(int paper, int dark) const {
+    constexpr int least_range = 40;  // so that the grain of an empty line does not become ink
+    const auto range = static_cast<float>(std::max(least_range, paper - dark));
+    InkTable ink{};
+    for (int level = 0; level < 256; ++level) {
+      ink[negative ? 255 - level : level] = std::clamp(static_cast<float>(paper - level) / range, 0.F, 1.F);
+    }
+    return ink;
+  }
+};
+
+inline InkTable measure_ink(Matrix<const std::uint8_t> image) {
+  const Levels levels(image);
+  const int paper = levels.quantile(0.55, 256);
+  const int threshold = levels.threshold(paper + 1);
+  return levels.ramp(paper, threshold == 0 ? 0 : levels.quantile(0.25, threshold));
+}
+
+/// The darkest 5% of the pixels become black and the lightest 70% white (Bluche et al. 2014).
+inline InkTable stretch_contrast(Matrix<const std::uint8_t> image) {
+  const Levels levels(image);
+  return levels.ramp(levels.quantile(0.3, 256), levels.quantile(0.05, 256));
 }
 
 }  // namespace ductus::detail

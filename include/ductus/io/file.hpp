@@ -74,6 +74,12 @@ inline void check_writable(const Path& path) {
   if (::access(folder.c_str(), W_OK | X_OK) != 0) fail(path, ": cannot write in ", folder, ": ", system_reason());
 }
 
+inline void check_new_folder(const Path& folder) {
+  if (file_exists(folder) && !(std::filesystem::is_directory(folder) && std::filesystem::is_empty(folder))) {
+    fail(folder, ": already exists and is not an empty folder; choose a new one, so that nothing is overwritten");
+  }
+}
+
 enum class Durability : std::uint8_t { process_crash, power_cut };
 
 /// Writes a new file beside `path`, and renames it only when it is whole.

@@ -7,6 +7,7 @@
 
 #include <ductus/core/shape.hpp>
 #include <memory>
+#include <span>
 
 namespace ductus::detail {
 
@@ -40,6 +41,15 @@ inline std::string to_json(const Json::Value& value, int digits = 17) {
 inline std::string text_field(const Json::Value& object, const char* name) {
   if (!object.isObject() || !object[name].isString()) bad_field(name);
   return object[name].asString();
+}
+
+/// The place of a field's text among the `known` ones.
+inline Index choice_field(const Json::Value& object, const char* name, std::span<const char* const> known) {
+  const std::string found = text_field(object, name);
+  for (Index i = 0; i < std::ssize(known); ++i) {
+    if (found == known[i]) return i;
+  }
+  fail("its ", name, " is '", found, "', which this Ductus does not know");
 }
 
 inline double number_field(const Json::Value& object, const char* name) {

@@ -42,7 +42,12 @@ inline bool has_extension(const Path& path, std::initializer_list<std::string_vi
 
 /// Formats that cannot be read are listed too, so that they get an error and are not passed over.
 inline bool named_as_image(const Path& path) {
-  return has_extension(path, {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".gif", ".webp", ".jp2"});
+  return has_extension(path, {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".gif", ".webp", ".jp2", ".inkml"});
+}
+
+inline bool holds_image(const Path& path) {
+  return std::filesystem::is_regular_file(path) &&
+         image_format(read_file(path, ink_sniff_size)) != ImageFormat::unknown;
 }
 
 /// The text of `a.bin.png` is in `a.bin.png.gt.txt`, `a.bin.gt.txt` or `a.gt.txt`.
@@ -56,6 +61,9 @@ inline std::string text_beside(const Path& image) {
     if (!name.has_extension()) break;
   }
   if (!file_exists(image)) fail(image, ": cannot open: ", system_reason());
+  if (const std::optional<std::string> own = text_of_ink(image)) {
+    return naming(image.string(), [&] { return encode_utf8(normalize_text(*own)); });
+  }
   fail(image, ": no text, neither after a tab in a list nor in ", image.stem(), ".gt.txt");
 }
 
@@ -70,9 +78,7 @@ class LineFinder {
       if (std::filesystem::is_directory(input)) return add_folder(input);
       // A pattern such as lines/* brings the texts along with their images.
       if (input.string().ends_with(".gt.txt") && file_exists(input)) return;
-      const bool image = named_as_image(input) || (std::filesystem::is_regular_file(input) &&
-                                                   image_format(read_file(input, 4)) != ImageFormat::unknown);
-      if (!image) return add_list(input);
+      if (!named_as_image(input) && !holds_image(input)) return add_list(input);
       add_line({input.string(), input, "", ""}, std::nullopt);
     });
   }
@@ -86,7 +92,7 @@ class LineFinder {
   void add_list(const Path& list) {
     const std::vector<std::string> rows = read_rows(list);
     if (!rows.empty() && rows[0].starts_with("<?xml"))
-      fail(list, ": XML is not read; give line images or a list of them");
+      fail(list, ": XML is not read unless it is InkML or IAM-OnDB ink; give line images or a list of them");
     bool empty = true;
     for (Index index = 0; index < std::ssize(rows); ++index) {
       const std::string_view row = rows[index];
@@ -127,7 +133,7 @@ class LineFinder {
         at.disable_recursion_pending();
       } else if (has_extension(at->path(), {".tsv"})) {
         lists.insert(at->path().string());
-      } else if (named_as_image(at->path())) {
+      } else if (named_as_image(at->path()) || (has_extension(at->path(), {".xml"}) && holds_image(at->path()))) {
         images.insert(at->path().string());
       }
     }

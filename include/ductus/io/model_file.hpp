@@ -4,7 +4,7 @@
 #include <charconv>
 #include <ductus/core/parameters.hpp>
 #include <ductus/image/front_end.hpp>
-#include <ductus/io/safetensors.hpp>
+#include <ductus/io/front_end_fields.hpp>
 #include <ductus/net/network.hpp>
 #include <ductus/text/alphabet.hpp>
 #include <ductus/text/unicode.hpp>
@@ -16,8 +16,8 @@ struct FileFormat {
   const char* name;
   int version;
 };
-inline constexpr FileFormat model_format{"ductus-model", 1};
-inline constexpr FileFormat checkpoint_format{"ductus-checkpoint", 1};
+inline constexpr FileFormat model_format{"ductus-model", 2};
+inline constexpr FileFormat checkpoint_format{"ductus-checkpoint", 2};
 
 /// Returns the file's version.
 inline int check_format(const Json::Value& metadata, FileFormat format) {
@@ -43,13 +43,6 @@ inline void add_tensors(std::vector<NamedTensor>& tensors, const ParameterTable&
     const std::span<const float> values = flat.subspan(info.offset, info.size());
     tensors.push_back({concat(prefix, info.name), info.rows, info.columns, {values.begin(), values.end()}});
   }
-}
-
-inline const NamedTensor& find_tensor(const std::vector<NamedTensor>& tensors, const std::string& name) {
-  for (const NamedTensor& tensor : tensors) {
-    if (tensor.name == name) return tensor;
-  }
-  fail("it lacks the tensor '", name, "'");
 }
 
 /// The inverse of `add_tensors`.
@@ -81,6 +74,9 @@ struct ModelFile {
   Json::Value training{Json::objectValue};  ///< how the weights came about
   std::vector<NamedTensor> tensors;
 
+  /// The `--net` that it was trained as; files of version 1 do not say.
+  std::string net() const { return training["net"].isString() ? training["net"].asString() : ""; }
+
   void take_dropout(const Network& from) {
     for (const DropoutRule& rule : from.dropout()) dropout[rule.name] = rule.rate;
   }
@@ -91,21 +87,15 @@ struct ModelFile {
   }
 
   void save(const Path& path, FileFormat format = model_format) const {
-    Json::Value steps;
-    steps["kind"] = "centre-line";
-    steps["height"] = Json::Int64{front_end.height};
-    steps["reach"] = front_end.reach;
-    steps["squeeze"] = front_end.squeeze;
-    steps["stack"] = Json::Int64{front_end.stack};
-    steps["deslant"] = front_end.deslant;
     TensorFile file{.tensors = tensors};
+    add_front_end_tensors(front_end, file.tensors);
     file.metadata["format"] = format.name;
     file.metadata["version"] = concat(format.version);
     file.metadata["network"] = network;
     file.metadata["alphabet"] = encode_utf8(alphabet.characters());
     file.metadata["direction"] = "ltr";
     file.metadata["normal_form"] = "NFC";
-    file.metadata["front_end"] = to_json(steps, 9);
+    file.metadata["front_end"] = to_json(front_end_json(front_end), 9);
     file.metadata["dropout"] = to_json(dropout, 9);
     file.metadata["training"] = to_json(training);
     write_file(path, encode_safetensors(file));
@@ -117,11 +107,6 @@ struct ModelFile {
   }
 
  private:
-  static void expect(const Json::Value& object, const char* name, std::string_view known) {
-    const std::string found = text_field(object, name);
-    if (found != known) fail("its ", name, " is '", found, "', which this Ductus does not know");
-  }
-
   static ModelFile decode(std::string_view bytes, FileFormat format) {
     const SafetensorsReader reader(bytes);
     const Json::Value& metadata = reader.metadata();
@@ -129,14 +114,8 @@ struct ModelFile {
     model.version = check_format(metadata, format);
     model.network = text_field(metadata, "network");
     model.alphabet.add(decode_utf8(text_field(metadata, "alphabet")));
-    expect(metadata, "direction", "ltr");
-    expect(metadata, "normal_form", "NFC");
-    const Json::Value steps = parse_json(text_field(metadata, "front_end"));
-    expect(steps, "kind", "centre-line");
-    model.front_end = {count_field(steps, "height"), static_cast<float>(number_field(steps, "reach")),
-                       static_cast<float>(number_field(steps, "squeeze")), count_field(steps, "stack"),
-                       steps["deslant"] == true};
-    model.front_end.check();
+    choice_field(metadata, "direction", std::array{"ltr"});
+    choice_field(metadata, "normal_form", std::array{"NFC"});
     model.dropout = parse_json(text_field(metadata, "dropout"));
     model.training = parse_json(text_field(metadata, "training"));
     model.tensors = reader.tensors();
@@ -144,6 +123,7 @@ struct ModelFile {
       if (!all_finite(tensor.values))
         fail("its tensor '", tensor.name, "' is damaged: it holds values that are not finite");
     }
+    model.front_end = read_front_end(parse_json(text_field(metadata, "front_end")), model.tensors);
     return model;
   }
 };

@@ -17,6 +17,13 @@ struct NamedTensor {
   std::vector<float> values;
 };
 
+inline const NamedTensor& find_tensor(const std::vector<NamedTensor>& tensors, const std::string& name) {
+  for (const NamedTensor& tensor : tensors) {
+    if (tensor.name == name) return tensor;
+  }
+  fail("it lacks the tensor '", name, "'");
+}
+
 struct TensorFile {
   Json::Value metadata{Json::objectValue};  ///< safetensors allows only strings as its values
   std::vector<NamedTensor> tensors;

@@ -15,9 +15,7 @@
 
 namespace ductus::kernels {
 
-struct LstmMasks {
-  Mask recurrent, candidate, cell, hidden, output;
-};
+using LstmMasks = CellMasks;
 
 /// What the forward and the backward step share. Matrices hold the directions one after the other.
 template <class T>

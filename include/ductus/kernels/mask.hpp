@@ -47,15 +47,28 @@ struct Mask {
   template <class Lane>
   DUCTUS_KERNEL Factors<typename Lane::Value> operator()(Lane at, std::uint32_t line_id, Index position,
                                                          Index direction) const {
-    using V = typename Lane::Value;
-    using Bits = typename Lane::Bits;
-    if (!active) return {V(1), V(0)};
+    if (!active) return {1, 0};
+    return draw<Lane>(typename Lane::Bits(row_key(line_id, position, direction)) + at.column_bits());
+  }
+
+  DUCTUS_KERNEL std::uint32_t row_key(std::uint32_t line_id, Index position, Index direction) const {
     const auto place = static_cast<std::uint32_t>((per_step ? 4 * position : 0) + (per_direction ? direction : 0));
-    const std::uint32_t row_key = scramble(scramble(key ^ line_id) + place);
-    const auto drop = Lane::unit_interval(scramble<Lane>(Bits(row_key) + at.column_bits())) < V(rate);
+    return scramble(scramble(key ^ line_id) + place);
+  }
+
+  /// `counter` is a row's key plus a number for the unit.
+  template <class Lane>
+  DUCTUS_KERNEL Factors<typename Lane::Value> draw(typename Lane::Bits counter) const {
+    using V = typename Lane::Value;
+    const auto drop = Lane::unit_interval(scramble<Lane>(counter)) < V(rate);
     return {math::select(drop, V(dropped.value), V(kept.value)),
             math::select(drop, V(dropped.previous), V(kept.previous))};
   }
+};
+
+/// The sites within a recurrent cell.
+struct CellMasks {
+  Mask recurrent, candidate, cell, hidden, output;
 };
 
 /// For `for_each_pixel`: y = mask x, or y += mask x. It is its own backward pass.

@@ -22,6 +22,7 @@ struct ScalarLane {
   /// The lane's value in the row that starts at `row`.
   DUCTUS_KERNEL Value load(const T* row) const { return row[column]; }
   DUCTUS_KERNEL void store(T* row, Value value) const { row[column] = value; }
+  DUCTUS_KERNEL Bits load_bits(const std::uint32_t* row) const { return row[column]; }
   DUCTUS_KERNEL Bits column_bits() const { return static_cast<Bits>(column); }
   DUCTUS_KERNEL static Bits shifted(Bits bits, int count) { return bits >> count; }
   /// Maps random bits to [0, 1), exactly in any precision.

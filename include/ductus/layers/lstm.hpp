@@ -4,10 +4,8 @@
 // frames of the batch.
 #pragma once
 
-#include <bit>
-#include <ductus/dropout/placements.hpp>
 #include <ductus/kernels/lstm_cell.hpp>
-#include <ductus/layers/layer.hpp>
+#include <ductus/layers/recurrent.hpp>
 
 namespace ductus {
 
@@ -18,11 +16,12 @@ struct Peepholes {
 
 namespace detail {
 
-class LstmLayer {
+class LstmLayer : public RecurrentLayer {
  public:
   static constexpr Form takes = Form::sequence;
 
-  LstmLayer(Index directions, Index cells) : directions_(directions), cells_(cells) {}
+  LstmLayer(Index directions, Index cells, bool peepholes)
+      : RecurrentLayer(directions, cells), peepholes_(peepholes) {}
 
   Shape setup(Shape input, Setup& setup) {
     const Index n = cells_;
@@ -34,12 +33,7 @@ class LstmLayer {
     b_ = setup.add("b", directions_, 4 * n, Role::bias,
                    [n](Random&, Index i) { return i / n % 4 == 1 ? 1.F : 0.F; });
     if (peepholes_) p_ = setup.add("p", directions_, 3 * n, Role::bias, init_constant(0));
-    for (const DropoutRule& rule : rules_) {
-      const DropoutHandle handle = setup.add(rule);
-      for (unsigned bit = 0; bit < sites_.size(); ++bit) {
-        if (overlap(rule.sites, static_cast<Site>(1U << bit))) sites_[bit] = handle;
-      }
-    }
+    add_rules(setup);
     return {1, directions_ * n};
   }
 
@@ -80,25 +74,10 @@ class LstmLayer {
     }
   }
 
- protected:
-  template <class Option>
-  void take() {
-    if constexpr (DropoutPolicy<Option>) {
-      rules_.push_back(DropoutRule::of<Option>());
-    } else {
-      peepholes_ = true;
-    }
-  }
-
  private:
-  static constexpr Index gates_slot = 0, cells_slot = 1, fed_slot = 2, input_slot = 3;
+  static constexpr Index gates_slot = 0, cells_slot = 1, fed_slot = 2;
   /// Rows of gates are often a power of two long, and would then compete for a few cache sets.
   static constexpr Index padding = 16;
-
-  template <class B>
-  kernels::Mask mask(const Pass<B>& pass, Site site) const {
-    return pass.mask(sites_[std::countr_zero(static_cast<unsigned>(site))], site);
-  }
 
   template <class B>
   kernels::LstmBuffers<typename B::Scalar> buffers(const Pass<B>& pass) const {
@@ -108,32 +87,12 @@ class LstmLayer {
             pass.kept(gates_slot).middle_columns(0, 4 * cells_),
             pass.kept(cells_slot),
             pass.weights(p_),
-            {mask(pass, Site::recurrent_input), mask(pass, Site::candidate), mask(pass, Site::cell),
-             mask(pass, Site::hidden), mask(pass, Site::output)}};
+            cell_masks(pass)};
   }
 
   template <class B>
   kernels::Recurrence<typename B::Scalar> recurrence(const Pass<B>& pass, bool backward) const {
     return {pass.x.layout, directions_, cells_, {pass.weights(r_[0]), pass.weights(r_[1])}, backward};
-  }
-
-  template <class B>
-  void drop_input(Pass<B>& pass) const {
-    using T = typename B::Scalar;
-    const kernels::Mask drop = mask(pass, Site::input);
-    for (Index d = 0; drop.active && d < (drop.per_direction ? directions_ : 1); ++d) {
-      const Matrix<T> dropped = pass.keep(input_slot + d, pass.x.rows, pass.x.columns);
-      pass.backend.for_each_pixel(pass.x.layout, pass.x.columns,
-                                  kernels::ApplyMask<T>{drop, pass.x.layout.kernel_lines, pass.x, dropped, d});
-    }
-  }
-
-  /// x as direction `d` sees it.
-  template <class B>
-  Matrix<const typename B::Scalar> input(const Pass<B>& pass, Index d) const {
-    const kernels::Mask drop = mask(pass, Site::input);
-    if (!drop.active) return pass.x;
-    return pass.kept(input_slot + (drop.per_direction ? d : 0));
   }
 
   template <class B, class T>
@@ -149,26 +108,10 @@ class LstmLayer {
     }
   }
 
-  Index directions_;
-  Index cells_;
-  bool peepholes_ = false;
-  std::vector<DropoutRule> rules_;
-  std::array<DropoutHandle, 6> sites_;  ///< by the bits of `Site`
+  bool peepholes_;
   std::array<Parameter, 2> w_, r_;
   Parameter b_, p_;
 };
-
-template <class Option>
-constexpr unsigned sites_of() {
-  if constexpr (DropoutPolicy<Option>) return static_cast<unsigned>(Option::sites);
-  return 0;
-}
-
-template <class Option>
-constexpr bool option_lacks_state() {
-  if constexpr (DropoutPolicy<Option>) return lacks_state<Option>();
-  return false;
-}
 
 template <int Directions, int Cells, class... Options>
 struct LstmWith : LstmLayer {
@@ -176,12 +119,10 @@ struct LstmWith : LstmLayer {
   static_assert(((DropoutPolicy<Options> || std::same_as<Options, Peepholes>) && ...),
                 "An option of an LSTM layer must be Peepholes or a DropoutPolicy with name, sites, share, stand_in "
                 "and rate.");
-  static_assert((0U + ... + sites_of<Options>()) == (0U | ... | sites_of<Options>()),
-                "Two dropout policies of one layer name the same site.");
-  static_assert(!(option_lacks_state<Options>() || ...),
-                "Only Site::cell and Site::hidden have a previous state to stand in for a dropped value.");
 
-  LstmWith() : LstmLayer(Directions, Cells) { (take<Options>(), ...); }
+  LstmWith() : LstmLayer(Directions, Cells, (std::same_as<Options, Peepholes> || ...)) {
+    take_policies<Options...>();
+  }
   static std::string name() {
     return concat(Directions == 1 ? "Lstm<" : "Blstm<", Cells, concat(",", Options::name)..., ">");
   }

@@ -113,12 +113,13 @@ class Engine : public Network {
 
   /// Follows a `forward` in training. Returns the gradient of the input, which is valid only if wanted.
   const T* backward(const T* dy, bool input_gradient_wanted) {
-    for (Index i = std::ssize(stages_) - 1; i >= 0; --i) {
+    const Index lowest = input_gradient_wanted ? 0 : fixed_stages_;
+    for (Index i = std::ssize(stages_) - 1; i >= lowest; --i) {
       Pass<B>& pass = stages_[i].pass;
       context_.scratch.reset();
       pass.dy = {dy, pass.y.layout, pass.y.columns};
       pass.dx = {take_turn(i, pass.x.size()), pass.x.layout, pass.x.columns};
-      pass.dx_wanted = i > 0 || input_gradient_wanted;
+      pass.dx_wanted = i > lowest || input_gradient_wanted;
       stages_[i].layer->backward(pass);
       dy = pass.dx.data;
     }
@@ -156,6 +157,7 @@ class Engine : public Network {
     Setup setup(std::ssize(stages_), classes(), parameters_, rules_);
     const Shape shape = layer->setup(output(), setup);
     stages_.push_back({std::move(layer), shape, Pass<B>(backend_, context_)});
+    if (parameters_.size() == 0) ++fixed_stages_;
   }
 
   void allocate() {
@@ -213,6 +215,7 @@ class Engine : public Network {
   B backend_;
   PassContext<T> context_;
   std::vector<Stage> stages_;
+  Index fixed_stages_ = 0;  ///< those below the first parameter, which need no backward pass
   Memory memory_;
   Arena host_;
   std::array<Arena, 2> turns_{Arena(B::allocate), Arena(B::allocate)};

@@ -4,7 +4,7 @@
 #include <ductus/core/batch.hpp>
 #include <ductus/core/parameters.hpp>
 #include <ductus/core/thread_pool.hpp>
-#include <ductus/dropout/policy.hpp>
+#include <ductus/dropout/choice.hpp>
 #include <ductus/kernels/ctc.hpp>
 #include <memory>
 
@@ -28,6 +28,17 @@ struct Posteriors {
   /// [frames, classes]
   Matrix<const float> operator[](Index line) const { return all.middle_rows(lines[line].first, lines[line].width); }
 };
+
+namespace detail {
+
+inline xt::xtensor<float, 2> to_array(Matrix<const float> matrix) {
+  auto array = xt::xtensor<float, 2>::from_shape(
+      {static_cast<std::size_t>(matrix.rows), static_cast<std::size_t>(matrix.columns)});
+  std::copy_n(matrix.data, matrix.size(), array.data());
+  return array;
+}
+
+}  // namespace detail
 
 /// One thread at a time may use a network.
 class Network {
@@ -66,18 +77,22 @@ class Network {
       detail::fail("the network has no dropout '", name, "'; it has", known.empty() ? " none" : known);
   }
 
+  /// Switches off all rules but the named ones. "before,none,before+after" speaks of three layers with dropout,
+  /// from the lowest; a single entry speaks of all; and "" changes nothing.
+  void place_dropout(std::string_view placement) { detail::place(rules_, placement); }
+
   virtual Posteriors predict(const Batch& batch) = 0;
 
   /// The same for one line, as an array [frames, classes].
   xt::xtensor<float, 2> log_posteriors(const xt::xtensor<float, 2>& sequence) {
     Batch batch(input().channels);
     batch.add_sequence(sequence);
-    return to_array(predict(batch).all);
+    return detail::to_array(predict(batch).all);
   }
   xt::xtensor<float, 2> log_posteriors(const xt::xtensor<float, 3>& image) {
     Batch batch(input().channels);
     batch.add_image(image);
-    return to_array(predict(batch).all);
+    return detail::to_array(predict(batch).all);
   }
 
   /// Adds the gradient of the batch's mean CTC loss, and returns each line's loss. `step` keys the masks.
@@ -94,14 +109,6 @@ class Network {
   ModelOptions options_;
   ParameterTable parameters_;
   std::vector<DropoutRule> rules_;
-
- private:
-  static xt::xtensor<float, 2> to_array(Matrix<const float> matrix) {
-    auto array = xt::xtensor<float, 2>::from_shape(
-        {static_cast<std::size_t>(matrix.rows), static_cast<std::size_t>(matrix.columns)});
-    std::copy_n(matrix.data, matrix.size(), array.data());
-    return array;
-  }
 };
 
 }  // namespace ductus

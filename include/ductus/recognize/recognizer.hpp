@@ -9,7 +9,8 @@
 namespace ductus {
 
 struct RecognizerOptions {
-  int threads = 0;  ///< 0 for all available CPUs
+  int threads = 0;     ///< 0 for all available CPUs
+  float scan_dpi = 0;  ///< of the images, for a model that scales to a resolution; 0 keeps the model's
 };
 
 /// One thread at a time may use a recogniser. A line's result does not depend on the lines read with it.
@@ -30,6 +31,7 @@ class Recognizer {
     const detail::ModelFile file = detail::ModelFile::load(model);
     alphabet_ = file.alphabet;
     front_end_ = file.front_end;
+    front_end_.set_scan_dpi(options.scan_dpi);
     const auto pool = std::make_shared<ThreadPool>(options.threads);
     detail::naming(model.string(), [&] {
       network_ = detail::architecture_of(known, file.network)
@@ -51,11 +53,7 @@ class Recognizer {
 
   /// For lines that have been through `normalize_line` with this recogniser's `front_end()`.
   std::vector<Transcription> read(std::span<const NormalLine> lines) {
-    for (const NormalLine& line : lines) {
-      const bool fits = line.size.height == front_end_.height && line.size.width > 0 &&
-                        line.size.width == front_end_.whole(line.size.width);
-      if (!fits) detail::fail("a line was not normalised with the model's front end");
-    }
+    for (const NormalLine& line : lines) detail::check_normalised(line, front_end_);
     return detail::read_lines(*network_, alphabet_, front_end_, lines);
   }
 

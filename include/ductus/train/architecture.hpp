@@ -16,6 +16,12 @@ Recipe recipe_of() {
   }
 }
 
+template <class Net>
+std::optional<Recipe> paper_recipe_of() {
+  if constexpr (requires { Net::paper_recipe(); }) return Net::paper_recipe();
+  return {};
+}
+
 struct Architecture {
   std::string name;  ///< for `--net`
   std::string type;  ///< as `type_name` gives it
@@ -24,6 +30,7 @@ struct Architecture {
   std::unique_ptr<Network> (*make_network)(const ModelOptions& options);
   /// `network` comes from `make_network`.
   std::unique_ptr<AnyOptimizer> (*make_optimizer)(Network& network, const OptimizerOptions& options);
+  std::optional<Recipe> paper_recipe{};
 
   template <class Net, Backend B = Cpu>
   static Architecture of(std::string name = "default") {
@@ -35,17 +42,26 @@ struct Architecture {
         [](const ModelOptions& options) { return std::unique_ptr<Network>(new Model<Net, B>(options)); },
         [](Network& network, const OptimizerOptions& options) {
           return std::unique_ptr<AnyOptimizer>(new Optimizer<B>(static_cast<detail::Engine<B>&>(network), options));
-        }};
+        },
+        paper_recipe_of<Net>()};
   }
 };
 
 namespace detail {
 
-/// The architecture that a file's weights belong to.
-inline const Architecture& architecture_of(std::span<const Architecture> known, const std::string& type) {
+/// The architecture that a file's weights belong to, or null. Where several share the type, `name` decides.
+inline const Architecture* find_architecture(std::span<const Architecture> known, const std::string& type,
+                                             const std::string& name) {
+  const Architecture* found = nullptr;
   for (const Architecture& architecture : known) {
-    if (architecture.type == type) return architecture;
+    if (architecture.type == type && (found == nullptr || architecture.name == name)) found = &architecture;
   }
+  return found;
+}
+
+inline const Architecture& architecture_of(std::span<const Architecture> known, const std::string& type,
+                                           const std::string& name = "") {
+  if (const Architecture* found = find_architecture(known, type, name)) return *found;
   fail("this program lacks the model's network, ", type,
        "; use the trainer that made it, or Recognizer::load with that type");
 }

@@ -1,7 +1,8 @@
-// Where a run stands, and the two files that it writes: the best model and the checkpoint.
+// Where a run stands, and the files that it writes: the best model, the checkpoint and the curves.
 #pragma once
 
 #include <ductus/io/model_file.hpp>
+#include <ductus/train/curves.hpp>
 #include <ductus/train/options.hpp>
 
 namespace ductus::detail {
@@ -60,10 +61,12 @@ struct Checkpoint {
   std::vector<float> weights;
   std::vector<float> best;
   OptimizerState optimizer;
+  Curves curves;
 
   /// Completes `file`, which describes the network.
   void store(ModelFile& file, const ParameterTable& table) const {
     file.training["state"] = state.to_json();
+    file.training["curves"] = curves.to_json();
     file.training["optimizer_steps"] = Json::Int64{optimizer.steps};
     add_tensors(file.tensors, table, weights, "weights/");
     add_tensors(file.tensors, table, best, "best/");
@@ -77,31 +80,41 @@ struct Checkpoint {
     return {RunState::from_json(file.training["state"]),
             flat("weights/"),
             flat("best/"),
-            {count_field(file.training, "optimizer_steps"), flat("m/"), flat("v/"), flat("average/")}};
+            {count_field(file.training, "optimizer_steps"), flat("m/"), flat("v/"), flat("average/")},
+            Curves::from_json(file.training["curves"])};
   }
 };
 
 inline Path checkpoint_path(const Path& model) { return with_suffix(model, ".checkpoint"); }
 
-/// A file that a run writes again and again. What an earlier run left there is kept as NAME.previous.
-class RunFile {
+/// The files that a run writes again and again. What an earlier run left there is kept as NAME.previous.
+class RunFiles {
  public:
-  RunFile(Path path, FileFormat format, bool resumed) : path_(std::move(path)), format_(format), owned_(resumed) {}
+  RunFiles(Path model, bool resumed, TrainObserver& observer)
+      : model_(std::move(model)), resumed_(resumed), observer_(&observer) {}
 
-  void save(const ModelFile& file, TrainObserver& observer) {
-    const Path previous = with_suffix(path_, ".previous");
-    if (!owned_ && file_exists(path_)) {
-      write_file(previous, read_file(path_));
-      observer.note(concat("the earlier ", path_, " is kept as ", previous));
-    }
-    owned_ = true;
-    file.save(path_, format_);
+  void save_model(const ModelFile& file) { file.save(claim(model_), model_format); }
+  void save_checkpoint(const ModelFile& file) { file.save(claim(checkpoint_path(model_)), checkpoint_format); }
+  void save_curves(const Curves& curves) {
+    write_file(claim(with_suffix(model_, ".curves.csv")), curves.csv(), Durability::process_crash);
+    write_file(claim(with_suffix(model_, ".curves.svg")), curves.svg(), Durability::process_crash);
   }
 
  private:
-  Path path_;
-  FileFormat format_;
-  bool owned_;
+  Path claim(const Path& path) {
+    if (resumed_ || std::find(claimed_.begin(), claimed_.end(), path) != claimed_.end()) return path;
+    if (file_exists(path)) {
+      const Path previous = with_suffix(path, ".previous");
+      write_file(previous, read_file(path));
+      observer_->note(concat("the earlier ", path, " is kept as ", previous));
+    }
+    return claimed_.emplace_back(path);
+  }
+
+  Path model_;
+  bool resumed_;
+  TrainObserver* observer_;
+  std::vector<Path> claimed_;
 };
 
 }  // namespace ductus::detail

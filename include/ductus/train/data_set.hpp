@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/image/augment.hpp>
+#include <ductus/image/framer.hpp>
 #include <ductus/io/line_list.hpp>
 #include <ductus/loss/ctc.hpp>
 #include <ductus/net/network.hpp>
@@ -66,7 +67,7 @@ struct DataLoader {
  private:
   void check_fit(const LineSource& source, const Alphabet& alphabet, LoadedLine& loaded) const {
     const std::vector<int> labels = alphabet.encode(decode_utf8(source.text));
-    const Index frames = network.frames(front_end.extent(loaded.line.size.width));
+    const Index frames = network.frames(front_end.extent(loaded.line.size.width, loaded.line.size.height));
     if (frames_needed(labels) <= frames) return;
     loaded.problem =
         concat(source.origin, source.image, ": the text is too long for its image: its ", labels.size(),
@@ -95,6 +96,7 @@ class Batcher {
         front_end_(front_end),
         seed_(seed),
         order_(data.size()),
+        framers_(network.pool().size(), Framer(front_end)),
         batch_(front_end.input().channels) {
     for (const std::string& text : data.texts) labels_.push_back(alphabet.encode(decode_utf8(text)));
   }
@@ -111,8 +113,11 @@ class Batcher {
     batch_.clear();
     distortions_.clear();
     for (Index place = first; place < end; ++place) add(order_[place], augment);
-    network_->pool().run(end - first,
-                         [&](Index i, Index) { distort(line_at(first + i), distortions_[i], batch_.values(i)); });
+    network_->pool().run(end - first, [&](Index i, Index thread) {
+      const NormalLine& line = line_at(first + i);
+      if (augment == 0) return framers_[thread].fill(batch_.values(i), line);
+      framers_[thread].fill(batch_.values(i), [&](std::span<float> out) { distort(line, distortions_[i], out); });
+    });
     return batch_;
   }
 
@@ -120,7 +125,8 @@ class Batcher {
   void add(Index index, float augment) {
     Random random = stream(seed_, Stream::augmentation, epoch_, index);
     Distortion distortion = Distortion::draw(random, augment);
-    const auto extent = [&] { return front_end_.extent(distortion.width_of(data_->lines[index])); };
+    const NormalLine& line = data_->lines[index];
+    const auto extent = [&] { return front_end_.extent(distortion.width_of(line), line.size.height); };
     if (network_->frames(extent()) < frames_needed(labels_[index])) distortion.scale_x = 1;
     batch_.add(extent(), labels_[index], static_cast<std::uint32_t>(index));
     distortions_.push_back(distortion);
@@ -134,6 +140,7 @@ class Batcher {
   Index epoch_ = -1;
   std::vector<Index> order_;
   std::vector<Distortion> distortions_;
+  std::vector<Framer> framers_;  ///< one a thread
   Batch batch_;
 };
 

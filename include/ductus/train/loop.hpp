@@ -4,46 +4,10 @@
 // limited by epochs gives the same weights however often it is stopped and resumed.
 #pragma once
 
-#include <chrono>
-#include <ductus/decode/read_lines.hpp>
-#include <ductus/text/error_rate.hpp>
-#include <ductus/train/architecture.hpp>
-#include <ductus/train/checkpoint.hpp>
-#include <ductus/train/data_set.hpp>
+#include <ductus/train/run.hpp>
+#include <ductus/train/validation.hpp>
 
 namespace ductus::detail {
-
-class Stopwatch {
- public:
-  double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-};
-
-/// All that a run needs, loaded and checked.
-struct Run {
-  Stopwatch clock;
-  double earlier_seconds = 0;  ///< what earlier calls spent of the limit in minutes
-  Recipe recipe;
-  double usual_rate = HUGE_VAL;  ///< the network's own, if it is meant for this optimiser
-  std::uint64_t seed = 1;
-  Path output;
-  bool resumed = false;
-  bool adapting = false;  ///< the first weights already read
-  ModelFile description;  ///< without tensors
-  std::unique_ptr<Network> network;
-  std::unique_ptr<Network> reader;  ///< takes the averaged weights for validation
-  std::unique_ptr<AnyOptimizer> optimizer;
-  DataSet training;
-  DataSet validation;
-  RunState state;
-  std::vector<float> best;
-
-  double seconds() const { return earlier_seconds + clock.seconds(); }
-};
 
 class Loop {
  public:
@@ -52,8 +16,7 @@ class Loop {
         state_(run.state),
         observer_(observer),
         batcher_(run.training, run.description.alphabet, *run.network, run.description.front_end, run.seed),
-        model_file_(run.output, model_format, run.resumed),
-        checkpoint_file_(checkpoint_path(run.output), checkpoint_format, run.resumed),
+        files_(run.output, run.resumed, observer),
         earlier_training_(state_.training_seconds) {}
 
   /// False if the observer interrupted it.
@@ -78,6 +41,7 @@ class Loop {
     TrainProgress now{epochs(), state_.steps, state_.loss};
     if (state_.cer >= 0) now.cer = state_.cer;
     if (state_.best_cer >= 0) now.best_cer = state_.best_cer;
+    now.valid_loss = valid_loss_;
     if (lines_ == 0) return now;
     now.lines_per_second = static_cast<double>(lines_) / step_seconds_;
     if (state_.epoch_limit > 0) {
@@ -117,7 +81,8 @@ class Loop {
   }
 
   bool finished() const {
-    if (!limited()) return state_.stopping.stopped();
+    const std::optional<LossRule>& rule = run_.recipe.loss_rule;
+    if (rule ? rule->stopped(state_.stopping) : !limited() && state_.stopping.stopped()) return true;
     return (state_.epoch_limit > 0 && state_.epoch >= state_.epoch_limit) ||
            (state_.minute_limit > 0 && seconds_for_steps() <= 0);
   }
@@ -126,13 +91,14 @@ class Loop {
   double share_done() const {
     const double by_epochs = state_.epoch_limit > 0 ? epochs() / static_cast<double>(state_.epoch_limit) : 0;
     if (state_.minute_limit <= 0) return by_epochs;
-    const double spent = earlier_training_ + clock_.seconds();
+    const double spent = training_seconds();
     return std::max(by_epochs, spent / (spent + std::max(1e-9, seconds_for_steps())));
   }
 
   bool validation_due() const {
     if (state_.minute_limit > 0 && seconds_for_steps() < 2 * validation_seconds()) return false;
     const Index since = state_.steps - std::max<Index>(0, state_.validated_at);
+    if (run_.recipe.loss_rule) return state_.position == 0;
     return since >= (state_.position == 0 ? fewest_steps : most_steps);
   }
 
@@ -142,8 +108,7 @@ class Loop {
     const Batch& batch = batcher_.make(state_.epoch, state_.position, recipe.batch_pixels, recipe.augment);
     double loss = 0;
     for (const CtcResult& result : run_.network->backpropagate(batch, state_.steps)) loss += result.loss;
-    run_.optimizer->step(recipe.schedule.at(run_.optimizer->steps(), share_done()) *
-                         static_cast<float>(state_.rate_factor));
+    run_.optimizer->step(rate_now() * static_cast<float>(recipe.rate_per_line ? batch.size() : 1));
 
     ++state_.steps;
     state_.position += batch.size();
@@ -180,6 +145,10 @@ class Loop {
   }
 
   double rate() const { return run_.recipe.schedule.rate * state_.rate_factor; }
+  float rate_now() const {
+    return run_.recipe.schedule.at(run_.optimizer->steps(), share_done()) * static_cast<float>(state_.rate_factor);
+  }
+  double training_seconds() const { return earlier_training_ + clock_.seconds(); }
 
   /// An update can overflow a step before any loss shows it, and such weights must reach no file.
   void recover_if_overflowed() {
@@ -191,35 +160,42 @@ class Loop {
     recover_if_overflowed();
     std::vector<float> weights = run_.optimizer->average();
     run_.reader->set_weights(weights);
-    const std::vector<Transcription> read =
-        read_lines(*run_.reader, run_.description.alphabet, run_.description.front_end, run_.validation.lines);
-    ErrorRates errors;
-    for (Index i = 0; i < std::ssize(read); ++i) errors.add(run_.validation.texts[i], read[i].text);
-
+    const auto [errors, loss] =
+        validate_on(run_.validation, *run_.reader, run_.description.alphabet, run_.description.front_end);
+    run_.curves.add({epochs(), static_cast<double>(state_.steps), training_seconds(), rate_now(),
+                     state_.steps == 0 ? -1 : state_.loss, loss, errors.cer(), errors.wer()});
+    if (loss >= 0) valid_loss_ = loss;
     state_.cer = errors.cer();
     state_.validated_at = state_.steps;
-    const bool best = state_.best_cer < 0 || state_.cer <= state_.best_cer;
+    const bool gain = run_.recipe.loss_rule ? loss <= state_.stopping.best_loss : state_.cer <= state_.best_cer;
+    const bool best = state_.best_cer < 0 || gain || run_.keeps_latest;
     if (best) {
       state_.best_cer = state_.cer;
       state_.best_epoch = epochs();
       run_.best = std::move(weights);
     }
     observer_.validated(progress());
-    if (!limited()) watch_for_plateau();
+    watch_for_plateau(loss);
     // The model is a fifth of the checkpoint's size, and matters more if the disk is filling up.
     if (best) save_model();
     save_checkpoint();
+    files_.save_curves(run_.curves);
     timed_validation_ = watch.seconds();
   }
 
-  void watch_for_plateau() {
-    const double loss = state_.steps == 0 ? HUGE_VAL : state_.loss;
-    const EarlyStopping::Advice advice = state_.stopping.observe(state_.cer, loss, run_.recipe.patience);
+  void watch_for_plateau(double valid_loss) {
+    const Recipe& recipe = run_.recipe;
+    EarlyStopping::Advice advice = EarlyStopping::Advice::go_on;
+    if (recipe.loss_rule) {
+      advice = recipe.loss_rule->observe(state_.stopping, std::max(0.0, valid_loss), recipe.patience);
+    } else if (!limited()) {
+      advice = state_.stopping.observe(state_.cer, state_.steps == 0 ? HUGE_VAL : state_.loss, recipe.patience);
+    }
     if (advice == EarlyStopping::Advice::stop) observer_.note("validation has stopped improving");
     if (advice != EarlyStopping::Advice::lower_rate) return;
-    state_.rate_factor *= 0.3;
-    observer_.note(
-        concat("no gain in ", run_.recipe.patience, " validations; the learning rate is lowered to ", rate()));
+    state_.rate_factor *= recipe.loss_rule ? 0.5 : 0.3;
+    observer_.note(concat(recipe.loss_rule ? "" : concat("no gain in ", recipe.patience, " validations; "),
+                          "the learning rate is lowered to ", rate()));
   }
 
   void save_model() {
@@ -227,17 +203,17 @@ class Loop {
     file.training["valid_cer"] = state_.best_cer;
     file.training["epochs"] = state_.best_epoch;
     add_tensors(file.tensors, run_.network->parameters(), run_.best, "");
-    model_file_.save(file, observer_);
+    files_.save_model(file);
   }
 
   void save_checkpoint() {
     recover_if_overflowed();
     state_.seconds = run_.seconds();
-    state_.training_seconds = earlier_training_ + clock_.seconds();
+    state_.training_seconds = training_seconds();
     ModelFile file = run_.description;
-    Checkpoint{state_, run_.network->weights(), run_.best, run_.optimizer->state()}.store(
+    Checkpoint{state_, run_.network->weights(), run_.best, run_.optimizer->state(), run_.curves}.store(
         file, run_.network->parameters());
-    checkpoint_file_.save(file, observer_);
+    files_.save_checkpoint(file);
     saved_at_ = clock_.seconds();
   }
 
@@ -245,14 +221,14 @@ class Loop {
   RunState& state_;
   TrainObserver& observer_;
   Batcher batcher_;
-  RunFile model_file_;
-  RunFile checkpoint_file_;
+  RunFiles files_;
   Stopwatch clock_;
   double earlier_training_;
   double saved_at_ = 0;
   double step_seconds_ = 0;
   double timed_validation_ = 0;
   Index lines_ = 0;
+  std::optional<double> valid_loss_;
 };
 
 }  // namespace ductus::detail

@@ -1,29 +1,10 @@
 // What a training run is given, and what it tells.
 #pragma once
 
-#include <ductus/image/front_end.hpp>
 #include <ductus/io/file.hpp>
-#include <ductus/train/optimizer.hpp>
-#include <ductus/train/schedule.hpp>
-#include <optional>
+#include <ductus/train/recipe.hpp>
 
 namespace ductus {
-
-struct DropoutRate {
-  std::string name;  ///< as `Network::set_dropout` takes it
-  float rate = 0;
-};
-
-/// How a network is trained. A network type may bring its own, as `static Recipe recipe()`.
-struct Recipe {
-  FrontEnd front_end{};
-  OptimizerOptions optimizer{};
-  Schedule schedule{};
-  Index batch_pixels = 176'000;  ///< after the front end: about 8 lines of 45 characters
-  float augment = 1;             ///< the strength of the distortions
-  Index patience = 6;            ///< see `EarlyStopping`
-  std::vector<DropoutRate> dropout{};
-};
 
 struct TrainOptions {
   std::vector<Path> data{};   ///< as `find_lines` takes them
@@ -36,6 +17,7 @@ struct TrainOptions {
   std::optional<std::uint64_t> seed{};  ///< 1, or the checkpoint's
   int threads = 0;                      ///< 0 for all available CPUs
   std::optional<Recipe> recipe{};       ///< in place of the network's
+  float scan_dpi = 0;  ///< of the images, for a front end that scales to a resolution; 0 keeps its own
 };
 
 struct TrainProgress {
@@ -46,6 +28,7 @@ struct TrainProgress {
   std::optional<double> best_cer{};  ///< that of the model in the output file
   double lines_per_second = 0;       ///< with distortion and the optimiser, without validation
   std::optional<double> seconds_left{};
+  std::optional<double> valid_loss{};  ///< per character, at the latest validation
 };
 
 struct TrainResult : TrainProgress {

@@ -59,6 +59,26 @@ struct EarlyStopping {
   }
 };
 
+/// The papers' rule, in place of `EarlyStopping`. It validates after each epoch, keeps the weights with the lowest
+/// validation loss, and also holds within a limit in minutes or epochs. Once `patience` epochs in a row have
+/// brought no gain, it halves the rate `halvings` times, and stops.
+struct LossRule {
+  Index halvings = 0;
+  Index epochs_per_halving = 2;
+
+  bool stopped(const EarlyStopping& seen) const { return seen.plateaus > halvings; }
+
+  EarlyStopping::Advice observe(EarlyStopping& seen, double loss, Index patience) const {
+    const bool halving = seen.plateaus > 0;
+    seen.stale = loss < seen.best_loss && !halving ? 0 : seen.stale + 1;
+    seen.best_loss = std::min(seen.best_loss, loss);
+    if (seen.stale < (halving ? epochs_per_halving : patience)) return EarlyStopping::Advice::go_on;
+    seen.stale = 0;
+    ++seen.plateaus;
+    return stopped(seen) ? EarlyStopping::Advice::stop : EarlyStopping::Advice::lower_rate;
+  }
+};
+
 namespace detail {
 
 /// Watches the loss per frame, which unlike the loss per line hardly depends on the batch.

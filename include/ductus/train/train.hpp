@@ -1,6 +1,7 @@
 // `train`: from files of lines to a model file. This header prepares a run; loop.hpp carries it out.
 #pragma once
 
+#include <ductus/image/fit_window.hpp>
 #include <ductus/train/loop.hpp>
 
 namespace ductus {
@@ -109,6 +110,8 @@ class Preparation {
     ModelFile& description = run.description;
     description.network = architecture_.type;
     description.front_end = start_path_.empty() ? run.recipe.front_end : start_.front_end;
+    description.front_end.set_scan_dpi(options_.scan_dpi);
+    description.training["net"] = architecture_.name;
     description.training["seed"] = concat(run.seed);
     description.training["data"] = fingerprint();
     description.training["optimizer"] = name_of(run.recipe.optimizer.method);
@@ -130,7 +133,7 @@ class Preparation {
                              std::make_shared<ThreadPool>(options_.threads)};
     run.network = architecture_.make_network(shape);
     run.reader = architecture_.make_network(shape);
-    for (const DropoutRate& dropout : run.recipe.dropout) run.network->set_dropout(dropout.name, dropout.rate);
+    apply_recipe(run.recipe, run.seed, *run.network);
     run.description.take_dropout(*run.network);
     run.description.give_dropout(*run.reader);
     run.adapting = !run.resumed && !start_path_.empty();
@@ -145,6 +148,7 @@ class Preparation {
   void restore(const Checkpoint& checkpoint) {
     run.state = checkpoint.state;
     run.best = checkpoint.best;
+    run.curves = checkpoint.curves;
     run.network->set_weights(checkpoint.weights);
     run.optimizer->set_state(checkpoint.optimizer);
     observer_.note(concat("resuming at step ", run.state.steps, ", in epoch ", run.state.epoch + 1));
@@ -178,6 +182,15 @@ class Preparation {
     run.training = load_part(training_, &run.description.alphabet, 0.5);
     if (observer_.interrupts()) return;
     if (options_.valid.empty()) run.validation = hold_out(run.training);
+    // On a few lines, an early model that reads next to nothing can win by luck.
+    const bool limited = run.state.minute_limit > 0 || run.state.epoch_limit > 0;
+    run.keeps_latest = limited && options_.valid.empty() && options_.from.empty() && run.validation.size() < 10 &&
+                       !run.recipe.loss_rule;
+    if (run.keeps_latest)
+      observer_.note("too few lines are held out to choose a model by, so the last one is kept");
+    if (FrontEnd& front_end = run.description.front_end; front_end.window && !front_end.window->fitted()) {
+      fit_window(front_end, run.training.lines, run.network->pool());
+    }
     if (run.state.position >= run.training.size()) run.state.position = 0;  // fewer lines could be loaded this time
     run.description.training["lines"] = Json::Int64{run.training.size()};
     observer_.note(concat("training on ", run.training.size(), " lines, validating on ", run.validation.size(),

@@ -4,6 +4,7 @@
 #include <ductus/backend/backend.hpp>
 #include <ductus/backend/cpu/convolution.hpp>
 #include <ductus/backend/cpu/scan.hpp>
+#include <ductus/backend/cpu/scan_2d.hpp>
 
 namespace ductus {
 inline namespace DUCTUS_ISA {
@@ -120,6 +121,20 @@ class Cpu : public detail::HostMemory {
         });
   }
 
+  template <class Cell>
+  void scan_2d(const kernels::Recurrence2d<float>& job, const Cell& cell) {
+    std::array<detail::Packed, kernels::scan_directions> weights;
+    for (std::size_t d = 0; d < weights.size(); ++d) weights[d] = packed_.plain(job.weights[d], pool());
+    detail::Scan2d(workers_, job, erase_2d(cell)).forward(weights);
+  }
+
+  template <class Cell>
+  void scan_2d_back(const kernels::Recurrence2dBack<float>& job, const Cell& cell) {
+    std::array<detail::Packed, kernels::scan_directions> weights;
+    for (std::size_t d = 0; d < weights.size(); ++d) weights[d] = packed_.adjoint(job.weights[d], 1, pool());
+    detail::Scan2d(workers_, job, erase_2d(cell)).backward(weights, job);
+  }
+
  private:
   static constexpr Index grain = 8192;  ///< values worth a hand-over to another thread
   static constexpr Index rows_in_registers = 16;
@@ -136,6 +151,13 @@ class Cpu : public detail::HostMemory {
     for (int k = 0; k < Count; ++k) at.store(sums[k], at.load(sums[k]) + total.values[k]);
   }
 
+  template <class Cell>
+  static detail::Cell2d erase_2d(const Cell& cell) {
+    return {&cell, [](const void* erased, const kernels::Front<float>& front, Index columns) {
+              detail::sweep(0, columns, Cell(*static_cast<const Cell*>(erased)), kernels::Front<float>(front));
+            }};
+  }
+
   ThreadPool& pool() const { return *workers_.pool; }
 
   detail::Workers workers_;
@@ -144,6 +166,6 @@ class Cpu : public detail::HostMemory {
 
 }  // namespace DUCTUS_ISA
 
-static_assert(Backend<Cpu>);
+static_assert(Backend2d<Cpu>);
 
 }  // namespace ductus

@@ -28,6 +28,8 @@ struct VectorLane {
       value.store(row + column);
     }
   }
+  /// Reads a whole vector, so the row must be padded.
+  DUCTUS_KERNEL Bits load_bits(const std::uint32_t* row) const { return Bits::load_unaligned(row + column); }
   DUCTUS_KERNEL Bits column_bits() const { return Bits(static_cast<std::uint32_t>(column)) + lane_numbers(); }
   DUCTUS_KERNEL static Bits shifted(Bits bits, int count) { return shift_right(bits, count); }
   DUCTUS_KERNEL static Vec unit_interval(Bits bits) { return to_floats(shifted(bits, 8)) * 0x1p-24F; }

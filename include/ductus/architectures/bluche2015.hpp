@@ -1,0 +1,32 @@
+// Bluche, Kermorvant and Louradour 2015: "Where to apply dropout in recurrent neural networks for handwriting
+// recognition?"
+#pragma once
+
+#include <ductus/architectures/paper_recipe.hpp>
+#include <ductus/layers/activation.hpp>
+#include <ductus/layers/lstm.hpp>
+
+namespace ductus {
+
+// clang-format off
+/// Each BLSTM layer has all three places, and the recipe's `placement` chooses among them at run time.
+template <Features Input = Features::handcrafted, int Cells = 200>
+struct Bluche2015 : Chain<Blstm<Cells, Before, Inside, After>, Dense<Cells>, Tanh,
+                          Blstm<Cells, Before, Inside, After>, Dense<Cells>, Tanh,
+                          Blstm<Cells, Before, Inside, After>, Classes> {
+  // clang-format on
+  static Recipe recipe() {
+    const SlidingWindow window{
+        .features = Input, .width = Input == Features::handcrafted ? 3 : 45, .rescaled = {20, 32}};
+    return {.front_end = {.height = 72,
+                          .steps = Steps{.stretch = true, .scaling = Scaling::zones, .padding = 20},
+                          .window = window},
+            .batch_pixels = 450'000,
+            .augment = 0.7F,
+            .dropout = {{"", 0.1F}},
+            .placement = "before,before,after"};
+  }
+  static Recipe paper_recipe() { return online_sgd(recipe(), 1e-3F, 0.1F); }
+};
+
+}  // namespace ductus

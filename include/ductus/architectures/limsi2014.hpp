@@ -1,0 +1,32 @@
+// The recurrent networks of Bluche, Ney and Kermorvant 2014: "The LIMSI handwriting recognition system for the
+// HTRtS 2014 contest".
+#pragma once
+
+#include <ductus/architectures/paper_recipe.hpp>
+#include <ductus/layers/activation.hpp>
+#include <ductus/layers/lstm.hpp>
+
+namespace ductus {
+
+// clang-format off
+template <Features Input = Features::handcrafted>
+struct Limsi2014 : Chain<Blstm<200, After>, Dense<200>, Tanh,
+                         Blstm<200, After>, Dense<200>, Tanh,
+                         Blstm<200, After>, Dense<200>, Tanh,
+                         Blstm<200, After>, Classes> {
+  // clang-format on
+  static Recipe recipe() {
+    const SlidingWindow window{
+        .features = Input, .width = Input == Features::handcrafted ? 3 : 57, .rescaled = {25, 32}};
+    return {.front_end = {.height = 72,
+                          .reach = 4.2F,
+                          .steps = Steps{.stretch = true, .padding = 20},
+                          .window = window},
+            .batch_pixels = 450'000,
+            .augment = 0.7F,
+            .dropout = {{"", 0.1F}}};
+  }
+  static Recipe paper_recipe() { return online_sgd(recipe(), 1e-3F, 0.1F); }
+};
+
+}  // namespace ductus

@@ -1,0 +1,32 @@
+// Liu, Wang and Huo 2015: "A study on effects of implicit and explicit language model information for
+// DBLSTM-CTC based handwriting recognition".
+#pragma once
+
+#include <ductus/architectures/paper_recipe.hpp>
+#include <ductus/layers/lstm.hpp>
+
+namespace ductus {
+
+struct Liu2015 : Chain<Blstm<120, Peepholes>, Blstm<120, Peepholes>, Blstm<120, Peepholes>, Blstm<120, Peepholes>,
+                       Blstm<120, Peepholes>, Classes> {
+  static Recipe recipe() {
+    return {.front_end = {.height = 60,
+                          .reach = 4.2F,
+                          .steps = Steps{.level = true},
+                          .window = SlidingWindow{.features = Features::cosine, .width = 30, .components = 50}},
+            .batch_pixels = 320'000,
+            .augment = 0.7F};
+  }
+
+  /// Mini-batches with momentum. Once the loss stalls, the rate is halved six times, to about 10⁻⁶.
+  static Recipe paper_recipe() {
+    Recipe paper = online_sgd(recipe(), 1e-4F, 0.1F);
+    paper.optimizer.momentum = 0.9F;
+    paper.batch_pixels = recipe().batch_pixels;
+    paper.patience = 3;
+    paper.loss_rule = LossRule{.halvings = 6, .epochs_per_halving = 2};
+    return paper;
+  }
+};
+
+}  // namespace ductus

@@ -1,0 +1,24 @@
+// What the papers' training procedures have in common.
+#pragma once
+
+#include <ductus/train/recipe.hpp>
+
+namespace ductus {
+
+/// Plain SGD at a fixed rate, one line a step, with no distortions, and dropout of a half. It ends after 20
+/// epochs with no gain in the validation loss. Of `modern`, only the front end and the placement remain.
+inline Recipe online_sgd(const Recipe& modern, float rate, float first_deviation) {
+  return {.front_end = modern.front_end,
+          .optimizer = {.method = Method::sgd, .momentum = 0, .weight_decay = 0, .clip = 0, .averaging = 0},
+          .schedule = {.rate = rate, .warm_up = 0, .decay = Decay::none},
+          .batch_pixels = 1,
+          .augment = 0,
+          .patience = 20,
+          .dropout = {{"", 0.5F}},
+          .placement = modern.placement,
+          .first_deviation = first_deviation,
+          .rate_per_line = true,
+          .loss_rule = LossRule()};
+}
+
+}  // namespace ductus

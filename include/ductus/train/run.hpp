@@ -1,0 +1,45 @@
+// What train.hpp prepares and loop.hpp carries out.
+#pragma once
+
+#include <chrono>
+#include <ductus/train/architecture.hpp>
+#include <ductus/train/checkpoint.hpp>
+#include <ductus/train/data_set.hpp>
+
+namespace ductus::detail {
+
+class Stopwatch {
+ public:
+  double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+/// All that a run needs, loaded and checked.
+struct Run {
+  Stopwatch clock;
+  double earlier_seconds = 0;  ///< what earlier calls spent of the limit in minutes
+  Recipe recipe;
+  double usual_rate = HUGE_VAL;  ///< the network's own, if it is meant for this optimiser
+  std::uint64_t seed = 1;
+  Path output;
+  bool resumed = false;
+  bool adapting = false;      ///< the first weights already read
+  bool keeps_latest = false;  ///< the validation lines are too few to choose a model by
+  ModelFile description;      ///< without tensors
+  std::unique_ptr<Network> network;
+  std::unique_ptr<Network> reader;  ///< takes the averaged weights for validation
+  std::unique_ptr<AnyOptimizer> optimizer;
+  DataSet training;
+  DataSet validation;
+  RunState state;
+  std::vector<float> best;
+  Curves curves;
+
+  double seconds() const { return earlier_seconds + clock.seconds(); }
+};
+
+}  // namespace ductus::detail
