@@ -8,8 +8,9 @@
 
 namespace {
 
-const auto tool_installed =
-    support::tool = [](int argc, char** argv) { return run_tool(argc, argv, {Architecture::of<TinyNet>()}); };
+const auto tool_installed = support::tool = [](int argc, char** argv) {
+  return run_tool(argc, argv, {Architecture::of<TinyNet>(), Architecture::of<TinyWindowNet>("window")});
+};
 
 struct Shell {
   TempFolder folder;
@@ -51,7 +52,7 @@ struct Shell {
 }  // namespace
 
 TEST_CASE_FIXTURE(Shell, "each command's help has an example") {
-  for (const std::string command : {"train", "read", "eval", "info", "synth"}) {
+  for (const std::string command : {"train", "read", "eval", "info", "show", "synth"}) {
     CHECK(run(command + " --help") == 0);
     check_has(out, "Example:");
   }
@@ -71,6 +72,8 @@ TEST_CASE_FIXTURE(Shell, "misuse is named and ends with status 2") {
       {"train lines.tsv -o m --minutes nan", "--minutes takes a number"},
       {"train lines.tsv -o m --threads -1", "--threads takes"},
       {"train lines.tsv -o m --net huge", "--net takes default"},
+      {"train lines.tsv -o m --recipe paper", "has no paper's recipe"},
+      {"show lines/0.png lines/1.png -o steps", "takes one line"},
       {"train lines.tsv -o m --valid lines/*.png", "repeat --valid"},
       {"read lines.tsv", "--model is required"},
       {"read lines.tsv --format doc" + model, "text|tsv|json"},
@@ -155,4 +158,64 @@ TEST_CASE_FIXTURE(Shell, "synth wraps its text and names what it cannot draw and
   CHECK(texts == "one two|three|extraord|inary|");
   CHECK(run(command) == 1);
   check_has(err, "not an empty folder");
+}
+
+TEST_CASE_FIXTURE(Shell, "train writes its curves and takes the paper's recipe and a placement") {
+  REQUIRE(run("train lines.tsv --valid lines.tsv -o m --net window --recipe paper --placement before --epochs 3") ==
+          0);
+  const std::vector<std::string> rows = detail::read_rows(folder / "m.curves.csv");
+  CHECK(rows.at(0) == "epoch,step,seconds,rate,train_loss,valid_loss,valid_cer,valid_wer");
+  CHECK(rows.at(3).starts_with("3,90,"));  // one line a step
+  pugi::xml_document chart;
+  CHECK(detail::local_name(detail::parse_xml(file("m.curves.svg"), chart)) == "svg");
+  CHECK(chart.select_nodes("//polyline").size() == 4);
+  CHECK(run("info m") == 0);
+  for (const char* part : {"0.Before = 0.5", "0.After = 0\n", "sgd", "PCA to 12"}) check_has(out, part);
+}
+
+TEST_CASE_FIXTURE(Shell, "info gives the weights' norms and draws those of the first layer") {
+  detail::ModelFile changed = detail::ModelFile::load(fixture("v2.safetensors"));
+  for (detail::NamedTensor& tensor : changed.tensors) {
+    for (std::size_t i = 0; tensor.name == "1.W" && i < tensor.values.size(); ++i)
+      tensor.values[i] = i % 2 == 0 ? 1 : -7;
+  }
+  changed.save(folder / "m");
+  CHECK(run("info m --weights w.png") == 0);
+  check_has(out, "1.Classes: L1 4.0000, L2 5.0000");
+  CHECK(load_image(folder / "w.png").shape(1) == 16 * 10);
+  CHECK(run("info --weights w.png " + fixture("v1.safetensors")) == 1);
+  check_has(err, "this network has none");
+}
+
+TEST_CASE_FIXTURE(Shell, "show saves each step of a model's front end and overwrites nothing") {
+  const std::string command = "show lines/0.png -o steps -m " + fixture("v2.safetensors");
+  REQUIRE(run(command) == 0);
+  CHECK(out ==
+        "steps/1-input.png\nsteps/2-contrast.png\nsteps/3-level.png\nsteps/4-upright.png\nsteps/5-scaled.png\n"
+        "steps/6-padded.png\nsteps/7-windows.png\nsteps/8-frames.png\nsteps/9-distorted.png\n");
+  const Image padded = load_image(folder / "steps/6-padded.png"),
+              frames = load_image(folder / "steps/8-frames.png");
+  CHECK(padded.shape(0) == 18);
+  CHECK(frames.shape(0) == 12);
+  CHECK(3 * frames.shape(1) == padded.shape(1));
+  CHECK(run(command) == 1);
+  check_has(err, "not an empty folder");
+}
+
+TEST_CASE_FIXTURE(Shell, "read takes online ink") {
+  // 2 0 and 3 9 on seven segments. A corner's point is repeated, so that the curves keep it.
+  const std::vector<std::vector<std::pair<int, int>>> strokes{
+      {{0, 0}, {10, 0}, {10, 10}, {0, 10}, {0, 20}, {10, 20}},
+      {{18, 0}, {28, 0}, {28, 20}, {18, 20}, {18, 0}},
+      {{54, 0}, {64, 0}, {64, 10}, {54, 10}, {64, 10}, {64, 20}, {54, 20}},
+      {{82, 10}, {72, 10}, {72, 0}, {82, 0}, {82, 20}, {72, 20}}};
+  std::string ink = "<ink>";
+  for (const auto& stroke : strokes) {
+    ink += "<trace>";
+    for (const auto& [x, y] : stroke) ink += detail::concat(x, " ", y, ",", x, " ", y, ",", x, " ", y, ",");
+    ink += "</trace>";
+  }
+  folder.write("pen.inkml", ink + "</ink>");
+  CHECK(run("read pen.inkml -m " + fixture("v2.safetensors")) == 0);
+  CHECK(out == "20 39\n");
 }

@@ -1,6 +1,7 @@
 // The tuned path against the reference. This file is also built for AVX2 and for the portable fall-back.
 #include <ductus/backend/reference.hpp>
 
+#include "../../examples/own_policies.hpp"
 #include "support/support.hpp"
 
 namespace {
@@ -49,6 +50,14 @@ TEST_CASE("tuned image layers agree with the reference at odd sizes") {
                     Tanh, Conv<48, Window<5, 3>>, Tanh, Conv<7>, CollapseHeight, Classes>;
   compare_with_reference<Net>({7, 3}, {155, 1, 74, 21});
   compare_with_reference<Net>({0, 1}, {83, 7, 40});
+}
+
+TEST_CASE("tuned MDLSTM layers agree with the reference on lines of many heights and under every policy") {
+  using Net = Chain<Tile<Window<2, 1>>, Mdlstm<2, BeforeEach, Inside, After>, Subsample<5, Window<1, 2>>, Tanh,
+                    Mdlstm<7, Bounded, own::PerSequence, own::Candidate, own::Zoneout>, Mdlstm<19, Before>, Classes,
+                    CollapseHeight>;
+  compare_with_reference<Net>({0, 1}, {83, 7, 40, 1, 34});
+  compare_with_reference<Net>({70, 1}, {17, 4, 9});
 }
 
 TEST_CASE("tuned products agree with three plain loops at random sizes") {

@@ -42,6 +42,14 @@ TEST_CASE("pooling keeps partial windows and collapsing sums columns") {
   CHECK(Alone<CollapseHeight>({3, 1}).run(image) == Floats{4, -2, -23});
 }
 
+TEST_CASE("tiles and subsampling do not overlap and pad with zeros") {
+  const Floats image{1, 2, 3, 4, 5, 6, 7, 8, 9};
+  CHECK(Alone<Tile<>>({3, 1}).run(image) == Floats{1, 2, 4, 5, 3, 0, 6, 0, 7, 8, 0, 0, 9, 0, 0, 0});
+  Alone<Subsample<1, Window<2, 2>>> subsample({3, 1});
+  subsample.set("0.W", {1000, 100, 10, 1});
+  CHECK(subsample.run(image) == Floats{1245, 3060, 7800, 9000});
+}
+
 TEST_CASE("normalisation uses the batch in training and running averages in reading") {
   Alone<BatchNorm> norm({1, 1});
   CHECK(difference(norm.run({1, 5}, true), Floats{-1, 1}) < 1e-5);

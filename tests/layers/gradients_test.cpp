@@ -51,8 +51,15 @@ TEST_CASE("gradients of normalisation and dropout") { check_each<BatchNorm, Drop
 TEST_CASE("gradients of LSTM layers") { check_each<Lstm<3>, Lstm<3, Peepholes>, Blstm<3>, Blstm<3, Peepholes>>(); }
 
 TEST_CASE("gradients of LSTM layers with dropout at every site") {
-  check_each<Blstm<3, Before, Inside, After>, Blstm<3, Peepholes, Zoneout, PerSequence>>();
+  check_each<Blstm<3, Before, Inside, After>, Blstm<3, BeforeEach>, Blstm<3, Peepholes, Zoneout, PerSequence>>();
 }
+
+TEST_CASE("gradients of MDLSTM layers with dropout at every site") {
+  check_each<Mdlstm<2>, Mdlstm<2, Bounded>, Mdlstm<2, Before, Inside, After>, Mdlstm<1, BeforeEach>,
+             Mdlstm<2, Bounded, Zoneout, PerSequence>>();
+}
+
+TEST_CASE("gradients of tiling and subsampling") { check_each<Tile<Window<2, 3>>, Subsample<2, Window<2, 4>>>(); }
 
 TEST_CASE("gradients of a whole chain") {
   check_each<Chain<Conv<2>, MaxPool<>, BatchNorm, Tanh, StackHeight, Blstm<3>, Dropout, Classes>>();

@@ -20,3 +20,20 @@ echo 7205 >unseen.txt
 [[ $("$bin/ductus" read unseen -m own 2>&1) == *"lacks the model's network, Chain<Blstm<200,Before>"* ]]
 
 [[ $("$bin/own_loop") == "3 1 1 2 " ]]
+
+"$bin/own_policies"
+"$bin/own_layer"
+
+# A paper's example is the tool's network of that name, so each reads the other's models.
+mkdir few
+cp lines/000000[1-6].* few
+for paper in pham2014 bluche2015 liu2015 limsi2014; do
+  "$bin/$paper" few -o "$paper" --epochs 1 --recipe paper
+  [[ $("$bin/ductus" info "$paper") == *"network         $paper"* ]]
+  [[ $("$bin/ductus" eval few -m "$paper" --json) == $("$bin/$paper" eval few -m "$paper" --json) ]]
+done
+for own in own_policies own_layer; do
+  "$bin/$own" few -o "$own" --epochs 1
+  [[ $("$bin/$own" eval few -m "$own" --json) == *'"lines":6,'* ]]
+done
+[[ $("$bin/ductus" read few -m own_layer 2>&1) == *"lacks the model's network, "*LearnedRelu* ]]

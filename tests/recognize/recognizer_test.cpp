@@ -19,6 +19,14 @@ TEST_CASE("a model of format version 1 reads text with confidences and word boxe
   }
 }
 
+TEST_CASE("a model of format version 2 reads through its stored window") {
+  const Transcription line =
+      Recognizer::load<TinyWindowNet>(fixture("v2.safetensors")).read(draw_digits("908 2345"));
+  CHECK(line.text == "908 2345");
+  REQUIRE(line.words.size() == 2);
+  CHECK(std::abs(line.words[1].box.x - digit_margin - 4 * digit_pitch) <= 5);
+}
+
 TEST_CASE("lines read alike alone and together and bare paper reads as nothing") {
   auto recognizer = Recognizer::load<TinyNet>(fixture("v1.safetensors"));
   const std::vector<Image> images{draw_digits("22 8403"), white_image(300, 40), white_image(1, 1),
@@ -34,16 +42,17 @@ TEST_CASE("a model of an unknown network names the type that it needs") {
   check_has(error_of([] { Recognizer::load(fixture("v1.safetensors")); }), type_name<TinyNet>());
 }
 
-TEST_CASE("a model with a damaged header gives an error or reads") {
+TEST_CASE_TEMPLATE("a model with a damaged header gives an error or reads", Net, TinyNet, TinyWindowNet) {
   const TempFolder folder;
-  const std::string bytes = detail::read_file(fixture("v1.safetensors"));
+  const std::string bytes =
+      detail::read_file(fixture(std::same_as<Net, TinyNet> ? "v1.safetensors" : "v2.safetensors"));
   Random random({1});
   int errors = 0;
   for (int trial = 0; trial < 300; ++trial) {
     std::string damaged = bytes;
     damaged[random.below(1500)] = "09-\"{],\xFF"[random.below(8)];
     const auto read = [&] {
-      Recognizer::load<TinyNet>(folder.write("m", damaged), {.threads = 1}).read(draw_digits("20"));
+      Recognizer::load<Net>(folder.write("m", damaged), {.threads = 1}).read(draw_digits("20"));
     };
     errors += error_of(read) == "(no error)" ? 0 : 1;
   }

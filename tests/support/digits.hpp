@@ -1,6 +1,7 @@
 // A task that a tiny network learns in a second: lines of digits, drawn as on a seven-segment display.
 #pragma once
 
+#include <ductus/architectures/paper_recipe.hpp>
 #include <ductus/io/image_file.hpp>
 #include <ductus/train/options.hpp>
 
@@ -18,6 +19,22 @@ struct TinyNet
             .augment = 0.3F,
             .dropout = {{"Before", 0.1F}}};
   }
+};
+
+// The same holds for this one, which has the papers' kind of front end and recipe.
+struct TinyWindowNet : Chain<Blstm<16, Before, After>, Classes> {
+  static Recipe recipe() {
+    return {.front_end = {.height = 18,
+                          .reach = 2.2F,
+                          .steps = Steps{.stretch = true, .level = true, .padding = 4},
+                          .window = SlidingWindow{.features = Features::cosine, .width = 9, .components = 12}},
+            .schedule = {.rate = 0.02F, .warm_up = 20},
+            .batch_pixels = 6000,
+            .augment = 0.3F,
+            .dropout = {{"", 0.1F}},
+            .placement = "after"};
+  }
+  static Recipe paper_recipe() { return online_sgd(recipe(), 0.01F, 0.1F); }
 };
 
 inline constexpr Index digit_pitch = 18;

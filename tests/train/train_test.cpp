@@ -38,8 +38,9 @@ struct Training {
 }  // namespace
 
 TEST_CASE_FIXTURE(Training, "training holds lines out and keeps the best model which reads unseen lines") {
+  options.data = {write_digits(folder, "more", 100)};
   const TrainResult result = run();
-  check_has(heard.notes, "training on 54 lines, validating on 6 held out");
+  check_has(heard.notes, "training on 90 lines, validating on 10 held out");
   CHECK(result.epochs == 40);
   CHECK(result.best_cer == std::ranges::min(heard.cers));
   CHECK(read("9435 8020") == "9435 8020");
@@ -153,4 +154,70 @@ TEST_CASE_FIXTURE(Training, "a warm step of the training loop with its distortio
   train<TinyNet>(options, counter);
   CHECK(counter.counts[0] > 0);
   CHECK(counter.counts[1] == counter.counts[0]);
+}
+
+TEST_CASE_FIXTURE(Training, "each kind of window learns and is applied in reading") {
+  recipe() = TinyWindowNet::recipe();
+  for (const Features features : {Features::handcrafted, Features::pixels, Features::cosine}) {
+    recipe().front_end.window = SlidingWindow{features, 6, 3, {3, 9}, features == Features::cosine ? 12 : 0};
+    train<TinyWindowNet>(options, heard);
+    CHECK(Recognizer::load<TinyWindowNet>(options.output).read(draw_digits("9435 8020")).text == "9435 8020");
+  }
+}
+
+TEST_CASE_FIXTURE(Training, "an MDLSTM network learns from lines that keep their own heights") {
+  using Net =
+      Chain<Tile<>, Mdlstm<3>, Subsample<8, Window<2, 3>>, Tanh, Mdlstm<10, After>, Classes, CollapseHeight>;
+  recipe().front_end = {.deslant = false, .steps = Steps{.scaling = Scaling::resolution, .dpi = 100}};
+  recipe().dropout = {{"", 0.1F}};
+  train<Net>(options, heard);
+  CHECK(Recognizer::load<Net>(options.output).read(draw_digits("9435 8020")).text == "9435 8020");
+}
+
+TEST_CASE_FIXTURE(Training, "a checkpoint of format version 2 resumes with its front end and its curves") {
+  std::filesystem::copy_file(fixture("v2.safetensors.checkpoint"), folder / "model.checkpoint");
+  recipe() = TinyWindowNet::recipe();
+  options.resume = true;
+  options.epochs = 61;
+  train<TinyWindowNet>(options, heard);
+  check_has(heard.notes, "in epoch 61");
+  CHECK(detail::ModelFile::load(options.output).front_end ==
+        detail::ModelFile::load(fixture("v2.safetensors")).front_end);
+  const std::string curves = detail::read_file(folder / "model.curves.csv");
+  for (const char* epoch : {"\n60,", "\n61,"}) check_has(curves, epoch);
+}
+
+TEST_CASE_FIXTURE(Training, "a paper's recipe starts from normal weights and stops on the validation loss") {
+  recipe() = TinyWindowNet::paper_recipe();
+  Model<TinyWindowNet> fresh({recipe().front_end.input(), 8});
+  detail::apply_recipe(recipe(), 1, fresh);
+  const std::vector<float> weights = fresh.weights();
+  const auto drawn = static_cast<double>(std::ssize(weights) - std::ranges::count(weights, 0));
+  CHECK(std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0) / drawn ==
+        doctest::Approx(0.01).epsilon(0.001));
+
+  recipe().patience = 1;
+  recipe().loss_rule = LossRule{.halvings = 2, .epochs_per_halving = 3};
+  options.epochs = 0;
+  const TrainResult result = train<TinyWindowNet>(options, heard);
+  CHECK(result.steps == 54 * std::ssize(heard.cers));
+  check_has(heard.notes, "lowered to 0.005\nthe learning rate is lowered to 0.0025\nvalidation has stopped");
+  CHECK(result.best_cer < 30);
+}
+
+TEST_CASE("the papers' rule waits out its patience and then halves the rate at fixed steps") {
+  EarlyStopping seen;
+  std::string advice;
+  for (const double loss : {5, 4, 6, 3, 3, 4, 2, 1, 1, 0}) {
+    advice += ".hS"[static_cast<int>(LossRule{.halvings = 2, .epochs_per_halving = 2}.observe(seen, loss, 2))];
+  }
+  CHECK(advice == ".....h.h.S");
+}
+
+TEST_CASE_FIXTURE(Training, "a limited run on a few lines keeps its last model") {
+  options.epochs = 15;
+  const TrainResult result = run();
+  check_has(heard.notes, "the last one is kept");
+  CHECK(result.best_cer == heard.cers.back());
+  CHECK(detail::ModelFile::load(options.output).training["epochs"].asDouble() == 15);
 }

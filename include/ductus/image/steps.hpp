@@ -67,7 +67,8 @@ void resample_sheared(Matrix<const std::uint8_t> image, const InkTable& ink, con
 inline NormalLine take_steps(Matrix<const std::uint8_t> pixels, const FrontEnd& front_end) {
   const Steps steps = front_end.steps.value_or(Steps());
   const InkTable measured = measure_ink(pixels);
-  const float spread = GeometryMeter(pixels, measured).measure().spread;
+  // A row of specks has next to no spread, and must not be blown up without bound.
+  const float spread = std::max(0.5F, GeometryMeter(pixels, measured).measure().spread);
   const Profiles profiles(pixels, measured, spread);
   const float slope = steps.level ? profiles.slope() : 0;
 
