@@ -1,0 +1,119 @@
+"""A finished study's tables and curves."""
+
+import csv
+import json
+import re
+import subprocess
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+from matplotlib import rcParams
+from matplotlib.figure import Figure
+from numpy import array, percentile
+from numpy.random import default_rng
+from plans import Run, Study
+from rapidfuzz.distance import Levenshtein
+
+RESAMPLES = 10_000
+
+
+@dataclass(frozen=True)
+class Score:
+    cer: float
+    resampled: list[float]
+    """On lines drawn with replacement: the same draws for every model, so that differences are paired."""
+
+    def __str__(self) -> str:
+        low, high = percentile(self.resampled, [2.5, 97.5])
+        return f"{self.cer:.1f} ({low:.1f} to {high:.1f})"
+
+    def change_from(self, baseline: "Score") -> str:
+        low, high = percentile(100 * (array(self.resampled) / array(baseline.resampled) - 1), [2.5, 97.5])
+        return f"{100 * (self.cer / baseline.cer - 1):+.0f}% ({low:+.0f} to {high:+.0f})"
+
+
+def output_of(*command: str | Path) -> str:
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
+
+
+def score(tool: Path, model: Path, lines: Path) -> Score:
+    rows = lines.read_text(encoding="utf-8").splitlines()
+    truths = [unicodedata.normalize("NFC", " ".join(row.split("\t")[1].split())) for row in rows]
+    read = output_of(tool, "read", lines, "-m", model, "--no-lm").splitlines()
+    errors = array([Levenshtein.distance(truth, text) for truth, text in zip(truths, read, strict=True)])
+    lengths = array([len(truth) for truth in truths])
+    drawn = default_rng(1).integers(len(rows), size=(RESAMPLES, len(rows)))
+    return Score(100 * errors.sum() / lengths.sum(), list(100 * errors[drawn].sum(1) / lengths[drawn].sum(1)))
+
+
+def curves_of(model: Path) -> dict[str, list[float]]:
+    with open(f"{model}.curves.csv", newline="") as file:
+        rows = list(csv.DictReader(file))
+    return {column: [float(row[column]) for row in rows] for column in rows[0]}
+
+
+def print_table(header: list[str], rows: list[list[str]]) -> None:
+    for row in (header, ["---"] * len(header), *rows):
+        print("|", " | ".join(row), "|")
+    print()
+
+
+def paper_cells(run: Run, baseline: Run) -> list[str]:
+    def cell(cer: float | None, base: float | None) -> str:
+        if cer is None or base is None:
+            return ""
+        return f"{cer}" if run == baseline else f"{cer} ({100 * (cer / base - 1):+.0f}%)"
+
+    return [cell(cer, base) for cer, base in zip(run.paper, baseline.paper, strict=True)]
+
+
+def print_errors(tool: Path, data: Path, study: Study, models: dict[Run, Path]) -> None:
+    baseline = next(run for run in models if run.name == study.baseline)
+    rows = {run: [run.label] for run in models}
+    for split in ("valid", "test"):
+        scores = {run: score(tool, model, data / f"{split}.tsv") for run, model in models.items()}
+        stated = json.loads(output_of(tool, "eval", data / f"{split}.tsv", "-m", models[baseline], "--json"))
+        if abs(stated["cer"] - scores[baseline].cer) > 0.01:
+            raise RuntimeError(f"this script and `ductus eval` disagree on the CER of {split}.tsv")
+        for run, row in rows.items():
+            row += [str(scores[run]), "" if run == baseline else scores[run].change_from(scores[baseline])]
+    header = ["Run", "Valid CER", "Change", "Test CER", "Change", *(f"Paper: {name}" for name in study.corpora)]
+    print_table(header, [row + paper_cells(run, baseline) for run, row in rows.items()])
+
+
+def print_training(tool: Path, models: dict[Run, Path]) -> None:
+    rows = []
+    for run, model in models.items():
+        curves = curves_of(model)
+        losses = curves["valid_loss"]
+        lowest = f"{min(losses):.2f} at epoch {curves['epoch'][losses.index(min(losses))]:.0f}"
+        *_, top, classes = re.findall(r"L1 (\S+), L2 (\S+)", output_of(tool, "info", model))
+        norms = [", ".join(f"{float(norm):.3f}" for norm in layer) for layer in (top, classes)]
+        rows.append([run.label, f"{curves['train_loss'][-1]:.2f}", lowest, f"{losses[-1]:.2f}", *norms])
+    header = ["Run", "Last training loss", "Lowest valid loss", "Last valid loss"]
+    print_table([*header, "Top LSTM: L1, L2", "Classes: L1, L2"], rows)
+
+
+def draw_curves(models: dict[Run, Path], path: Path) -> None:
+    rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "ductus"})
+    figure = Figure(figsize=(10, 4), layout="constrained")
+    losses, errors = figure.subplots(1, 2)
+    lowest = 100.0
+    for run, model in models.items():
+        curves = curves_of(model)
+        (line,) = errors.plot(curves["epoch"], curves["valid_cer"], label=run.label)
+        losses.plot(curves["epoch"], curves["valid_loss"], color=line.get_color())
+        losses.plot(curves["epoch"], curves["train_loss"], color=line.get_color(), linestyle="--", linewidth=1)
+        lowest = min(lowest, *curves["valid_cer"])
+    losses.set(title="CTC loss per character: validation, and training (dashed)", xlabel="epoch", ylim=(0, 2.5))
+    errors.set(title="Validation CER, per cent", xlabel="epoch", ylim=(0.9 * lowest, 2.5 * lowest))
+    errors.legend()
+    figure.savefig(path, metadata={"Date": None, "Creator": None})
+
+
+def report(tool: Path, data: Path, study: Study, folder: Path) -> None:
+    models = {run: folder / f"{run.name}.safetensors" for run in study.runs}
+    print_errors(tool, data, study, models)
+    print_training(tool, models)
+    draw_curves(models, folder / "curves.svg")

@@ -1,0 +1,53 @@
+"""Repeats a paper's dropout study, and prints its table. The same command goes on where it was stopped."""
+
+import argparse
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from plans import STUDIES, Run, Study
+from report import report
+
+
+def write_part(lines: Path, every: int, part: Path) -> None:
+    rows = lines.read_text(encoding="utf-8").splitlines()[every - 1 :: every]
+    part.write_text("".join(f"{lines.parent}/{row}\n" for row in rows), encoding="utf-8")
+
+
+def train(tool: Path, data: Path, study: Study, run: Run, folder: Path) -> None:
+    """One thread a run and one run a CPU is quicker than the runs in turn on all CPUs."""
+    command = [str(tool), "train", str(folder / "part.tsv"), "--valid", str(data / "valid.tsv"), *run.flags]
+    command += ["--epochs", str(study.epochs), "--seed", "1", "--augment", "0", "--threads", "1", "--resume"]
+    log = folder / f"{run.name}.log"
+    print(f"training {run.label}; see {log}", file=sys.stderr)
+    with log.open("a") as output:
+        done = subprocess.run([*command, "-o", str(folder / f"{run.name}.safetensors")], stderr=output)
+    if done.returncode != 0:
+        sys.exit(f"the run '{run.label}' did not finish; {log} has the reason")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", choices=STUDIES)
+    parser.add_argument("data", type=Path, help="a folder with train.tsv, valid.tsv and test.tsv")
+    parser.add_argument("--tool", type=Path, required=True, help="the built ductus")
+    parser.add_argument("--folder", type=Path, required=True, help="for models, curves and logs")
+    parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)), help="runs at a time")
+    arguments = parser.parse_args()
+    study, data = STUDIES[arguments.study], arguments.data.resolve()
+    for split in ("train", "valid", "test"):
+        if not (data / f"{split}.tsv").is_file():
+            parser.error(f"{data} has no {split}.tsv")
+    folder = arguments.folder / arguments.study
+    folder.mkdir(parents=True, exist_ok=True)
+    write_part(data / "train.tsv", study.every, folder / "part.tsv")
+    with ThreadPoolExecutor(arguments.jobs) as pool:
+        list(pool.map(lambda run: train(arguments.tool, data, study, run, folder), study.runs))
+    report(arguments.tool, data, study, folder)
+    print(f"the curves are in {folder / 'curves.svg'}", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main()
