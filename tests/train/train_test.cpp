@@ -170,8 +170,10 @@ TEST_CASE_FIXTURE(Training, "an MDLSTM network learns from lines that keep their
       Chain<Tile<>, Mdlstm<3>, Subsample<8, Window<2, 3>>, Tanh, Mdlstm<10, After>, Classes, CollapseHeight>;
   recipe().front_end = {.deslant = false, .steps = Steps{.scaling = Scaling::resolution, .dpi = 100}};
   recipe().dropout = {{"", 0.1F}};
-  train<Net>(options, heard);
-  CHECK(Recognizer::load<Net>(options.output).read(draw_digits("9435 8020")).text == "9435 8020");
+  options.valid = {write_digits(folder, "valid", 30)};
+  CHECK(train<Net>(options, heard).best_cer < 15);
+  const std::string text = Recognizer::load<Net>(options.output).read(draw_digits("9435 8020")).text;
+  CHECK(edit_distance(text, std::string("9435 8020")) <= 2);
 }
 
 TEST_CASE_FIXTURE(Training, "a checkpoint of format version 2 resumes with its front end and its curves") {

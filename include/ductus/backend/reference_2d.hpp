@@ -1,6 +1,7 @@
 // The reference back end's two-dimensional recurrence: pixel by pixel, column after column.
 #pragma once
 
+#include <algorithm>
 #include <ductus/kernels/math.hpp>
 #include <ductus/kernels/recurrence_2d.hpp>
 #include <numeric>

@@ -53,8 +53,12 @@ inline std::optional<std::string> iam_text(const Path& strokes) {
   const long wanted = std::strtol(stem.c_str() + (stem.rfind('-') + 1), nullptr, 10);
   long number = -1;
   for (const std::string& row : read_rows(file)) {
-    if (number >= 0 && row.find_first_not_of(" \t") != std::string::npos && ++number == wanted) return row;
-    if (number < 0 && row.starts_with("CSR:")) number = 0;
+    if (number < 0) {
+      if (row.starts_with("CSR:")) number = 0;
+    } else if (row.find_first_not_of(" \t") != std::string::npos) {
+      ++number;
+      if (number == wanted) return row;
+    }
   }
   return {};
 }
