@@ -45,6 +45,8 @@ TEST_CASE("the papers' networks keep their types and have their papers' inputs a
     CHECK(found.name == name);
     CHECK(front_end.input().channels == channels);
     CHECK(found.make_network({front_end.input(), 10, 1, threads(1)})->frames(front_end.extent(600, 99)) == frames);
-    CHECK(found.paper_recipe.value_or(Recipe()).front_end == front_end);
+    FrontEnd at_full_width = front_end;
+    at_full_width.squeeze = 1;
+    CHECK(found.paper_recipe.value_or(Recipe()).front_end == at_full_width);
   }
 }

@@ -223,3 +223,20 @@ TEST_CASE_FIXTURE(Training, "a limited run on a few lines keeps its last model")
   CHECK(result.best_cer == heard.cers.back());
   CHECK(detail::ModelFile::load(options.output).training["epochs"].asDouble() == 15);
 }
+
+TEST_CASE("a recipe can start a network on the blank") {
+  Model<Chain<Dense<4>, Classes>> model({.input = {.channels = 3}, .classes = 5});
+  std::vector<float> wanted = model.weights();
+  wanted[model.parameters().entries().back().offset] = 6;
+  detail::apply_recipe({.first_blank = 6}, 1, model);
+  CHECK(model.weights() == wanted);
+}
+
+TEST_CASE_FIXTURE(Training, "a small set is cut into the recipe's fewest batches") {
+  options.epochs = 1;
+  recipe().batch_pixels = 10'000'000;
+  CHECK(run().steps == 1);
+  recipe().fewest_batches = 4;
+  const Index steps = run().steps;
+  CHECK((steps == 4 || steps == 5));
+}

@@ -76,7 +76,10 @@ class ProgressDisplay : public TrainObserver {
 
   void validated(const TrainProgress& now) override {
     since_shown_ = {};
-    note(progress_text(now) + (now.cer == now.best_cer ? "  best" : ""));
+    lowest_cer_ = std::min(lowest_cer_, now.cer.value_or(HUGE_VAL));
+    // A run may keep its last model, or that with the lowest loss.
+    const char* verdict = now.cer == lowest_cer_ ? "  best" : "  kept";
+    note(progress_text(now) + (now.cer == now.best_cer ? verdict : ""));
   }
 
   bool interrupts() override { return InterruptTrap::caught(); }
@@ -89,6 +92,7 @@ class ProgressDisplay : public TrainObserver {
   bool terminal_ = ::isatty(STDERR_FILENO) != 0;
   bool status_shown_ = false;
   Stopwatch since_shown_;
+  double lowest_cer_ = HUGE_VAL;
   InterruptTrap trap_;
 };
 

@@ -20,7 +20,8 @@ inline constexpr std::array train_flags{
     backend_flag,
     Flag{"optimizer", "NAME", "muon, adamw, or sgd (with momentum)"},
     Flag{"learning-rate", "X", "the schedule's highest rate"},
-    Flag{"batch-pixels", "N", "a batch's size after normalisation; a line has about 22000"},
+    Flag{"batch-pixels", "N",
+         "a batch's size after normalisation; for the default network, a line has about 22000"},
     Flag{"dropout", "[NAME=]X", "the rate of all dropout, or of a policy or rule; may be repeated"},
     Flag{"placement", "P[,P...]", "which dropout each layer uses, as in before,none,inside+after"},
     Flag{"augment", "X", "the strength of the distortions: 0 for none, 1 for the usual"},
@@ -65,6 +66,7 @@ inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
   recipe.schedule.rate =
       static_cast<float>(arguments.number<double>("learning-rate", recipe.schedule.rate, 1e-9, 1e9));
   recipe.batch_pixels = arguments.number<Index>("batch-pixels", recipe.batch_pixels, 1, 100'000'000);
+  if (arguments.has("batch-pixels")) recipe.fewest_batches = 1;
   recipe.augment = static_cast<float>(arguments.number<double>("augment", recipe.augment, 0, 3));
   recipe.patience = arguments.number<Index>("patience", recipe.patience, 1, 1'000'000);
   recipe.placement = arguments.text("placement", recipe.placement.c_str());

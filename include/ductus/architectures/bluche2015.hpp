@@ -19,12 +19,15 @@ struct Bluche2015 : Chain<Blstm<Cells, Before, Inside, After>, Dense<Cells>, Tan
     const SlidingWindow window{
         .features = Input, .width = Input == Features::handcrafted ? 3 : 45, .rescaled = {20, 32}};
     return {.front_end = {.height = 72,
+                          .squeeze = 1.5F,
                           .steps = Steps{.stretch = true, .scaling = Scaling::zones, .padding = 20},
                           .window = window},
-            .batch_pixels = 450'000,
+            .batch_pixels = 300'000,
             .augment = 0.7F,
             .dropout = {{"", 0.1F}},
-            .placement = "before,before,after"};
+            .placement = "before,before,after",
+            .first_blank = 6,
+            .fewest_batches = 8};
   }
   static Recipe paper_recipe() { return online_sgd(recipe(), 1e-3F, 0.1F); }
 };

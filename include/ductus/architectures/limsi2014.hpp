@@ -20,11 +20,14 @@ struct Limsi2014 : Chain<Blstm<200, After>, Dense<200>, Tanh,
         .features = Input, .width = Input == Features::handcrafted ? 3 : 57, .rescaled = {25, 32}};
     return {.front_end = {.height = 72,
                           .reach = 4.2F,
+                          .squeeze = 1.5F,
                           .steps = Steps{.stretch = true, .padding = 20},
                           .window = window},
-            .batch_pixels = 450'000,
+            .batch_pixels = 300'000,
             .augment = 0.7F,
-            .dropout = {{"", 0.1F}}};
+            .dropout = {{"", 0.1F}},
+            .first_blank = 6,
+            .fewest_batches = 8};
   }
   static Recipe paper_recipe() { return online_sgd(recipe(), 1e-3F, 0.1F); }
 };

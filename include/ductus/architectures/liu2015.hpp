@@ -15,7 +15,9 @@ struct Liu2015 : Chain<Blstm<120, Peepholes>, Blstm<120, Peepholes>, Blstm<120, 
                           .steps = Steps{.level = true},
                           .window = SlidingWindow{.features = Features::cosine, .width = 30, .components = 50}},
             .batch_pixels = 320'000,
-            .augment = 0.7F};
+            .augment = 0.7F,
+            .first_blank = 6,
+            .fewest_batches = 8};
   }
 
   /// Mini-batches with momentum. Once the loss stalls, the rate is halved six times, to about 10⁻⁶.

@@ -6,9 +6,12 @@
 namespace ductus {
 
 /// Plain SGD at a fixed rate, one line a step, with no distortions, and dropout of a half. It ends after 20
-/// epochs with no gain in the validation loss. Of `modern`, only the front end and the placement remain.
+/// epochs with no gain in the validation loss. Of `modern`, only the placement and the front end remain, and that
+/// no longer narrows the writing.
 inline Recipe online_sgd(const Recipe& modern, float rate, float first_deviation) {
-  return {.front_end = modern.front_end,
+  FrontEnd front_end = modern.front_end;
+  front_end.squeeze = 1;
+  return {.front_end = front_end,
           .optimizer = {.method = Method::sgd, .momentum = 0, .weight_decay = 0, .clip = 0, .averaging = 0},
           .schedule = {.rate = rate, .warm_up = 0, .decay = Decay::none},
           .batch_pixels = 1,

@@ -17,6 +17,7 @@ class Loop {
         observer_(observer),
         batcher_(run.training, run.description.alphabet, *run.network, run.description.front_end, run.seed),
         files_(run.output, run.resumed, observer),
+        batch_pixels_(batch_pixels_of(run)),
         earlier_training_(state_.training_seconds) {}
 
   /// False if the observer interrupted it.
@@ -62,6 +63,12 @@ class Loop {
   static constexpr Index most_steps = 2000;
   static constexpr Index most_divergences = 16;
 
+  static Index batch_pixels_of(const Run& run) {
+    Index pixels = 0;
+    for (const NormalLine& line : run.training.lines) pixels += std::ssize(line.ink);
+    return std::min(run.recipe.batch_pixels, ceil_div(pixels, run.recipe.fewest_batches));
+  }
+
   bool limited() const { return state_.epoch_limit > 0 || state_.minute_limit > 0; }
   double epochs() const {
     return static_cast<double>(state_.epoch) +
@@ -105,7 +112,7 @@ class Loop {
   void step() {
     const Stopwatch watch;
     const Recipe& recipe = run_.recipe;
-    const Batch& batch = batcher_.make(state_.epoch, state_.position, recipe.batch_pixels, recipe.augment);
+    const Batch& batch = batcher_.make(state_.epoch, state_.position, batch_pixels_, recipe.augment);
     double loss = 0;
     for (const CtcResult& result : run_.network->backpropagate(batch, state_.steps)) loss += result.loss;
     run_.optimizer->step(rate_now() * static_cast<float>(recipe.rate_per_line ? batch.size() : 1));
@@ -223,6 +230,7 @@ class Loop {
   Batcher batcher_;
   RunFiles files_;
   Stopwatch clock_;
+  Index batch_pixels_;
   double earlier_training_;
   double saved_at_ = 0;
   double step_seconds_ = 0;

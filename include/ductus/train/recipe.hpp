@@ -27,6 +27,10 @@ struct Recipe {
   float first_deviation = 0;            ///< of normal first weights and biases; 0 leaves them to the layers
   bool rate_per_line = false;           ///< whether a step follows the sum over its lines, not their mean
   std::optional<LossRule> loss_rule{};  ///< in place of `EarlyStopping`
+  /// Added to the blank's first bias. With many frames a character, nearly all are blanks, and a network that has
+  /// to learn that first saturates its units in doing so.
+  float first_blank = 0;
+  Index fewest_batches = 1;  ///< in an epoch; a small set gets smaller batches, and so more steps
 };
 
 namespace detail {
@@ -38,13 +42,16 @@ inline void apply_recipe(const Recipe& recipe, std::uint64_t seed, Network& netw
     network.set_dropout(dropout.name, dropout.rate);
     if (dropout.name.empty()) network.place_dropout(recipe.placement);
   }
-  if (recipe.first_deviation <= 0) return;
+
   std::vector<float> weights = network.weights();
   Random random = stream(seed, Stream::weights, 1);
+  Role previous = Role::weight;
   for (const ParameterInfo& info : network.parameters().entries()) {
-    for (Index i = 0; info.role != Role::statistic && i < info.size(); ++i) {
+    const bool drawn = recipe.first_deviation > 0 && info.role != Role::statistic;
+    for (Index i = 0; drawn && i < info.size(); ++i)
       weights[info.offset + i] = recipe.first_deviation * random.normal();
-    }
+    if (previous == Role::readout && info.role == Role::bias) weights[info.offset] += recipe.first_blank;
+    previous = info.role;
   }
   network.set_weights(weights);
 }

@@ -52,8 +52,8 @@ class Preparation {
     if (options_.output.empty()) fail("training needs a path for the model");
     if (options_.epochs < 0 || !std::isfinite(options_.minutes) || options_.minutes < 0)
       fail("a limit in minutes or epochs cannot be negative");
-    if (run.recipe.batch_pixels < 1 || run.recipe.patience < 1)
-      fail("the batch's pixels and the patience must be at least 1");
+    if (run.recipe.batch_pixels < 1 || run.recipe.fewest_batches < 1 || run.recipe.patience < 1)
+      fail("the batch's pixels, the fewest batches and the patience must be at least 1");
     const bool sound = run.recipe.augment >= 0 && run.recipe.augment <= 3 && run.recipe.schedule.rate > 0;
     if (!sound) fail("the strength of augmentation must be from 0 to 3, and the learning rate above 0");
     run.recipe.front_end.check();

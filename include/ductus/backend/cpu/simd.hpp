@@ -144,11 +144,22 @@ DUCTUS_KERNEL Vec load_first(const float* from, Index count) {
 #endif
 }
 
+/// `count` is less than `lanes`.
 DUCTUS_KERNEL void store_first(float* to, Vec value, Index count) {
 #if defined(__AVX512F__)
   _mm512_mask_storeu_ps(to, static_cast<__mmask16>((1U << count) - 1), value.v);
 #elif defined(__AVX2__)
-  _mm256_maskstore_ps(to, _mm256_cmpgt_epi32(_mm256_set1_epi32(static_cast<int>(count)), lane_numbers()), value.v);
+  // Four, two and one: AMD's CPUs take dozens of cycles for a masked store.
+  __m128 rest = _mm256_castps256_ps128(value.v);
+  if ((count & 4) != 0) {
+    _mm_storeu_ps(to, rest);
+    rest = _mm256_extractf128_ps(value.v, 1);
+  }
+  if ((count & 2) != 0) {
+    _mm_storeu_si64(to + (count & 4), _mm_castps_si128(rest));
+    rest = _mm_movehl_ps(rest, rest);
+  }
+  if ((count & 1) != 0) _mm_store_ss(to + (count & 6), rest);
 #else
   std::copy_n(value.values().begin(), count, to);
 #endif
