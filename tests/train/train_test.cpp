@@ -172,8 +172,7 @@ TEST_CASE_FIXTURE(Training, "an MDLSTM network learns from lines that keep their
   recipe().dropout = {{"", 0.1F}};
   options.valid = {write_digits(folder, "valid", 30)};
   CHECK(train<Net>(options, heard).best_cer < 15);
-  const std::string text = Recognizer::load<Net>(options.output).read(draw_digits("9435 8020")).text;
-  CHECK(edit_distance(text, std::string("9435 8020")) <= 2);
+  CHECK(Recognizer::load<Net>(options.output).read(draw_digits("9435 8020")).text == "9435 8020");
 }
 
 TEST_CASE_FIXTURE(Training, "a checkpoint of format version 2 resumes with its front end and its curves") {
