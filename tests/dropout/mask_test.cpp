@@ -22,3 +22,21 @@ TEST_CASE("each stand-in reads with the expected value of its training output") 
     CHECK(0.7F * blends.kept.previous + 0.3F * blends.dropped.previous == doctest::Approx(blends.reading.previous));
   }
 }
+
+TEST_CASE("the draws of neighbouring units and places and lines are independent") {
+  const kernels::Mask mask = DropoutRule{"", Site::input, Share::nothing, zero, 0.5F}.mask(true, 99);
+  constexpr Index lines = 20, positions = 250, units = 20;
+  for (int neighbour = 1; neighbour < 81; ++neighbour) {  // each of the four coordinates moves by 0, 1 or 2
+    Index same = 0;
+    for (Index i = 0; i < lines * positions * units; ++i) {
+      const auto line = static_cast<std::uint32_t>(i % lines);
+      const Index position = i / lines % positions, unit = i / lines / positions;
+      same += mask(ScalarLane<float>{unit}, line, position, 0).value ==
+              mask(ScalarLane<float>{unit + neighbour % 3}, line + neighbour / 3 % 3, position + neighbour / 9 % 3,
+                   neighbour / 27)
+                  .value;
+    }
+    INFO("neighbour ", neighbour);
+    CHECK(std::abs(same - 50'000) < 4 * 158);  // four standard deviations of 100,000 tosses
+  }
+}

@@ -170,6 +170,7 @@ TEST_CASE_FIXTURE(Training, "an MDLSTM network learns from lines that keep their
       Chain<Tile<>, Mdlstm<3>, Subsample<8, Window<2, 3>>, Tanh, Mdlstm<10, After>, Classes, CollapseHeight>;
   recipe().front_end = {.deslant = false, .steps = Steps{.scaling = Scaling::resolution, .dpi = 100}};
   recipe().dropout = {{"", 0.1F}};
+  options.data = {write_digits(folder, "more", 150)};  // with some seeds, it learns 60 lines by heart
   options.valid = {write_digits(folder, "valid", 30)};
   CHECK(train<Net>(options, heard).best_cer < 15);
   CHECK(Recognizer::load<Net>(options.output).read(draw_digits("9435 8020")).text == "9435 8020");

@@ -51,9 +51,11 @@ struct Mask {
     return draw<Lane>(typename Lane::Bits(row_key(line_id, position, direction)) + at.column_bits());
   }
 
+  /// `draw` does the mixing, so a key need only lie far from the others. Steps of 2³² times an irrational number,
+  /// here the fractions of √2 and of the golden ratio, do that better than a hash and cost less.
   DUCTUS_KERNEL std::uint32_t row_key(std::uint32_t line_id, Index position, Index direction) const {
     const auto place = static_cast<std::uint32_t>((per_step ? 4 * position : 0) + (per_direction ? direction : 0));
-    return scramble(scramble(key ^ line_id) + place);
+    return key + line_id * 0x6A09E667U + place * 0x9E3779B9U;
   }
 
   /// `counter` is a row's key plus a number for the unit.
