@@ -83,7 +83,7 @@ class Cpu : public detail::HostMemory {
 
   template <class Kernel>
   void sum_rows(Index rows, Index columns, const Kernel& kernel, float* sums) {
-    constexpr int count = decltype(kernel(detail::VectorLane<false>{0}, 0))::count;
+    constexpr int count = decltype(kernel(ScalarLane<float>{0}, 0))::count;
     const Index tasks = workers_.tasks_for(rows * columns, grain, 4);
     workers_.scratch.reset();
     const Matrix<float> parts = workers_.take_rows(tasks, count * columns);
@@ -104,7 +104,9 @@ class Cpu : public detail::HostMemory {
     const Index tasks = workers_.tasks_for(items, 1);
     pool().run(tasks, [&](Index task, Index) {
       const detail::Slice share(items, task, tasks);
-      for (Index item = share.first; item < share.end; ++item) kernel(detail::VectorTeam{}, item);
+      for (Index item = share.first; item < share.end; ++item) {
+        if constexpr (detail::host_pass) kernel(detail::VectorTeam{}, item);
+      }
     });
   }
 
@@ -140,7 +142,7 @@ class Cpu : public detail::HostMemory {
   static constexpr Index rows_in_registers = 16;
 
   template <int Count, class Lane, class Kernel>
-  DUCTUS_KERNEL static void sum_block(Lane at, const Kernel& kernel, Index first, Index end, Matrix<float> sums) {
+  DUCTUS_INLINE static void sum_block(Lane at, const Kernel& kernel, Index first, Index end, Matrix<float> sums) {
     auto total = kernel(at, first);
     for (Index row = first + 1; row < end; ++row) {
       const auto terms = kernel(at, row);

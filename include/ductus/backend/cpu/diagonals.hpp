@@ -14,7 +14,7 @@ inline namespace DUCTUS_ISA {
 
 /// The last block of a row overlaps the one before it, so that no move needs a mask.
 template <Index Block>
-DUCTUS_KERNEL void copy_in_blocks(Matrix<const float> from, Matrix<float> to) {
+DUCTUS_INLINE void copy_in_blocks(Matrix<const float> from, Matrix<float> to) {
   const Index last = from.columns - Block;
   for (Index column = 0;; column = std::min(column + Block, last)) {
     const float* in = from.data + column;
@@ -140,7 +140,8 @@ class Diagonals {
         }
       });
       const Index wanted = round_up(dx.data != nullptr ? depth_ : 2 * n_, lanes);
-      multiply_block(da, transposed, {}, buffers_.z.middle_rows(0, rows).middle_columns(0, wanted));
+      multiply_block(da, transposed, {}, buffers_.z.middle_rows(0, rows).middle_columns(0, wanted),
+                     slopes(kept - rows_of(d - 1), rows_of(d - 1)));
       for_parts(d, [&](const Part& part) {
         const Matrix<float> dz = buffers_.z.middle_rows(part.row, part.count);
         copy_rows(dz.middle_columns(0, n_), {state(d, 1, part, 0)[kernels::r_row], part.count, n_});
@@ -175,7 +176,7 @@ class Diagonals {
   };
 
   template <class Body>
-  DUCTUS_KERNEL void for_parts(Index d, const Body& body) const {
+  DUCTUS_INLINE void for_parts(Index d, const Body& body) const {
     Index base = 0;
     Index row = 0;
     for (const Line& line : lines_) {
@@ -191,6 +192,11 @@ class Diagonals {
     Index rows = 0;
     for_parts(d, [&](const Part& part) { rows += part.count; });
     return rows;
+  }
+
+  /// They are too many to stay in the cache, and the cell walks them in short rows that the CPU does not foresee.
+  std::span<const float> slopes(Index first, Index rows) const {
+    return {job_.slopes[first], job_.slopes[first + rows]};
   }
 
   Index pixel_step(const Line& line) const {
@@ -219,7 +225,7 @@ class Diagonals {
         .middle_columns((part.base + 1 + part.top + shift) * n_, part.count * n_);
   }
 
-  DUCTUS_KERNEL void run_cell(const Part& part, float* slopes, Matrix<const float> from_x,
+  DUCTUS_INLINE void run_cell(const Part& part, float* slopes, Matrix<const float> from_x,
                               Matrix<const float> from_y, Matrix<float> to_x, Matrix<float> to_y) const {
     cell_.run(cell_.cell,
               {part.line->id,

@@ -14,7 +14,8 @@ inline namespace DUCTUS_ISA {
 inline constexpr Index strip_depth = 256;
 
 /// c = start + a b, on this thread. `start` has no data for zeros, and a stride of 0 for a bias.
-inline void multiply_block(Matrix<const float> a, const Packed& b, Matrix<const float> start, Matrix<float> c) {
+inline void multiply_block(Matrix<const float> a, const Packed& b, Matrix<const float> start, Matrix<float> c,
+                           std::span<const float> needed_next = {}) {
   const Index blocks = ceil_div(b.depth, strip_depth);
   for (Index block = 0; block < blocks; ++block) {
     const Slice depth(b.depth, block, blocks);
@@ -27,7 +28,7 @@ inline void multiply_block(Matrix<const float> a, const Packed& b, Matrix<const 
                     .c_row = c.stride,
                     .start = start.data,
                     .start_row = start.stride},
-                   c.rows, c.columns);
+                   c.rows, c.columns, std::exchange(needed_next, {}));
     start = c;
   }
 }

@@ -47,31 +47,31 @@ struct Vec {
   Floats v;
 
   Vec() = default;
-  DUCTUS_KERNEL Vec(float value) : v(value) {}
-  DUCTUS_KERNEL Vec(Floats values) : v(values) {}
+  DUCTUS_INLINE Vec(float value) : v(value) {}
+  DUCTUS_INLINE Vec(Floats values) : v(values) {}
 
-  DUCTUS_KERNEL static Vec load(const float* from) { return Floats::load_unaligned(from); }
-  DUCTUS_KERNEL void store(float* to) const { v.store_unaligned(to); }
+  DUCTUS_INLINE static Vec load(const float* from) { return Floats::load_unaligned(from); }
+  DUCTUS_INLINE void store(float* to) const { v.store_unaligned(to); }
 
-  DUCTUS_KERNEL friend Vec operator+(Vec a, Vec b) { return a.v + b.v; }
-  DUCTUS_KERNEL friend Vec operator-(Vec a, Vec b) { return a.v - b.v; }
-  DUCTUS_KERNEL friend Vec operator*(Vec a, Vec b) { return a.v * b.v; }
-  DUCTUS_KERNEL friend Vec operator/(Vec a, Vec b) { return a.v / b.v; }
-  DUCTUS_KERNEL friend Vec operator-(Vec a) { return -a.v; }
-  DUCTUS_KERNEL friend auto operator<(Vec a, Vec b) { return a.v < b.v; }
-  DUCTUS_KERNEL friend auto operator>(Vec a, Vec b) { return b.v < a.v; }
-  DUCTUS_KERNEL friend auto operator<=(Vec a, Vec b) { return a.v <= b.v; }
-  DUCTUS_KERNEL friend auto operator>=(Vec a, Vec b) { return b.v <= a.v; }
+  DUCTUS_INLINE friend Vec operator+(Vec a, Vec b) { return a.v + b.v; }
+  DUCTUS_INLINE friend Vec operator-(Vec a, Vec b) { return a.v - b.v; }
+  DUCTUS_INLINE friend Vec operator*(Vec a, Vec b) { return a.v * b.v; }
+  DUCTUS_INLINE friend Vec operator/(Vec a, Vec b) { return a.v / b.v; }
+  DUCTUS_INLINE friend Vec operator-(Vec a) { return -a.v; }
+  DUCTUS_INLINE friend auto operator<(Vec a, Vec b) { return a.v < b.v; }
+  DUCTUS_INLINE friend auto operator>(Vec a, Vec b) { return b.v < a.v; }
+  DUCTUS_INLINE friend auto operator<=(Vec a, Vec b) { return a.v <= b.v; }
+  DUCTUS_INLINE friend auto operator>=(Vec a, Vec b) { return b.v <= a.v; }
 
-  DUCTUS_KERNEL static Vec select(Floats::batch_bool_type condition, Vec yes, Vec no) {
+  DUCTUS_INLINE static Vec select(Floats::batch_bool_type condition, Vec yes, Vec no) {
     return xsimd::select(condition, yes.v, no.v);
   }
-  DUCTUS_KERNEL static Vec max(Vec a, Vec b) { return xsimd::max(a.v, b.v); }
-  DUCTUS_KERNEL static Vec min(Vec a, Vec b) { return xsimd::min(a.v, b.v); }
-  DUCTUS_KERNEL static Vec sqrt(Vec a) { return xsimd::sqrt(a.v); }
+  DUCTUS_INLINE static Vec max(Vec a, Vec b) { return xsimd::max(a.v, b.v); }
+  DUCTUS_INLINE static Vec min(Vec a, Vec b) { return xsimd::min(a.v, b.v); }
+  DUCTUS_INLINE static Vec sqrt(Vec a) { return xsimd::sqrt(a.v); }
 
   /// a b + c.
-  DUCTUS_KERNEL static Vec fma(Vec a, Vec b, Vec c) {
+  DUCTUS_INLINE static Vec fma(Vec a, Vec b, Vec c) {
 #if defined(__AVX512F__)
     return Floats(_mm512_fmadd_ps(a.v, b.v, c.v));  // xsimd 8 multiplies and adds apart here
 #elif defined(__AVX__) && defined(__FMA__)
@@ -83,7 +83,7 @@ struct Vec {
 
   /// Within 3e-7, relative, for |x| < 87; beyond that it saturates. Having no special cases, it needs about
   /// half the instructions of xsimd's.
-  DUCTUS_KERNEL static Vec exp(Vec x) {
+  DUCTUS_INLINE static Vec exp(Vec x) {
     x = min(87.F, max(-87.F, x));
     // x = n ln 2 + r, with ln 2 in two parts so that r is exact.
     const Vec n = xsimd::nearbyint((x * 1.44269504F).v);
@@ -97,7 +97,7 @@ struct Vec {
 
   /// Within 3e-7, relative, for positive normal numbers; -∞ for the others. xsimd 8's does not compile for
   /// AVX-512 in an unoptimised build.
-  DUCTUS_KERNEL static Vec log(Vec x) {
+  DUCTUS_INLINE static Vec log(Vec x) {
     // x = 2ⁿ m with m between √½ and √2, and ln m = 2 artanh(s).
     const auto bits = xsimd::bitwise_cast<Integers>(x.v);
     const Integers n = (bits - Integers(0x3F3504F3)) >> 23;
@@ -109,9 +109,9 @@ struct Vec {
   }
 
   /// Within 3e-7, absolute.
-  DUCTUS_KERNEL static Vec tanh(Vec x) { return 1 - 2 / (1 + exp(x + x)); }
+  DUCTUS_INLINE static Vec tanh(Vec x) { return 1 - 2 / (1 + exp(x + x)); }
 
-  DUCTUS_KERNEL std::array<float, lanes> values() const {
+  DUCTUS_INLINE std::array<float, lanes> values() const {
     std::array<float, lanes> all;  // NOLINT(*-member-init): filled on the next line
     store(all.data());
     return all;
@@ -119,19 +119,19 @@ struct Vec {
 };
 
 /// 0, 1, 2, ...
-DUCTUS_KERNEL Bits lane_numbers() {
+DUCTUS_INLINE Bits lane_numbers() {
   static constexpr std::array<std::uint32_t, 16> numbers{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   return Bits::load_unaligned(numbers.data());
 }
 
-DUCTUS_KERNEL Vec to_floats(Bits small) { return xsimd::to_float(xsimd::bitwise_cast<Integers>(small)); }
+DUCTUS_INLINE Vec to_floats(Bits small) { return xsimd::to_float(xsimd::bitwise_cast<Integers>(small)); }
 
 /// Shifts here, and not in xsimd directly, so that the pragma above covers them.
-DUCTUS_KERNEL Bits shift_right(Bits bits, int count) { return bits >> count; }
-DUCTUS_KERNEL float sum_of(Vec value) { return xsimd::hadd(value.v); }
+DUCTUS_INLINE Bits shift_right(Bits bits, int count) { return bits >> count; }
+DUCTUS_INLINE float sum_of(Vec value) { return xsimd::hadd(value.v); }
 
 /// The first `count` values, then zeros. xsimd has no masked loads and stores.
-DUCTUS_KERNEL Vec load_first(const float* from, Index count) {
+DUCTUS_INLINE Vec load_first(const float* from, Index count) {
 #if defined(__AVX512F__)
   return Floats(_mm512_maskz_loadu_ps(static_cast<__mmask16>((1U << count) - 1), from));
 #elif defined(__AVX2__)
@@ -145,7 +145,7 @@ DUCTUS_KERNEL Vec load_first(const float* from, Index count) {
 }
 
 /// `count` is less than `lanes`.
-DUCTUS_KERNEL void store_first(float* to, Vec value, Index count) {
+DUCTUS_INLINE void store_first(float* to, Vec value, Index count) {
 #if defined(__AVX512F__)
   _mm512_mask_storeu_ps(to, static_cast<__mmask16>((1U << count) - 1), value.v);
 #elif defined(__AVX2__)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/backend/cpu/simd.hpp>
+#include <span>
 #include <utility>
 
 namespace ductus::detail {
@@ -113,13 +114,17 @@ inline TileFunction tile_function(Index rows, Index vectors) {
 }
 
 /// Covers `rows` by `columns` of C with tiles, starting from `corner`. It goes down each strip of columns,
-/// so that the strip of B stays in the first cache.
-[[gnu::noinline]] inline void multiply_tiles(const Tile& corner, Index rows, Index columns) {
+/// so that the strip of B stays in the first cache. Meanwhile it fetches `needed_next`, a little with each tile.
+[[gnu::noinline]] inline void multiply_tiles(const Tile& corner, Index rows, Index columns,
+                                             std::span<const float> needed_next = {}) {
   // Even heights: 14 rows are better as 5 + 5 + 4 than as 6 + 6 + 2, where too few sums hide the latency.
   const Index count = rows <= most_tile_rows ? 1 : ceil_div(rows, tile_rows);
   const Index low = rows / count;
   const Index taller = rows % count;
   const Index strip = tile_vectors(taller > 0 ? low + 1 : low) * lanes;
+  const Index needed = std::ssize(needed_next);
+  const Index share = needed == 0 ? 0 : ceil_div(needed, count * ceil_div(columns, strip));
+  Index fetched = 0;
   Tile t = corner;
   for (Index n = 0; n < columns; n += strip) {
     const Index width = std::min(strip, columns - n);
@@ -129,6 +134,9 @@ inline TileFunction tile_function(Index rows, Index vectors) {
       t.a = corner.a + m * corner.a_row;
       t.c = corner.c + m * corner.c_row + n;
       if (corner.start != nullptr) t.start = corner.start + m * corner.start_row + n;
+      for (const Index end = std::min(needed, fetched + share); fetched < end; fetched += 16) {
+        __builtin_prefetch(needed_next.data() + fetched, 0, 2);
+      }
       if (width % lanes == 0) {
         tile_function(height, width / lanes)(t);
       } else {
