@@ -49,7 +49,7 @@ STUDIES = {
     ),
     "pham": Study(
         every=6,
-        epochs=40,
+        epochs=30,
         corpora=("Rimes words", "IAM words", "Rimes lines", "IAM lines"),
         runs=(
             sized("large-dropout", "4/20/100 with dropout", "pham2014-dropout3", 0.5, 9.98, 14.02, 5.9, 7.4),
