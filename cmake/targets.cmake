@@ -9,13 +9,16 @@ function(ductus_library name)
   install(EXPORT ductus_${name} NAMESPACE ductus:: DESTINATION ${CMAKE_INSTALL_DATADIR}/cmake/ductus)
 endfunction()
 
-ductus_library(core Threads::Threads Eigen3::Eigen xsimd xtensor)
+ductus_library(core Threads::Threads ${CMAKE_DL_LIBS} Eigen3::Eigen xsimd xtensor)
 target_compile_features(ductus_core INTERFACE cxx_std_20)
+# As a flag, since CMake before 3.25.2 does not know that nvcc has C++20.
+target_compile_options(ductus_core INTERFACE $<$<COMPILE_LANGUAGE:CUDA>:-std=c++20>)
 target_include_directories(ductus_core INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 # Without it, users would get the portable fall-back and not know. The installed package sets its own.
 if(DUCTUS_ARCH)
-  target_compile_options(ductus_core INTERFACE $<BUILD_INTERFACE:$<$<COMPILE_LANGUAGE:CXX>:-march=${DUCTUS_ARCH}>>)
+  target_compile_options(ductus_core INTERFACE
+    $<BUILD_INTERFACE:$<$<COMPILE_LANGUAGE:CXX,CUDA>:$<$<COMPILE_LANG_AND_ID:CUDA,NVIDIA>:-Xcompiler=>-march=${DUCTUS_ARCH}>>)
 endif()
 
 if(ductus_ductus_FOUND)
@@ -33,12 +36,14 @@ if(ductus_ductus_FOUND)
 endif()
 
 set(ductus_warnings -Wall -Wextra -Wpedantic -Wnon-virtual-dtor -Wno-missing-field-initializers)
+set(ductus_cuda_warnings -Xcompiler=-Wall,-Wextra,-Wno-missing-field-initializers -Xptxas=--warn-on-spills)
 
 function(ductus_program name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LINK")
   add_executable(${name} ${arg_SOURCES})
   target_link_libraries(${name} PRIVATE ${arg_LINK})
-  target_compile_options(${name} PRIVATE ${ductus_warnings})
+  target_compile_options(${name} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:${ductus_warnings}>"
+                                         "$<$<COMPILE_LANGUAGE:CUDA>:${ductus_cuda_warnings}>")
   if(DUCTUS_SANITIZE)
     target_compile_options(${name} PRIVATE -fsanitize=address,undefined -fno-sanitize-recover=all)
     target_compile_definitions(${name} PRIVATE _GLIBCXX_ASSERTIONS)

@@ -1,4 +1,12 @@
 // The `ductus` tool.
 #include <ductus/app/run_tool.hpp>
 
-int main(int argc, char** argv) { return ductus::run_tool(argc, argv, ductus::stock_architectures()); }
+std::vector<ductus::Architecture> cuda_architectures();  // in ductus_cuda.cu
+
+int main(int argc, char** argv) {
+  std::vector<ductus::Architecture> known = ductus::stock_architectures();
+#ifdef DUCTUS_TOOL_HAS_CUDA
+  for (ductus::Architecture& architecture : cuda_architectures()) known.push_back(std::move(architecture));
+#endif
+  return ductus::run_tool(argc, argv, std::move(known));
+}

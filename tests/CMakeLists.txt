@@ -16,6 +16,7 @@ target_compile_definitions(ductus_test_main PUBLIC
 file(GLOB network_tests CONFIGURE_DEPENDS
      core/*.cpp backend/*.cpp dropout/*.cpp layers/*.cpp loss/*.cpp net/*.cpp testing/*.cpp)
 file(GLOB all_tests CONFIGURE_DEPENDS */*_test.cpp)
+list(FILTER all_tests EXCLUDE REGEX "/cuda/[^/]*$")
 set_source_files_properties(${all_tests} PROPERTIES UNITY_GROUP tool)
 set_source_files_properties(${network_tests} PROPERTIES UNITY_GROUP network)
 ductus_program(ductus_tests SOURCES ${all_tests} LINK ductus_test_main ductus::render)
@@ -23,5 +24,6 @@ set_target_properties(ductus_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GR
 doctest_discover_tests(ductus_tests PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED: ")
 
 if(NOT DUCTUS_SANITIZE)
+  add_subdirectory(cuda)  # the harness switches stacks, which ASan cannot follow
   include(project/project_tests.cmake)
 endif()

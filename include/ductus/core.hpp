@@ -1,6 +1,7 @@
 // Layers, models, optimisers, CTC and best-path decoding: all that needs no library to link.
 #pragma once
 
+#include <ductus/backend/cuda_tag.hpp>
 #include <ductus/core/version.hpp>
 #include <ductus/decode/best_path.hpp>
 #include <ductus/layers/activation.hpp>

@@ -2,24 +2,9 @@
 #include <ductus/backend/reference.hpp>
 
 #include "../../examples/own_policies.hpp"
-#include "support/support.hpp"
+#include "support/agreement.hpp"
 
 namespace {
-
-void compare_networks(Network& tuned, Network& plain, const std::vector<Index>& widths) {
-  const Batch batch = random_batch(tuned.input(), widths, tuned.classes());
-  const auto losses = tuned.backpropagate(batch, 3);
-  const auto wanted = plain.backpropagate(batch, 3);
-  for (Index i = 0; i < batch.size(); ++i) CHECK(losses[i].loss == doctest::Approx(wanted[i].loss).epsilon(1e-4));
-  const std::vector<float> got = tuned.gradients();
-  const std::vector<float> gradients = plain.gradients();
-  for (const ParameterInfo& info : plain.parameters().entries()) {
-    INFO(info.name);
-    CHECK(difference(std::span(got).subspan(info.offset, info.size()),
-                     std::span(gradients).subspan(info.offset, info.size())) < 1e-3);
-  }
-  CHECK(difference(values_of(tuned.predict(batch).all), values_of(plain.predict(batch).all)) < 1e-4);
-}
 
 template <class Net>
 void compare_with_reference(Shape input, const std::vector<Index>& widths) {

@@ -3,7 +3,7 @@
 set -euo pipefail
 
 squeeze() { grep -v 'clang-format' | tr -d ' \n'; }
-examples=$(cat examples/*.[ch]pp | squeeze)
+examples=$(cat examples/*.[ch]pp examples/*.cu | squeeze)
 blocks=0
 for page in README.md docs/*.md; do
   for ((number = 1; ; ++number)); do

@@ -11,7 +11,8 @@ set(compiler ${CMAKE_CXX_COMPILER} @${CMAKE_CURRENT_BINARY_DIR}/flags.txt)
 
 file(GLOB folders RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/ductus/*)
 foreach(folder IN LISTS folders)
-  ductus_slow_test("each header compiles alone: ${folder}" tests/project/headers_alone.sh ${folder} ${compiler})
+  ductus_slow_test("each header compiles alone: ${folder}" tests/project/headers_alone.sh ${folder} ${compiler}
+                   -Itests/cuda/harness)
 endforeach()
 
 file(GLOB misfits CONFIGURE_DEPENDS misfits/*.cpp)
@@ -30,6 +31,10 @@ if(DUCTUS_BUILD_TOOL AND DUCTUS_BUILD_EXAMPLES)
                    tests/project/examples.sh $<TARGET_FILE_DIR:ductus> ${DUCTUS_TEST_FONT})
   ductus_slow_test("the installed package serves a program outside the checkout"
                    tests/project/installed.sh ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})
+  if(ductus_with_cuda)
+    ductus_slow_test("programs with CUDA start without it and name its lack"
+                     tests/project/cuda_programs.sh $<TARGET_FILE_DIR:ductus> ${DUCTUS_TEST_FONT})
+  endif()
 endif()
 
 # The tuned path for the instruction sets below this CPU's own.

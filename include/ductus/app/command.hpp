@@ -181,7 +181,7 @@ struct Command {
 };
 
 inline constexpr Flag threads_flag{"threads", "N", "threads to use (default: one for each available CPU)"};
-inline constexpr Flag backend_flag{"backend", "cpu|cuda", "where to compute"};
+inline constexpr Flag backend_flag{"backend", "cpu|cuda", "where to compute: on the CPU, or on an NVIDIA GPU"};
 
 inline constexpr Flag model_flag{"model", "MODEL", "the model to read with", 'm'};
 inline constexpr Flag net_flag{"net", "NAME", "the network, from the list below (default: the first)"};

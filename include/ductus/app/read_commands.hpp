@@ -15,7 +15,7 @@ inline constexpr Flag no_lm_flag{"no-lm", nullptr, "use no language model (the d
 inline int read_inputs(const Arguments& arguments, const std::vector<Architecture>& known, Texts texts,
                        const std::function<void(const LineSource&, const Transcription*)>& take) {
   const RecognizerOptions options{threads_of(arguments), dpi_of(arguments)};
-  Recognizer recognizer(arguments.text("model"), on_backend(arguments, known), options);
+  Recognizer recognizer(arguments.text("model"), known, options);
   int status = exit_success;
   const Complaint complain = skip_and_fail(status);
   const std::vector<LineSource> sources = find_lines(arguments.inputs(), texts, complain);

@@ -55,13 +55,13 @@ struct Program {
       print(command.help(name));
       for (const Flag& flag : command.flags) {
         if (flag.name == std::string_view(net_flag.name))
-          print(concat("\nNetworks:\n  ", names_of(known, "\n  "), "\n"));
+          print(concat("\nNetworks:\n  ", names_of(on_backend(arguments, known), "\n  "), "\n"));
       }
       return exit_success;
     }
     if (arguments.inputs().empty())
       throw Misuse(concat("no input; usage: ", name, " ", command.name, " ", command.usage));
-    return command.run(arguments, known);
+    return command.run(arguments, on_backend(arguments, known));
   }
 
   std::string overview(const std::string& name) const {
@@ -77,22 +77,23 @@ struct Program {
 
 /// A template only so that its instantiation can be left to a library.
 template <class = void>
-int trainer_main(const Architecture& architecture, int argc, char** argv) {
+int trainer_main(std::vector<Architecture> known, int argc, char** argv) {
   static constexpr std::array commands{train_command, read_command, eval_command, info_command, show_command};
-  return Program{commands, {architecture}, true}.run(argc, argv);
+  return Program{commands, std::move(known), true}.run(argc, argv);
 }
 
 #ifdef DUCTUS_PRECOMPILED
-extern template int trainer_main<>(const Architecture&, int, char**);
+extern template int trainer_main<>(std::vector<Architecture>, int, char**);
 #endif
 
 }  // namespace detail
 
 /// The body of `main` for a program with the tool's `train`, `read`, `eval`, `info` and `show`, for models of
-/// `Net`. The word `train` may be left out.
-template <class Net, Backend B = Cpu>
+/// `Net`. The word `train` may be left out. With several back ends, `--backend` chooses, and the first is the
+/// default.
+template <class Net, Backend B = Cpu, Backend... Others>
 int run_trainer(int argc, char** argv) {
-  return detail::trainer_main(Architecture::of<Net, B>(), argc, argv);
+  return detail::trainer_main({Architecture::of<Net, B>(), Architecture::of<Net, Others>()...}, argc, argv);
 }
 
 }  // namespace ductus

@@ -79,7 +79,7 @@ inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
   return recipe;
 }
 
-inline int run_train(const Arguments& arguments, const std::vector<Architecture>& all) {
+inline int run_train(const Arguments& arguments, const std::vector<Architecture>& known) {
   TrainOptions options{.data = arguments.inputs(),
                        .output = arguments.text("output"),
                        .from = arguments.text("from", ""),
@@ -95,7 +95,6 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
   }
   for (const std::string& valid : arguments.all("valid")) options.valid.emplace_back(valid);
   if (arguments.has("seed")) options.seed = arguments.number<std::uint64_t>("seed", 1, 0, UINT64_MAX);
-  const std::vector<Architecture> known = on_backend(arguments, all);
   const Architecture& architecture = choose_architecture(arguments, options, known);
   options.recipe = adjust_recipe(arguments, choose_recipe(arguments, architecture));
 

@@ -23,7 +23,8 @@ struct AnyKernel {
 
 /// A back end schedules maths that it does not know. Pointers and matrices refer to its own memory, which the
 /// host reaches only through `stage`, `upload` and `download`. Calls take effect in order, though perhaps
-/// only by the next `download`.
+/// only by the next `download`. One that has `begin_pass()` is told through it that all staged data may go, and
+/// one that has a static `require()` is asked through it, before any work, to throw if it cannot run here.
 template <class B>
 concept Backend = requires(B backend, Index count, bool add, typename B::Scalar* values,
                            std::span<typename B::Scalar> host, std::span<const int> host_integers,

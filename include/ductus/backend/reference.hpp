@@ -11,6 +11,10 @@
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
 #endif
+// Eigen runs on the host here, and nvcc warns about its device code. For that, include Eigen before this file.
+#if defined(__CUDACC__) && !defined(EIGEN_WORLD_VERSION) && !defined(EIGEN_NO_CUDA)
+#define EIGEN_NO_CUDA
+#endif
 #include <Eigen/Core>
 #if defined(__GNUC__) && !defined(__clang__)
 #pragma GCC diagnostic pop
@@ -111,7 +115,9 @@ class Reference : public detail::HostMemory {
 
   template <class Kernel>
   static void for_each_team(Index items, const Kernel& kernel) {
-    for (Index item = 0; item < items; ++item) kernel(Team{}, item);
+    for (Index item = 0; item < items; ++item) {
+      if constexpr (detail::host_pass) kernel(Team{}, item);
+    }
   }
 
   template <class Cell>

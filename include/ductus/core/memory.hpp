@@ -7,6 +7,7 @@
 #include <ductus/core/shape.hpp>
 #include <memory>
 #include <new>
+#include <utility>
 #include <vector>
 
 namespace ductus {
@@ -48,18 +49,23 @@ class Arena {
   }
 
   void reset() {
-    if (demand_ > capacity_) grow();
-    demand_ = 0;
+    extra_.clear();
+    if (const Index demand = std::exchange(demand_, 0); demand > capacity_) grow(demand);
   }
 
  private:
-  [[gnu::cold]] void* overflow(Index bytes) { return extra_.emplace_back(allocate_(bytes)).get(); }
+  /// A demand that fails is forgotten, so that a smaller one can follow the next `reset`.
+  [[gnu::cold]] void* overflow(Index bytes) {
+    const Index demand = std::exchange(demand_, 0);
+    extra_.push_back(allocate_(bytes));
+    demand_ = demand;
+    return extra_.back().get();
+  }
 
-  [[gnu::cold]] void grow() {
-    extra_.clear();
+  [[gnu::cold]] void grow(Index demand) {
     block_.reset();
     capacity_ = 0;
-    const Index wanted = demand_ + demand_ / 4;  // batches under one budget differ a little
+    const Index wanted = demand + demand / 4;  // batches under one budget differ a little
     block_ = allocate_(wanted);
     capacity_ = wanted;
   }

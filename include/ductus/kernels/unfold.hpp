@@ -35,13 +35,16 @@ struct Unfold {
         at.store(out, 0);
       } else if (whole) {
         at.store(out, at.load(x[line.row(column, top)]));
+      } else if constexpr (std::floating_point<typename Lane::Value>) {
+        const Index place = top * x.columns + at.column;
+        at.store(out, place >= 0 && place < line.height * x.columns ? x[line.row(column, 0)][place] : 0);
       } else if (at.column == 0) {
         copy_clipped(x[line.row(column, 0)], top * x.columns, line.height * x.columns, run, out);
       }
     }
   }
 
-  /// A lane cannot load part of itself, so the first lane copies the few runs that cross the top or bottom.
+  /// A vector cannot load part of itself, so the first one copies the few runs that cross the top or bottom.
   DUCTUS_KERNEL static void copy_clipped(const T* column, Index first, Index size, Index run, T* out) {
     for (Index i = 0; i < run; ++i) out[i] = first + i >= 0 && first + i < size ? column[first + i] : 0;
   }

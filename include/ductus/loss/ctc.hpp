@@ -43,15 +43,20 @@ class CtcLoss {
     work_size_ += lines_.back().work_size();
   }
 
+  /// Follows the last `add`.
+  void stage(B& backend) {
+    staged_lines_ = backend.stage(std::span<const kernels::CtcLine>(lines_));
+    staged_labels_ = backend.stage(std::span<const int>(labels_));
+  }
+
   /// Fills `gradient` with `scale` times the gradient of the summed losses.
   void run(B& backend, Arena& arena, Matrix<const T> logits, Matrix<T> gradient, T scale) {
     const Matrix<T> log_p(arena.take<T>(logits.size()), logits.rows, logits.columns);
     pending_ = arena.take<CtcResult>(std::ssize(lines_));
     backend.for_each_team(logits.rows, kernels::LogSoftmax<T>{logits, log_p});
     backend.for_each_team(std::ssize(lines_),
-                          kernels::Ctc<T>{backend.stage(std::span<const kernels::CtcLine>(lines_)),
-                                          backend.stage(std::span<const int>(labels_)), blank_, log_p, gradient,
-                                          scale, arena.take<T>(work_size_), pending_});
+                          kernels::Ctc<T>{staged_lines_, staged_labels_, blank_, log_p, gradient, scale,
+                                          arena.take<T>(work_size_), pending_});
   }
 
   /// Waits for `run`.
@@ -69,6 +74,8 @@ class CtcLoss {
   std::vector<kernels::CtcLine> lines_;
   std::vector<int> labels_;
   std::vector<CtcResult> results_;
+  const kernels::CtcLine* staged_lines_ = nullptr;
+  const int* staged_labels_ = nullptr;
   CtcResult* pending_ = nullptr;
 };
 
@@ -92,6 +99,7 @@ CtcOutput<typename B::Scalar> ctc_loss(const xt::xtensor<typename B::Scalar, 2>&
   detail::CtcLoss<B> loss;
   loss.clear(classes, blank);
   loss.add(frames, labels);
+  loss.stage(backend);
   const Matrix<T> gradient(arena.take<T>(frames * classes), frames, classes);
   loss.run(backend, arena, {backend.stage(std::span(logits.data(), logits.size())), frames, classes}, gradient, 1);
   CtcOutput<T> output{loss.results(backend)[0], xt::xtensor<T, 2>(logits.shape())};

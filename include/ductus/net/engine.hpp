@@ -74,9 +74,11 @@ class Engine : public Network {
 
   std::span<const CtcResult> backpropagate(const Batch& batch, Index step) override {
     if (batch.size() == 0) return {};
-    const Tensor<T> y = forward(batch, true, step);
-    ctc_.clear(y.columns, blank_class);
-    for (Index i = 0; i < batch.size(); ++i) ctc_.add(y.layout.lines[i].width, batch.labels(i));
+    const Layout frames = plan(batch, true, step);
+    ctc_.clear(output().channels, blank_class);
+    for (Index i = 0; i < batch.size(); ++i) ctc_.add(frames.lines[i].width, batch.labels(i));
+    ctc_.stage(backend_);
+    const Tensor<T> y = run_planned();
     const Matrix<T> dy(context_.kept.template take<T>(y.size()), y.rows, y.columns);
     ctc_.run(backend_, context_.kept, y, dy, 1 / static_cast<T>(batch.size()));
     backward(dy.data, false);
@@ -92,23 +94,8 @@ class Engine : public Network {
 
   /// The last layer's output.
   Tensor<T> forward(const Batch& batch, bool training, Index step) {
-    context_.training = training;
-    context_.step = step;
-    context_.kept.reset();
-    host_.reset();
-    Tensor<const T> x = stage_input(batch);
-    for (Index i = 0; i < std::ssize(stages_); ++i) {
-      Stage& stage = stages_[i];
-      context_.scratch.reset();
-      const Layout layout = layout_after(*stage.layer, x.layout);
-      const Index size = layout.pixels() * stage.output.channels;
-      stage.pass.x = x;
-      stage.pass.y = {training ? context_.kept.template take<T>(size) : take_turn(i, size), layout,
-                      stage.output.channels};
-      stage.layer->forward(stage.pass);
-      x = stage.pass.y;
-    }
-    return stages_.back().pass.y;
+    plan(batch, training, step);
+    return run_planned();
   }
 
   /// Follows a `forward` in training. Returns the gradient of the input, which is valid only if wanted.
@@ -167,6 +154,34 @@ class Engine : public Network {
     context_.gradients = context_.values + size;
     backend_.for_each(size, kernels::Clear<T>{context_.gradients});
     upload(parameters_.initial_values(options_.seed), context_.values);
+  }
+
+  /// Stages the batch and every layer's layout before the first kernel, so that a device gets all in one copy.
+  /// Returns the layout of the output.
+  Layout plan(const Batch& batch, bool training, Index step) {
+    if constexpr (requires { backend_.begin_pass(); }) backend_.begin_pass();
+    context_.training = training;
+    context_.step = step;
+    context_.kept.reset();
+    host_.reset();
+    stages_.front().pass.x = stage_input(batch);
+    Layout layout = stages_.front().pass.x.layout;
+    for (Stage& stage : stages_) stage.pass.y.layout = layout = layout_after(*stage.layer, layout);
+    return layout;
+  }
+
+  Tensor<T> run_planned() {
+    for (Index i = 0; i < std::ssize(stages_); ++i) {
+      Pass<B>& pass = stages_[i].pass;
+      context_.scratch.reset();
+      const Index channels = stages_[i].output.channels;
+      const Index size = pass.y.layout.pixels() * channels;
+      if (i > 0) pass.x = stages_[i - 1].pass.y;
+      pass.y = {context_.training ? context_.kept.template take<T>(size) : take_turn(i, size), pass.y.layout,
+                channels};
+      stages_[i].layer->forward(pass);
+    }
+    return stages_.back().pass.y;
   }
 
   Tensor<const T> stage_input(const Batch& batch) {

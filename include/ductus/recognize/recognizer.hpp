@@ -33,6 +33,8 @@ class Recognizer {
     front_end_ = file.front_end;
     front_end_.set_scan_dpi(options.scan_dpi);
     const auto pool = std::make_shared<ThreadPool>(options.threads);
+    const Architecture* architecture = detail::find_architecture(known, file.network, "");
+    if (architecture != nullptr) architecture->require_backend();  // no fault of the file's
     detail::naming(model.string(), [&] {
       network_ = detail::architecture_of(known, file.network)
                      .make_network({front_end_.input(), alphabet_.classes(), 1, pool});

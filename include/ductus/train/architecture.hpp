@@ -31,6 +31,8 @@ struct Architecture {
   /// `network` comes from `make_network`.
   std::unique_ptr<AnyOptimizer> (*make_optimizer)(Network& network, const OptimizerOptions& options);
   std::optional<Recipe> paper_recipe{};
+  /// Throws an `Error` that says why, if the back end cannot run on this machine.
+  void (*require_backend)() = [] {};
 
   template <class Net, Backend B = Cpu>
   static Architecture of(std::string name = "default") {
@@ -43,7 +45,10 @@ struct Architecture {
         [](Network& network, const OptimizerOptions& options) {
           return std::unique_ptr<AnyOptimizer>(new Optimizer<B>(static_cast<detail::Engine<B>&>(network), options));
         },
-        paper_recipe_of<Net>()};
+        paper_recipe_of<Net>(),
+        [] {
+          if constexpr (requires { B::require(); }) B::require();
+        }};
   }
 };
 

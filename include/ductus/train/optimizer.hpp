@@ -77,7 +77,7 @@ class Optimizer final : public AnyOptimizer {
 
   void step(float rate) override {
     B& backend = model_->backend();
-    const Index by_muon = blocks_.empty() ? 0 : model_->parameters().end_of(Role::weight);
+    const Index by_muon = block_count_ == 0 ? 0 : model_->parameters().end_of(Role::weight);
     const Index decayed = model_->parameters().end_of(Role::readout);
     const Index learned = model_->parameters().end_of(Role::bias);
     ++steps_;
@@ -86,10 +86,9 @@ class Optimizer final : public AnyOptimizer {
                      squares_);
     backend.for_each_team(1, kernels::ClipFactor<T>{squares_, block, options_.clip, squares_ + block});
     backend.for_each_team(
-        std::ssize(blocks_),
-        kernels::Muon<T>{backend.stage(std::span<const kernels::MuonBlock>(blocks_)), model_->value_data(),
-                         model_->gradient_data(), m_, static_cast<T*>(work_.get()), squares_ + block, rate,
-                         options_.weight_decay});
+        block_count_, kernels::Muon<T>{static_cast<const kernels::MuonBlock*>(blocks_.get()), model_->value_data(),
+                                       model_->gradient_data(), m_, static_cast<T*>(work_.get()), squares_ + block,
+                                       rate, options_.weight_decay});
     backend.for_each(decayed - by_muon, update(by_muon, rate, options_.weight_decay));
     backend.for_each(learned - decayed, update(decayed, rate, 0));
     // Early on, the average spans a tenth of the steps so far, and so forgets the first weights.
@@ -117,14 +116,19 @@ class Optimizer final : public AnyOptimizer {
  private:
   void plan_blocks() {
     constexpr Index width = kernels::MuonBlock::width;
+    std::vector<kernels::MuonBlock> blocks;
     Index work = 0;
     for (const ParameterInfo& info : model_->parameters().entries()) {
       for (Index column = 0; info.role == Role::weight && column < info.columns; column += width) {
-        blocks_.push_back(
+        blocks.push_back(
             {info.offset + column, info.rows, std::min(width, info.columns - column), info.columns, work});
-        work += blocks_.back().work_size();
+        work += blocks.back().work_size();
       }
     }
+    block_count_ = std::ssize(blocks);
+    blocks_ = B::allocate(block_count_ * Index{sizeof(kernels::MuonBlock)});
+    model_->backend().upload(std::span<const kernels::MuonBlock>(blocks),
+                             static_cast<kernels::MuonBlock*>(blocks_.get()));
     work_ = B::allocate(work * Index{sizeof(T)});
     model_->backend().for_each(work, kernels::Clear<T>{static_cast<T*>(work_.get())});
   }
@@ -153,7 +157,8 @@ class Optimizer final : public AnyOptimizer {
   T* v_;
   T* average_;
   T* squares_;  ///< one block of partial sums, then the clipping factor
-  std::vector<kernels::MuonBlock> blocks_;
+  Index block_count_ = 0;
+  Memory blocks_;
   Memory work_;
   Index steps_ = 0;
 };

@@ -57,6 +57,7 @@ class Preparation {
     const bool sound = run.recipe.augment >= 0 && run.recipe.augment <= 3 && run.recipe.schedule.rate > 0;
     if (!sound) fail("the strength of augmentation must be from 0 to 3, and the learning rate above 0");
     run.recipe.front_end.check();
+    architecture_.require_backend();
   }
 
   /// Finds out before the work, not after it, that the model cannot be written.

@@ -1,0 +1,174 @@
+// Every back end against `Cpu`. This file runs `Cuda` on the harness, and through device_test.cu on a GPU.
+#include "support/agreement.hpp"
+
+#include <ductus/backend/reference.hpp>
+
+#include "../../examples/own_layer.hpp"
+#include "../../examples/own_policies.hpp"
+#include "real_lines.hpp"
+#include "support/digits.hpp"
+
+TYPE_TO_STRING_AS("reference", Reference);
+TYPE_TO_STRING_AS("cuda", Cuda);
+
+#ifdef __CUDACC__
+#define BACK_ENDS Cuda
+#else
+#define BACK_ENDS Reference, Cuda
+#endif
+
+namespace agreement {
+
+using SequenceNet = Chain<Blstm<19, Peepholes, Before, Inside, After>, Dense<37>, own::LearnedRelu,
+                          Blstm<5, own::PerSequence, own::Candidate, own::Zoneout>, Sigmoid, Blstm<3, BeforeEach>,
+                          Lstm<67>, Dropout, Classes>;
+using ImageNet = Chain<Conv<5, Window<4, 3>, Stride<2, 1>>, Tanh, Conv<16, NoBias>, MaxPool<Window<1, 2>>,
+                       BatchNorm, Tanh, Conv<48, Window<5, 3>>, LeakyRelu, Conv<7>, CollapseHeight, Classes>;
+using MdlstmNet = Chain<Tile<Window<2, 1>>, Mdlstm<2, BeforeEach, Inside, After>, Subsample<5, Window<1, 2>>, Tanh,
+                        Mdlstm<7, Bounded, own::PerSequence, own::Candidate, own::Zoneout>, Mdlstm<35, Before>,
+                        Classes, CollapseHeight>;
+
+/// Without a device, CTest shows the test as skipped. With DUCTUS_REQUIRE_GPU set, it fails.
+template <class B>
+bool usable() {
+  if constexpr (std::same_as<B, Cuda>) {
+    const std::string problem = error_of(Cuda::require);
+    if (problem == error_of([] {})) return true;
+    if (std::getenv("DUCTUS_REQUIRE_GPU") != nullptr) FAIL(problem);
+    MESSAGE("SKIPPED: ", problem);
+  }
+  return !std::same_as<B, Cuda>;
+}
+
+template <class B>
+std::vector<float> training_output(const Batch& batch) {
+  detail::Engine<B> engine(detail::List<Dropout>{}, {{0, batch.channels()}, 2, 9, threads(1)});
+  engine.set_dropout("", 0.5F);
+  const auto y = engine.forward(batch, true, 4);
+  return engine.download(y.data, y.size());
+}
+
+/// The length of got - wanted, relative to that of wanted - origin.
+double distance(std::span<const float> got, std::span<const float> wanted, std::span<const float> origin) {
+  double error = 0, moved = 0;
+  for (std::size_t i = 0; i < got.size(); ++i) {
+    error += std::pow(got[i] - wanted[i], 2);
+    moved += std::pow(wanted[i] - origin[i], 2);
+  }
+  return std::sqrt(error / moved);
+}
+
+template <class Net, class B>
+void compare_twenty_steps(Method method, float rate) {
+  if (!usable<B>() || shared(RealLines::list).empty()) return;
+  RealLines tested(Architecture::of<Net, B>(), {.method = method});
+  RealLines cpu(Architecture::of<Net, Cpu>(), {.method = method});
+  const std::vector<float> first = cpu.network->weights();
+  for (int step = 0; step < 20; ++step) {
+    INFO("step ", step);
+    CHECK(tested.step(rate) == doctest::Approx(cpu.step(rate)).epsilon(2e-3));
+  }
+  CHECK(distance(tested.network->weights(), cpu.network->weights(), first) < 0.02);
+  CHECK(distance(tested.optimizer->average(), cpu.optimizer->average(), first) < 0.02);
+}
+
+}  // namespace agreement
+
+using agreement::usable;
+
+template <class Net, class B>
+void compare_with_cpu(Shape input, const std::vector<Index>& widths) {
+  if (!usable<B>()) return;
+  Model<Net, B> tested({input, 7, 5, threads(1)});
+  Model<Net, Cpu> cpu({input, 7, 5, threads(1)});
+  compare_networks(tested, cpu, widths);
+  compare_networks(tested, cpu, {widths.front()});  // in buffers that hold the last batch
+}
+
+TEST_CASE_TEMPLATE("recurrent layers agree with Cpu under a user's layer and policies", B, BACK_ENDS) {
+  compare_with_cpu<agreement::SequenceNet, B>({1, 13}, {33, 1, 70, 17, 2, 49, 50});
+}
+
+TEST_CASE_TEMPLATE("image layers agree with Cpu", B, BACK_ENDS) {
+  compare_with_cpu<agreement::ImageNet, B>({7, 3}, {155, 1, 74, 21});
+  compare_with_cpu<agreement::ImageNet, B>({0, 1}, {83, 7, 40});
+}
+
+TEST_CASE_TEMPLATE("MDLSTM layers agree with Cpu on lines of many heights", B, BACK_ENDS) {
+  compare_with_cpu<agreement::MdlstmNet, B>({0, 1}, {83, 7, 40, 1, 34});
+  compare_with_cpu<agreement::MdlstmNet, B>({70, 1}, {17, 4, 9});
+}
+
+TEST_CASE_TEMPLATE("every stock network agrees with Cpu", B, BACK_ENDS) {
+  if (!usable<B>()) return;
+  const std::vector<Architecture> tested = stock_architectures<B>(), cpu = stock_architectures<Cpu>();
+  for (std::size_t i = 0; i < cpu.size(); ++i) {
+    INFO(cpu[i].name);
+    const ModelOptions options{cpu[i].recipe.front_end.input(), 9, 1, threads(1)};
+    compare_networks(*tested[i].make_network(options), *cpu[i].make_network(options), {27, 17});
+  }
+}
+
+TEST_CASE_TEMPLATE("masks drop the very units that Cpu drops", B, BACK_ENDS) {
+  if (!usable<B>()) return;
+  const Batch batch = random_batch({0, 41}, {13, 300, 1});
+  const std::vector<float> y = agreement::training_output<B>(batch);
+  CHECK(y == agreement::training_output<Cpu>(batch));
+  CHECK(static_cast<double>(std::ranges::count(y, 0.F)) / y.size() == doctest::Approx(0.5).epsilon(0.01));
+}
+
+TEST_CASE_TEMPLATE("CTC agrees with Cpu on a text of more states than a block may have threads", B, BACK_ENDS) {
+  if (!usable<B>()) return;
+  Random random({3});
+  auto logits = xt::xtensor<float, 2>::from_shape({900, 140});
+  for (float& value : logits) value = random.within(3);
+  for (const std::size_t length : {0, 1, 600, 901}) {
+    INFO(length, " labels");
+    std::vector<int> labels(length);
+    for (int& label : labels) label = 1 + static_cast<int>(random.below(5));
+    const auto got = ctc_loss<B>(logits, labels);
+    const auto wanted = ctc_loss<Cpu>(logits, labels);
+    CHECK(got.status == (length > 900 ? CtcStatus::impossible : CtcStatus::ok));
+    if (got.status == CtcStatus::ok) CHECK(got.loss == doctest::Approx(wanted.loss).epsilon(1e-6));
+    CHECK(difference(std::vector<float>(got.gradient.begin(), got.gradient.end()), wanted.gradient.storage()) <
+          1e-3);
+  }
+}
+
+TEST_CASE_TEMPLATE("twenty steps of Muon on real lines agree with Cpu: default", B, BACK_ENDS) {
+  agreement::compare_twenty_steps<DefaultNet, B>(Method::muon, 1e-4F);
+}
+
+TEST_CASE_TEMPLATE("twenty steps of SGD on real lines agree with Cpu: pham2014", B, BACK_ENDS) {
+  agreement::compare_twenty_steps<Pham2014<1>, B>(Method::sgd, 3e-3F);
+}
+
+TEST_CASE_TEMPLATE("twenty steps of AdamW on real lines agree with Cpu: bluche2015", B, BACK_ENDS) {
+  agreement::compare_twenty_steps<Bluche2015<Features::handcrafted, 100>, B>(Method::adamw, 1e-3F);
+}
+
+TEST_CASE_TEMPLATE("models and checkpoints move to and from Cpu", B, BACK_ENDS) {
+  if (!usable<B>()) return;
+  const TempFolder folder;
+  const std::string lines = write_digits(folder, "lines", 12);
+  const auto options = [&](const char* name, Index epochs) {
+    return TrainOptions{.data = {lines}, .output = folder / name, .resume = true, .epochs = epochs, .threads = 1};
+  };
+  struct Quiet : TrainObserver {
+    void note(const std::string& /*message*/) override {}
+  } quiet;
+  for (Index epochs = 1; epochs <= 3; ++epochs) train<TinyWindowNet, Cpu>(options("stays", epochs), quiet);
+  train<TinyWindowNet, Cpu>(options("moves", 1), quiet);
+  train<TinyWindowNet, B>(options("moves", 2), quiet);
+  train<TinyWindowNet, Cpu>(options("moves", 3), quiet);
+  const auto stored = [&](const char* name) {
+    return detail::ModelFile::load(folder / name, detail::checkpoint_format).tensors;
+  };
+  const auto moved = stored("moves.checkpoint"), stayed = stored("stays.checkpoint");
+  REQUIRE(moved.size() == stayed.size());
+  for (std::size_t i = 0; i < moved.size(); ++i) {
+    INFO(moved[i].name);
+    CHECK(difference(moved[i].values, stayed[i].values) < 0.01);
+  }
+  CHECK(Recognizer::load<TinyNet, B>(fixture("v1.safetensors")).read(draw_digits("205 348")).text == "205 348");
+}
