@@ -1,4 +1,4 @@
-# find_package(ductus [COMPONENTS core ductus precompiled render]). Without components, it asks for ductus::ductus.
+# find_package(ductus [COMPONENTS core ductus precompiled render openfst]). Without components, it asks for ductus::ductus.
 
 include(${CMAKE_CURRENT_LIST_DIR}/ductusDependencies.cmake)
 set(DUCTUS_ARCH native CACHE STRING "The -march of everything that uses Ductus; empty leaves the flags alone")
@@ -17,6 +17,10 @@ endforeach()
 
 if(TARGET ductus::ductus AND NOT TARGET ductus::precompiled)
   include(${CMAKE_CURRENT_LIST_DIR}/ductusPrecompiled.cmake)
+endif()
+
+if(TARGET ductus::ductus AND ductus_openfst_FOUND AND NOT TARGET ductus::openfst)
+  include(${CMAKE_CURRENT_LIST_DIR}/ductusOpenFst.cmake)
 endif()
 
 if(NOT ductus_FIND_COMPONENTS)

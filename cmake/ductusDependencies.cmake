@@ -10,17 +10,24 @@ set(ductus_core_FOUND TRUE)
 find_package(PkgConfig QUIET)
 if(PkgConfig_FOUND)
   pkg_check_modules(ductus_files QUIET IMPORTED_TARGET GLOBAL libpng libjpeg libtiff-4>=4.5 jsoncpp libutf8proc
-                    pugixml)
+                    pugixml zlib)
   pkg_check_modules(ductus_fonts QUIET IMPORTED_TARGET GLOBAL freetype2 harfbuzz)
 endif()
 
+find_path(DUCTUS_FST_INCLUDE_DIR fst/vector-fst.h)
+find_library(DUCTUS_FST_LIBRARY fst)
+
+set(ductus_openfst_FOUND FALSE)
 set(ductus_ductus_FOUND FALSE)
 set(ductus_render_FOUND FALSE)
 if(ductus_files_FOUND)
   set(ductus_ductus_FOUND TRUE)
+  if(DUCTUS_FST_INCLUDE_DIR AND DUCTUS_FST_LIBRARY)
+    set(ductus_openfst_FOUND TRUE)
+  endif()
   if(ductus_fonts_FOUND)
     set(ductus_render_FOUND TRUE)
   endif()
 endif()
-set(ductus_needs "ductus::ductus needs pkg-config, libpng, libjpeg, libtiff 4.5, JsonCpp, pugixml and utf8proc, \
-and ductus::render also FreeType and HarfBuzz")
+set(ductus_needs "ductus::ductus needs pkg-config, libpng, libjpeg, libtiff 4.5, JsonCpp, pugixml, zlib and utf8proc, \
+ductus::render also FreeType and HarfBuzz, and ductus::openfst also OpenFst")

@@ -3,11 +3,11 @@
 set -euo pipefail
 
 packages=(g++ cmake ninja-build pkg-config libeigen3-dev libxtensor-dev libxsimd-dev libpng-dev libjpeg-dev
-  libtiff-dev libjsoncpp-dev libpugixml-dev libutf8proc-dev libfreetype-dev libharfbuzz-dev)
+  libtiff-dev libjsoncpp-dev libpugixml-dev libutf8proc-dev libfreetype-dev libharfbuzz-dev zlib1g-dev libfst-dev)
 for group in "$@"; do
   case $group in
     quickstart) packages+=(fonts-dancingscript fonts-comic-neue) ;;
-    tests) packages+=(doctest-dev libboost-context-dev fonts-dejavu-core) ;;
+    tests) packages+=(doctest-dev libboost-context-dev libfst-tools fonts-dejavu-core) ;;
     benchmarks) packages+=(libbenchmark-dev libdnnl-dev python3-venv time) ;;
     lint) packages+=(clang-19 clang-format-19 clang-tidy-19 libclang-rt-19-dev shellcheck python3-venv) ;;
     *)

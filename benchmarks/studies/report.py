@@ -20,29 +20,32 @@ RESAMPLES = 10_000
 
 @dataclass(frozen=True)
 class Score:
-    cer: float
+    rate: float
     resampled: list[float]
     """On lines drawn with replacement: the same draws for every model, so that differences are paired."""
 
     def __str__(self) -> str:
         low, high = percentile(self.resampled, [2.5, 97.5])
-        return f"{self.cer:.1f} ({low:.1f} to {high:.1f})"
+        return f"{self.rate:.1f} ({low:.1f} to {high:.1f})"
 
     def change_from(self, baseline: "Score") -> str:
         low, high = percentile(100 * (array(self.resampled) / array(baseline.resampled) - 1), [2.5, 97.5])
-        return f"{100 * (self.cer / baseline.cer - 1):+.0f}% ({low:+.0f} to {high:+.0f})"
+        return f"{100 * (self.rate / baseline.rate - 1):+.0f}% ({low:+.0f} to {high:+.0f})"
 
 
 def output_of(*command: str | Path) -> str:
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
 
 
-def score(tool: Path, model: Path, lines: Path) -> Score:
+def score(tool: Path, model: Path, lines: Path, by_words: bool = False) -> Score:
+    """The CER of the best path, or the WER with the model's language model."""
     rows = lines.read_text(encoding="utf-8").splitlines()
     truths = [unicodedata.normalize("NFC", " ".join(row.split("\t")[1].split())) for row in rows]
-    read = output_of(tool, "read", lines, "-m", model, "--no-lm").splitlines()
-    errors = array([Levenshtein.distance(truth, text) for truth, text in zip(truths, read, strict=True)])
-    lengths = array([len(truth) for truth in truths])
+    read = output_of(tool, "read", lines, "-m", model, *([] if by_words else ["--no-lm"])).splitlines()
+    units = str.split if by_words else list
+    pairs = [(units(truth), units(text)) for truth, text in zip(truths, read, strict=True)]
+    errors = array([Levenshtein.distance(truth, text) for truth, text in pairs])
+    lengths = array([len(truth) for truth, _ in pairs])
     drawn = default_rng(1).integers(len(rows), size=(RESAMPLES, len(rows)))
     return Score(100 * errors.sum() / lengths.sum(), list(100 * errors[drawn].sum(1) / lengths[drawn].sum(1)))
 
@@ -73,13 +76,32 @@ def print_errors(tool: Path, data: Path, study: Study, models: dict[Run, Path]) 
     rows = {run: [run.label] for run in models}
     for split in ("valid", "test"):
         scores = {run: score(tool, model, data / f"{split}.tsv") for run, model in models.items()}
-        stated = json.loads(output_of(tool, "eval", data / f"{split}.tsv", "-m", models[baseline], "--json"))
-        if abs(stated["cer"] - scores[baseline].cer) > 0.01:
+        stated = json.loads(
+            output_of(tool, "eval", data / f"{split}.tsv", "-m", models[baseline], "--json", "--no-lm")
+        )
+        if abs(stated["cer"] - scores[baseline].rate) > 0.01:
             raise RuntimeError(f"this script and `ductus eval` disagree on the CER of {split}.tsv")
         for run, row in rows.items():
             row += [str(scores[run]), "" if run == baseline else scores[run].change_from(scores[baseline])]
     header = ["Run", "Valid CER", "Change", "Test CER", "Change", *(f"Paper: {name}" for name in study.corpora)]
     print_table(header, [row + paper_cells(run, baseline) for run, row in rows.items()])
+
+
+def print_decoded(tool: Path, data: Path, study: Study, models: dict[Run, Path], folder: Path) -> None:
+    """Each network gets the same character model, of all the training text, with weights tuned for that network."""
+    language_model = folder / "characters.arpa"
+    output_of(tool, "lm", "build", data / "train.tsv", "--unit", "char", "--order", "7", "-o", language_model)
+    tuned = {run: model.with_suffix(".tuned") for run, model in models.items()}
+    for run, model in models.items():
+        if not tuned[run].exists():
+            output_of(tool, "tune", data / "valid.tsv", "-m", model, "--lm", language_model, "-o", tuned[run])
+    baseline = next(run for run in models if run.name == study.baseline)
+    rows = {run: [run.label] for run in models}
+    for split in ("valid", "test"):
+        scores = {run: score(tool, model, data / f"{split}.tsv", by_words=True) for run, model in tuned.items()}
+        for run, row in rows.items():
+            row += [str(scores[run]), "" if run == baseline else scores[run].change_from(scores[baseline])]
+    print_table(["Run", "Valid WER", "Change", "Test WER", "Change"], list(rows.values()))
 
 
 def print_training(tool: Path, models: dict[Run, Path]) -> None:
@@ -116,4 +138,5 @@ def report(tool: Path, data: Path, study: Study, folder: Path) -> None:
     models = {run: folder / f"{run.name}.safetensors" for run in study.runs}
     print_errors(tool, data, study, models)
     print_training(tool, models)
+    print_decoded(tool, data, study, models, folder)
     draw_curves(models, folder / "curves.svg")

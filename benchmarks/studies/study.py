@@ -20,6 +20,7 @@ def train(tool: Path, data: Path, study: Study, run: Run, folder: Path) -> None:
     """One thread a run and one run a CPU is quicker than the runs in turn on all CPUs."""
     command = [str(tool), "train", str(folder / "part.tsv"), "--valid", str(data / "valid.tsv"), *run.flags]
     command += ["--epochs", str(study.epochs), "--seed", "1", "--augment", "0", "--threads", "1", "--resume"]
+    command += ["--no-lm"]  # the report gives every network the same one
     log = folder / f"{run.name}.log"
     print(f"training {run.label}; see {log}", file=sys.stderr)
     with log.open("a") as output:

@@ -1,5 +1,8 @@
-// The whole library but for two heavy parts: testing/check_gradients.hpp (Eigen) and image/render.hpp (fonts).
+// The whole library but for three heavy parts: testing/check_gradients.hpp (Eigen), image/render.hpp (fonts) and
+// decode/build_graph.hpp (OpenFst).
 #pragma once
 
 #include <ductus/app/run_trainer.hpp>
 #include <ductus/core.hpp>
+#include <ductus/io/npy.hpp>
+#include <ductus/lm/perplexity.hpp>

@@ -1,10 +1,8 @@
 // The command line, in real processes: this program acts as a tool whose default network is `TinyNet`.
-#include <sys/wait.h>
-
 #include <ductus/app/run_tool.hpp>
 
-#include "support/digits.hpp"
 #include "support/hooks.hpp"
+#include "support/shell.hpp"
 
 namespace {
 
@@ -12,47 +10,11 @@ const auto tool_installed = support::tool = [](int argc, char** argv) {
   return run_tool(argc, argv, {Architecture::of<TinyNet>(), Architecture::of<TinyWindowNet>("window")});
 };
 
-struct Shell {
-  TempFolder folder;
-  std::string list = write_digits(folder, "lines", 30);
-  std::string model = " -m '" + fixture("v1.safetensors") + "'";
-  std::string out, err;
-
-  /// Runs in the folder. `before` is for the shell.
-  pid_t start(const std::string& arguments, const std::string& before = "") const {
-    const std::string command =
-        detail::concat("cd '", folder.path, "'; ", before, " DUCTUS_ACT_AS_TOOL=1 exec '",
-                       std::filesystem::read_symlink("/proc/self/exe"), "' >out 2>err ", arguments);
-    const pid_t child = fork();
-    if (child == 0) _exit(execl("/bin/sh", "sh", "-c", command.c_str(), nullptr));
-    REQUIRE(child > 0);
-    return child;
-  }
-
-  int finish(pid_t child) {
-    int status = 0;
-    waitpid(child, &status, 0);
-    out = file("out");
-    err = file("err");
-    return WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status);
-  }
-
-  int run(const std::string& arguments, const std::string& before = "") { return finish(start(arguments, before)); }
-  std::string file(const std::string& name) const { return detail::read_file(folder / name); }
-
-  /// Sends `signal` once the run has written its first checkpoint.
-  int interrupt(const std::string& arguments, const std::string& checkpoint, int signal) {
-    const pid_t child = start(arguments);
-    for (int waits = 0; waits < 60000 && !detail::file_exists(folder / checkpoint); ++waits) usleep(1000);
-    kill(child, signal);
-    return finish(child);
-  }
-};
-
 }  // namespace
 
 TEST_CASE_FIXTURE(Shell, "each command's help has an example") {
-  for (const std::string command : {"train", "read", "eval", "info", "show", "synth"}) {
+  for (const std::string command : {"train", "read", "eval", "tune", "info", "show", "synth", "lm build",
+                                    "lm score", "lm convert", "graph", "decode"}) {
     CHECK(run(command + " --help") == 0);
     check_has(out, "Example:");
   }

@@ -21,6 +21,8 @@ echo 7205 >unseen.txt
 
 [[ $("$bin/own_loop") == "3 1 1 2 " ]]
 
+[[ $("$bin/own_language_model") == $'best path: 1B97\nwith the model: 1897' ]]
+
 "$bin/own_policies"
 "$bin/own_layer"
 

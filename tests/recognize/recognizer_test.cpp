@@ -27,6 +27,25 @@ TEST_CASE("a model of format version 2 reads through its stored window") {
   CHECK(std::abs(line.words[1].box.x - digit_margin - 4 * digit_pitch) <= 5);
 }
 
+TEST_CASE("a model of format version 3 reads with its stored language model and places each character") {
+  auto recognizer = Recognizer::load<TinyNet>(fixture("v3.safetensors"));
+  recognizer.decoding.search.count = 3;
+  recognizer.decoding.search.beam = 30;
+  const Transcription line = recognizer.read(draw_digits("908 2345"));
+  REQUIRE(line.text == "908 2345");
+  REQUIRE(line.alternatives.size() == 3);
+  CHECK(line.alternatives[0].text == line.text);
+  CHECK(line.alternatives[0].language < 0);
+  CHECK(line.alternatives[1].total < line.alternatives[0].total);
+  for (Index i = 0; i < 4; ++i) {
+    const Box box = line.words[1].characters.at(i).box;
+    const Index middle = digit_margin + (4 + i) * digit_pitch + 6;
+    CHECK(std::abs(box.x + box.width / 2 - middle) <= digit_pitch / 2);
+  }
+  CHECK(Recognizer::load<TinyNet>(fixture("v3.safetensors"), {.language_model = false}).decoding.decoder ==
+        nullptr);
+}
+
 TEST_CASE("lines read alike alone and together and bare paper reads as nothing") {
   auto recognizer = Recognizer::load<TinyNet>(fixture("v1.safetensors"));
   const std::vector<Image> images{draw_digits("22 8403"), white_image(300, 40), white_image(1, 1),

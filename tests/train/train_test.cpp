@@ -46,6 +46,30 @@ TEST_CASE_FIXTURE(Training, "training holds lines out and keeps the best model w
   CHECK(read("9435 8020") == "9435 8020");
 }
 
+TEST_CASE_FIXTURE(Training,
+                  "the stored language model has the training and the extra text but none that is held out") {
+  const auto stored = [&] { return detail::ModelFile::load(options.output).language; };
+  const auto knows = [&](const char* character) {
+    const NgramModel model = stored().characters.value();  // NOLINT(*-unchecked-optional-access)
+    return model.token(character) != model.unknown();
+  };
+  options.epochs = 1;
+  options.valid = {write_digits(folder, "valid", 5, "17")};
+  options.text = {folder.write("text", "20 x6 x")};
+  CHECK(run().cer_with_language_model.has_value());
+  check_has(heard.notes, "cannot spell 2 of the 3 words of");
+  CHECK((knows("9") && knows("x") && !knows("7")));
+  CHECK(stored().search.priors.size() == 9);
+
+  options.from = folder.write("start", model());
+  options.text.clear();
+  run();
+  CHECK(knows("x"));
+  options.language_model = false;
+  run();
+  CHECK(stored().empty());
+}
+
 TEST_CASE_FIXTURE(Training, "a network that reads sequences trains on stacked columns") {
   using Net = Chain<Blstm<16, Before>, Classes>;
   recipe().front_end.stack = 2;

@@ -29,6 +29,14 @@ struct Flag {
   char letter = 0;
 };
 
+template <std::size_t... Sizes>
+constexpr auto joined(const std::array<Flag, Sizes>&... lists) {
+  std::array<Flag, (Sizes + ...)> all{};
+  auto end = all.begin();
+  ((end = std::copy(lists.begin(), lists.end(), end)), ...);
+  return all;
+}
+
 inline void print(const std::string& text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     fail("cannot write the output: ", system_reason());
@@ -48,12 +56,6 @@ inline auto skip_and_fail(int& status) {
 inline std::string padded(std::string text, std::size_t width) {
   text.resize(std::max(width, text.size() + 1), ' ');
   return text;
-}
-
-inline std::string fixed(double value, int decimals) {
-  std::array<char, 48> digits{};
-  std::snprintf(digits.data(), digits.size(), "%.*f", decimals, value);
-  return digits.data();
 }
 
 template <class T>
@@ -184,6 +186,7 @@ inline constexpr Flag threads_flag{"threads", "N", "threads to use (default: one
 inline constexpr Flag backend_flag{"backend", "cpu|cuda", "where to compute: on the CPU, or on an NVIDIA GPU"};
 
 inline constexpr Flag model_flag{"model", "MODEL", "the model to read with", 'm'};
+inline constexpr Flag text_flag{"text", "FILE", "more text for the stored character model; may be repeated"};
 inline constexpr Flag net_flag{"net", "NAME", "the network, from the list below (default: the first)"};
 inline constexpr Flag dpi_flag{"dpi", "N",
                                "the images' resolution, for pham2014 (default: judged from the writing)"};
@@ -192,6 +195,17 @@ inline float dpi_of(const Arguments& arguments) {
   return static_cast<float>(arguments.number<double>("dpi", 0, 20, 4800));
 }
 inline int threads_of(const Arguments& arguments) { return arguments.number("threads", 0, 1, 1024); }
+
+/// `--output`, once it is known to be writable, and none of the inputs or of the files that `flags` name.
+inline Path output_of(const Arguments& arguments, std::initializer_list<const char*> flags = {}) {
+  Path output = arguments.text("output");
+  std::vector<Path> inputs = arguments.inputs();
+  for (const char* flag : flags) {
+    for (const std::string& value : arguments.all(flag)) inputs.emplace_back(value);
+  }
+  prepare_output(output, inputs);
+  return output;
+}
 
 inline std::string names_of(const std::vector<Architecture>& known, const char* separator) {
   std::string names;

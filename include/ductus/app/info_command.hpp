@@ -100,6 +100,11 @@ inline int run_info(const Arguments& arguments, const std::vector<Architecture>&
                            fixed(number_field(model.training, "epochs"), 1), " epochs, ",
                            text_field(model.training, "optimizer"), ", seed ", text_field(model.training, "seed")));
     row("validation CER", fixed(number_field(model.training, "valid_cer"), 2) + "%");
+    language_models(model.language, [&](std::string_view name, const std::optional<NgramModel>& stored) {
+      if (stored) row(name.ends_with("rescorer") ? "rescoring" : "language model", describe(*stored));
+    });
+    if (!model.language.graph.empty()) row("graph", concat(model.language.graph.size(), " bytes"));
+    row("search", model.language.empty() ? "best path" : describe(model.language.search));
   });
   if (!picture.empty())
     save_png(picture, naming(arguments.inputs()[0].string(), [&] { return first_weights(model); }));

@@ -1,21 +1,48 @@
 // `ductus read` and `ductus eval`.
 #pragma once
 
-#include <ductus/app/command.hpp>
+#include <ductus/app/results.hpp>
+#include <ductus/app/search_flags.hpp>
 #include <ductus/io/line_list.hpp>
 #include <ductus/recognize/recognizer.hpp>
 #include <ductus/text/error_rate.hpp>
 
 namespace ductus::detail {
 
-inline constexpr Flag no_lm_flag{"no-lm", nullptr, "use no language model (the default)"};
+inline Recognizer open_recognizer(const Arguments& arguments, const std::vector<Architecture>& known) {
+  check_search_flags(arguments);
+  Recognizer recognizer(arguments.text("model"), known, {threads_of(arguments), dpi_of(arguments), false});
+  recognizer.decoding = decoding_of(arguments, recognizer.language(), recognizer.alphabet());
+  return recognizer;
+}
+
+/// A search can fail on one line, as an exact one that gives up does. The others are then read without it.
+inline std::vector<Transcription> read_loaded(Recognizer& recognizer, std::span<LoadedLine> loaded,
+                                              std::span<const LineSource> sources) {
+  std::vector<NormalLine> good;
+  for (LoadedLine& line : loaded) {
+    if (line.problem.empty()) good.push_back(std::move(line.line));
+  }
+  try {
+    return recognizer.read(good);
+  } catch (const SearchFailure&) {
+    std::vector<Transcription> results;
+    const NormalLine* next = good.data();
+    for (std::size_t i = 0; i < loaded.size(); ++i) {
+      try {
+        if (loaded[i].problem.empty()) results.push_back(recognizer.read(std::span(next++, 1))[0]);
+      } catch (const SearchFailure& failure) {
+        loaded[i].problem = concat(sources[i].origin, sources[i].image, ": ", failure.what());
+      }
+    }
+    return results;
+  }
+}
 
 /// Reads the inputs a few lines at a time, and calls `take` in their order, with null for a line whose image
 /// cannot be used. Returns the exit status.
-inline int read_inputs(const Arguments& arguments, const std::vector<Architecture>& known, Texts texts,
+inline int read_inputs(const Arguments& arguments, Recognizer& recognizer, Texts texts,
                        const std::function<void(const LineSource&, const Transcription*)>& take) {
-  const RecognizerOptions options{threads_of(arguments), dpi_of(arguments)};
-  Recognizer recognizer(arguments.text("model"), known, options);
   int status = exit_success;
   const Complaint complain = skip_and_fail(status);
   const std::vector<LineSource> sources = find_lines(arguments.inputs(), texts, complain);
@@ -24,11 +51,7 @@ inline int read_inputs(const Arguments& arguments, const std::vector<Architectur
   for (std::span<const LineSource> rest = sources; !rest.empty();) {
     std::vector<LoadedLine> loaded(std::min(std::ssize(rest), 64 * pool.size()));
     pool.run(std::ssize(loaded), [&](Index i, Index) { loaded[i] = LoadedLine(rest[i], recognizer.front_end()); });
-    std::vector<NormalLine> good;
-    for (LoadedLine& line : loaded) {
-      if (line.problem.empty()) good.push_back(std::move(line.line));
-    }
-    const std::vector<Transcription> results = recognizer.read(good);
+    const std::vector<Transcription> results = read_loaded(recognizer, loaded, rest);
     const Transcription* next = results.data();
     for (std::size_t i = 0; i < loaded.size(); ++i) {
       if (!loaded[i].problem.empty()) complain(loaded[i].problem);
@@ -39,55 +62,22 @@ inline int read_inputs(const Arguments& arguments, const std::vector<Architectur
   return status;
 }
 
-/// A file's name need not be UTF-8, but JSON must be.
-inline std::string valid_utf8(std::string_view bytes) {
-  std::string text;
-  while (!bytes.empty()) {
-    utf8proc_int32_t c = 0;
-    const Index length = utf8proc_iterate(as_bytes(bytes), std::ssize(bytes), &c);
-    text += length > 0 ? bytes.substr(0, length) : "\uFFFD";
-    bytes.remove_prefix(std::max<Index>(length, 1));
-  }
-  return text;
-}
-
-inline std::string line_json(const std::string& id, const Transcription& line) {
-  Json::Value json;
-  json["id"] = valid_utf8(id);
-  json["text"] = line.text;
-  json["confidence"] = line.confidence;
-  Json::Value& words = json["words"] = Json::Value(Json::arrayValue);
-  for (const Word& word : line.words) {
-    Json::Value& entry = words.append({});
-    entry["text"] = word.text;
-    entry["confidence"] = word.confidence;
-    entry["box"]["x"] = Json::Int64{word.box.x};
-    entry["box"]["y"] = Json::Int64{word.box.y};
-    entry["box"]["width"] = Json::Int64{word.box.width};
-    entry["box"]["height"] = Json::Int64{word.box.height};
-  }
-  return to_json(json, 4);
-}
-
 inline int run_read(const Arguments& arguments, const std::vector<Architecture>& known) {
-  const std::string format = arguments.choice("format", "text|tsv|json");
-  bool first = true;
+  ResultPrinter printer(arguments);
+  Recognizer recognizer = open_recognizer(arguments, known);
   const int status =
-      read_inputs(arguments, known, Texts::ignored, [&](const LineSource& source, const Transcription* line) {
-        // Plain text has no ids, so a failed line keeps its row to leave the later ones in place.
-        if (format == "text") print(line != nullptr ? line->text + "\n" : "\n");
-        if (line == nullptr) return;
-        if (format == "tsv") print(concat(source.id, "\t", line->text, "\n"));
-        if (format == "json") print((std::exchange(first, false) ? "[\n" : ",\n") + line_json(source.id, *line));
+      read_inputs(arguments, recognizer, Texts::ignored, [&](const LineSource& source, const Transcription* line) {
+        printer.add(source.id, line, recognizer.alphabet(), recognizer.decoding.search);
       });
-  if (format == "json") print(first ? "[]\n" : "\n]\n");
+  printer.finish();
   return status;
 }
 
 inline int run_eval(const Arguments& arguments, const std::vector<Architecture>& known) {
+  Recognizer recognizer = open_recognizer(arguments, known);
   ErrorRates errors;
   const int status =
-      read_inputs(arguments, known, Texts::needed, [&](const LineSource& source, const Transcription* line) {
+      read_inputs(arguments, recognizer, Texts::needed, [&](const LineSource& source, const Transcription* line) {
         if (line != nullptr) errors.add(source.text, line->text);
       });
   if (errors.lines == 0) fail("none of the lines could be read");
@@ -111,13 +101,9 @@ inline int run_eval(const Arguments& arguments, const std::vector<Architecture>&
   return status;
 }
 
-inline constexpr std::array read_flags{
-    model_flag,
-    Flag{"format", "text|tsv|json", "the text; path, tab and text; or also confidences and word boxes"},
-    no_lm_flag,
-    dpi_flag,
-    threads_flag,
-    backend_flag};
+inline constexpr std::array machine_flags{dpi_flag, threads_flag, backend_flag};
+inline constexpr auto read_flags =
+    joined(std::array{model_flag}, result_flags, language_flags, weight_flags, machine_flags);
 
 inline constexpr Command read_command{
     "read",
@@ -129,8 +115,8 @@ inline constexpr Command read_command{
     read_flags,
     run_read};
 
-inline constexpr std::array eval_flags{
-    model_flag, Flag{"json", nullptr, "print one JSON object"}, no_lm_flag, dpi_flag, threads_flag, backend_flag};
+inline constexpr auto eval_flags = joined(std::array{model_flag, Flag{"json", nullptr, "print one JSON object"}},
+                                          language_flags, weight_flags, machine_flags);
 
 inline constexpr Command eval_command{
     "eval",

@@ -5,6 +5,7 @@
 #include <ductus/app/read_commands.hpp>
 #include <ductus/app/show_command.hpp>
 #include <ductus/app/train_command.hpp>
+#include <ductus/app/tune_command.hpp>
 #include <ductus/core/version.hpp>
 
 namespace ductus {
@@ -32,12 +33,16 @@ struct Program {
         print(first == "--version" ? concat("ductus ", version, "\n") : overview(name));
         return exit_success;
       }
-      const auto found = std::find_if(commands.begin(), commands.end(),
-                                      [&](const Command& command) { return first == command.name; });
-      if (found == commands.end() && !trains_by_default) throw Misuse(concat("unknown command '", first, "'"));
+      const std::string_view second = words.size() > 2 ? words[2] : "";
+      const std::string both = concat(first, " ", second);
+      const auto found = std::find_if(commands.begin(), commands.end(), [&](const Command& command) {
+        return first == command.name || both == command.name;
+      });
+      if (found == commands.end() && !trains_by_default) return explain_unknown(first, second, name);
       const Command& command = found == commands.end() ? train_command : *found;
       called = concat(name, " ", command.name);
-      return run_command(command, Arguments(words.subspan(found == commands.end() ? 0 : 1), command.flags), name);
+      const std::size_t named = found == commands.end() ? 0 : both == command.name ? 2 : 1;
+      return run_command(command, Arguments(words.subspan(named), command.flags), name);
     } catch (const Misuse& misuse) {
       print_error(concat(called, ": ", misuse.what(), "\nSee '", called, " --help'."));
       return exit_misuse;
@@ -50,6 +55,19 @@ struct Program {
   }
 
  private:
+  /// `first` may be a word that several commands start with.
+  int explain_unknown(std::string_view first, std::string_view second, const std::string& name) const {
+    std::string group;
+    for (const Command& command : commands) {
+      if (std::string_view(command.name).starts_with(concat(first, " ")))
+        group += concat(group.empty() ? "'" : ", '", command.name, "'");
+    }
+    if (group.empty()) throw Misuse(concat("unknown command '", first, "'"));
+    if (second != "--help" && second != "-h") throw Misuse(concat("the commands of '", first, "' are ", group));
+    print(overview(name));
+    return exit_success;
+  }
+
   int run_command(const Command& command, const Arguments& arguments, const std::string& name) const {
     if (arguments.has("help")) {
       print(command.help(name));
@@ -67,7 +85,7 @@ struct Program {
   std::string overview(const std::string& name) const {
     std::string text =
         concat("Handwritten text recognition.\n\nUsage: ", name, " COMMAND [options]\n\nCommands:\n");
-    for (const Command& command : commands) text += concat("  ", padded(command.name, 8), command.summary, "\n");
+    for (const Command& command : commands) text += concat("  ", padded(command.name, 12), command.summary, "\n");
     text += "\nExamples:\n";
     for (const Command& command : commands)
       text += concat("  ", name, " ", command.name, " ", command.example, "\n");
@@ -78,7 +96,8 @@ struct Program {
 /// A template only so that its instantiation can be left to a library.
 template <class = void>
 int trainer_main(std::vector<Architecture> known, int argc, char** argv) {
-  static constexpr std::array commands{train_command, read_command, eval_command, info_command, show_command};
+  static constexpr std::array commands{train_command, read_command, eval_command,
+                                       tune_command,  info_command, show_command};
   return Program{commands, std::move(known), true}.run(argc, argv);
 }
 
@@ -88,8 +107,8 @@ extern template int trainer_main<>(std::vector<Architecture>, int, char**);
 
 }  // namespace detail
 
-/// The body of `main` for a program with the tool's `train`, `read`, `eval`, `info` and `show`, for models of
-/// `Net`. The word `train` may be left out. With several back ends, `--backend` chooses, and the first is the
+/// The body of `main` for a program with the tool's `train`, `read`, `eval`, `tune`, `info` and `show`, for models
+/// of `Net`. The word `train` may be left out. With several back ends, `--backend` chooses, and the first is the
 /// default.
 template <class Net, Backend B = Cpu, Backend... Others>
 int run_trainer(int argc, char** argv) {

@@ -14,6 +14,8 @@ inline constexpr std::array train_flags{
     net_flag,
     Flag{"recipe", "quick|paper", "the modern way to train the network (the default), or its paper's"},
     Flag{"from", "MODEL", "start from a trained model; new characters are added"},
+    text_flag,
+    Flag{"no-lm", nullptr, "store no language model"},
     Flag{"resume", nullptr, "go on from MODEL.checkpoint, or start afresh if there is none"},
     Flag{"seed", "N", "for weights, order, distortions and dropout (default: 1)"},
     threads_flag,
@@ -94,6 +96,9 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
         "each");
   }
   for (const std::string& valid : arguments.all("valid")) options.valid.emplace_back(valid);
+  for (const std::string& text : arguments.all("text")) options.text.emplace_back(text);
+  options.language_model = !arguments.has("no-lm");
+  if (!options.language_model && !options.text.empty()) throw Misuse("--no-lm and --text exclude each other");
   if (arguments.has("seed")) options.seed = arguments.number<std::uint64_t>("seed", 1, 0, UINT64_MAX);
   const Architecture& architecture = choose_architecture(arguments, options, known);
   options.recipe = adjust_recipe(arguments, choose_recipe(arguments, architecture));
@@ -107,7 +112,11 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
   if (result.best_cer >= 80)
     display.note("the model reads next to nothing; it needs more time or lines, or a lower learning rate");
   if (result.skipped > 0) display.note(concat("inputs skipped, each named above: ", result.skipped));
-  print(concat(options.output, ": validation CER ", fixed(result.best_cer.value_or(100), 2), "%\n"));
+  print(concat(options.output, ": validation CER ", fixed(result.best_cer.value_or(100), 2), "%",
+               result.cer_with_language_model
+                   ? concat(", or ", fixed(*result.cer_with_language_model, 2), "% with its language model")
+                   : "",
+               "\n"));
   return result.skipped > 0 ? exit_failure : exit_success;
 }
 

@@ -70,6 +70,12 @@ template <class... Parts>
   return Piece::join({parts...});
 }
 
+inline std::string fixed(double value, int decimals) {
+  std::array<char, 48> digits{};
+  std::snprintf(digits.data(), digits.size(), "%.*f", decimals, value);
+  return digits.data();
+}
+
 /// Throws an `Error` whose message is the `parts`, joined.
 template <class... Parts>
 [[noreturn, gnu::always_inline]] inline void fail(const Parts&... parts) {

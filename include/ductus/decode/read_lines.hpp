@@ -1,7 +1,7 @@
 // The one path from normalised lines to text, which validation, `eval` and `read` share.
 #pragma once
 
-#include <ductus/decode/transcription.hpp>
+#include <ductus/decode/decoding.hpp>
 #include <ductus/image/framer.hpp>
 #include <ductus/net/network.hpp>
 
@@ -14,7 +14,8 @@ inline bool is_bare(const NormalLine& line) { return *std::max_element(line.ink.
 using PosteriorsHook = std::function<void(Index line, Matrix<const float> posteriors)>;
 
 inline std::vector<Transcription> read_lines(Network& network, const Alphabet& alphabet, const FrontEnd& front_end,
-                                             std::span<const NormalLine> lines, const PosteriorsHook& hook = {}) {
+                                             std::span<const NormalLine> lines, const PosteriorsHook& hook = {},
+                                             const Decoding& decoding = {}) {
   // The papers' lines are larger, and their recurrent layers need several in a batch to run at speed.
   const Index budget = (front_end.steps ? 500'000 : 160'000) * network.pool().size();
   const Index count = std::ssize(lines);
@@ -32,8 +33,7 @@ inline std::vector<Transcription> read_lines(Network& network, const Alphabet& a
     network.pool().run(end - first, [&](Index i, Index) {
       if (hook) hook(first + i, posteriors[i]);
       if (is_bare(lines[first + i])) return;
-      results[first + i] =
-          transcribe(best_path(posteriors[i], blank_class), alphabet, lines[first + i], posteriors[i].rows);
+      results[first + i] = decoding.transcribe(posteriors[i], alphabet, &lines[first + i]);
     });
   }
   return results;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/decode/best_path.hpp>
+#include <ductus/decode/lattice.hpp>
 #include <ductus/image/front_end.hpp>
 #include <ductus/text/alphabet.hpp>
 #include <ductus/text/unicode.hpp>
@@ -9,16 +10,30 @@
 
 namespace ductus {
 
+struct Character {
+  std::string text;
+  float confidence = 0;  ///< its highest probability in its frames
+  Box box;               ///< around its ink, up to the emptiest columns before its neighbours' frames
+};
+
 struct Word {
   std::string text;
   float confidence = 0;  ///< the product of its characters' probabilities
   Box box;               ///< around its ink, in the image
+  std::vector<Character> characters{};
+};
+
+struct Alternative : Scores {
+  std::string text;
+  double total = 0;
 };
 
 struct Transcription {
   std::string text;      ///< UTF-8, as `normalize_text` gives it
   float confidence = 1;  ///< the mean of its words' confidences
   std::vector<Word> words;
+  std::vector<Alternative> alternatives{};  ///< from a search: as many as were asked for, starting with `text`
+  Lattice lattice{};                        ///< if that was asked for
 };
 
 namespace detail {
@@ -45,7 +60,7 @@ inline Box box_of(const NormalLine& line, Index first, Index end) {
           std::clamp<Index>(std::lround(bottom) + 1, y + 1, line.source.height) - y};
 }
 
-/// Where two words part: in the widest, emptiest place among the columns [first, end).
+/// Where two words or characters part: in the widest, emptiest place among the columns [first, end).
 inline Index gap_between(const NormalLine& line, Index first, Index end) {
   constexpr Index radius = 2;
   Index best = first;
@@ -61,29 +76,60 @@ inline Index gap_between(const NormalLine& line, Index first, Index end) {
   return best;
 }
 
+/// Where frames lie on a line. With no line, each frame is one pixel.
+struct Columns {
+  const NormalLine* line;
+  Index frames;
+
+  Index width() const { return line != nullptr ? line->size.width : frames; }
+  Index of(Index frame) const { return frame * width() / frames; }
+  Index gap(const Emission& before, const Emission& after) const {
+    const Index first = of(before.end_frame), end = of(after.first_frame + 1);
+    return line != nullptr ? gap_between(*line, first, end) : (first + end - 1) / 2;
+  }
+  Box box(Index first, Index end) const {
+    first = std::min(first, width() - 1);
+    end = std::max(end, first + 1);
+    return line != nullptr ? box_of(*line, first, end) : Box{first, 0, end - first, 1};
+  }
+};
+
+/// The word of `path`, which lies within the columns [left, right).
+inline Word word_of(std::span<const Emission> path, const Alphabet& alphabet, Columns columns, Index left,
+                    Index right) {
+  Word word{"", 1, {}};
+  word.characters.reserve(path.size());
+  for (std::size_t i = 0; i < path.size(); ++i) {
+    const Index end = i + 1 == path.size() ? right : std::clamp(columns.gap(path[i], path[i + 1]), left, right);
+    const char32_t c = alphabet.character(path[i].label);
+    word.characters.push_back(
+        {encode_utf8({&c, 1}), path[i].confidence, columns.box(std::min(left, right - 1), end)});
+    word.text += word.characters.back().text;
+    word.confidence *= path[i].confidence;
+    left = end;
+  }
+  word.text = encode_utf8(normalize_text(word.text));
+  return word;
+}
+
 /// `path` was decoded from `frames` frames that span `line`.
-inline Transcription transcribe(std::span<const Emission> path, const Alphabet& alphabet, const NormalLine& line,
+inline Transcription transcribe(std::span<const Emission> path, const Alphabet& alphabet, const NormalLine* line,
                                 Index frames) {
   const auto is_gap = [&](const Emission& emission) { return alphabet.character(emission.label) == U' '; };
-  const auto column = [&](Index frame) { return frame * line.size.width / frames; };
+  const Columns columns{line, frames};
   Transcription result;
   float total = 0;
   Index left = 0;
   for (auto at = std::find_if_not(path.begin(), path.end(), is_gap); at != path.end();) {
-    std::u32string text;
-    float confidence = 1;
-    for (; at != path.end() && !is_gap(*at); ++at) {
-      text += alphabet.character(at->label);
-      confidence *= at->confidence;
-    }
-    const Index after = column(std::prev(at)->end_frame);
-    at = std::find_if_not(at, path.end(), is_gap);
-    const Index gap = at == path.end() ? line.size.width : gap_between(line, after, column(at->first_frame + 1));
-    left = std::min(left, line.size.width - 1);
+    const std::span<const Emission> word(at, std::find_if(at, path.end(), is_gap));
+    at = std::find_if_not(at + std::ssize(word), path.end(), is_gap);
+    const Index gap = at == path.end() ? columns.width() : columns.gap(word.back(), *at);
+    left = std::min(left, columns.width() - 1);
     const Index right = std::max(gap, left + 1);
-    result.words.push_back({encode_utf8(normalize_text(encode_utf8(text))), confidence, box_of(line, left, right)});
+    result.words.push_back(word_of(word, alphabet, columns, left, right));
+    result.words.back().box = columns.box(left, right);
     result.text += (result.text.empty() ? "" : " ") + result.words.back().text;
-    total += confidence;
+    total += result.words.back().confidence;
     left = right;
   }
   if (!result.words.empty()) result.confidence = total / static_cast<float>(result.words.size());

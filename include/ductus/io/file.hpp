@@ -10,6 +10,7 @@
 #include <ductus/core/shape.hpp>
 #include <filesystem>
 #include <limits>
+#include <vector>
 
 namespace ductus {
 
@@ -44,20 +45,25 @@ class OpenFile {
 
 inline std::string system_reason() { return std::generic_category().message(errno); }
 
-/// The file's first `most` bytes.
-inline std::string read_file(const Path& path, std::size_t most = std::numeric_limits<std::size_t>::max()) {
-  const OpenFile file(path, O_RDONLY);
-  if (file.descriptor() < 0) fail(path, ": cannot open: ", system_reason());
+/// `path` only names the file in a message.
+inline std::string read_all(int descriptor, const Path& path, std::size_t most = std::string::npos) {
   std::string bytes;
   while (bytes.size() < most) {
     const std::size_t had = bytes.size();
     bytes.resize(std::min(most, had + 65536));
-    const Index got = ::read(file.descriptor(), bytes.data() + had, bytes.size() - had);
+    const Index got = ::read(descriptor, bytes.data() + had, bytes.size() - had);
     if (got < 0 && errno != EINTR) fail(path, ": cannot read: ", system_reason());
     bytes.resize(had + std::max<Index>(got, 0));
     if (got == 0) break;
   }
   return bytes;
+}
+
+/// The file's first `most` bytes.
+inline std::string read_file(const Path& path, std::size_t most = std::string::npos) {
+  const OpenFile file(path, O_RDONLY);
+  if (file.descriptor() < 0) fail(path, ": cannot open: ", system_reason());
+  return read_all(file.descriptor(), path, most);
 }
 
 inline bool file_exists(const Path& path) { return ::access(path.c_str(), F_OK) == 0; }
@@ -72,6 +78,17 @@ inline void check_writable(const Path& path) {
   }
   const Path folder = path.has_parent_path() ? path.parent_path() : Path(".");
   if (::access(folder.c_str(), W_OK | X_OK) != 0) fail(path, ": cannot write in ", folder, ": ", system_reason());
+}
+
+/// Makes the folder for `output`, and finds out before the work that it cannot or must not be written.
+inline void prepare_output(const Path& output, const std::vector<Path>& inputs) {
+  std::error_code ignored;  // `check_writable` gives the reason
+  if (output.has_parent_path()) std::filesystem::create_directories(output.parent_path(), ignored);
+  for (const Path& input : inputs) {
+    if (std::filesystem::equivalent(input, output, ignored))
+      fail(output, ": the output would overwrite this input");
+  }
+  check_writable(output);
 }
 
 inline void check_new_folder(const Path& folder) {
@@ -95,6 +112,13 @@ inline void write_file(const Path& path, std::string_view bytes, Durability dura
   const std::string reason = system_reason();
   ::unlink(partial.c_str());
   fail(path, ": cannot write: ", reason, file_exists(path) ? " (the earlier file is unchanged)" : "");
+}
+
+/// Copies a file that is about to be replaced, and returns a sentence that says so.
+inline std::string keep_earlier(const Path& path) {
+  const Path previous = with_suffix(path, ".previous");
+  write_file(previous, read_file(path));
+  return concat("the earlier ", path, " is kept as ", previous);
 }
 
 /// Runs `action`, and puts `place` in front of the message of any `Error`.

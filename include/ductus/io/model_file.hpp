@@ -5,6 +5,7 @@
 #include <ductus/core/parameters.hpp>
 #include <ductus/image/front_end.hpp>
 #include <ductus/io/front_end_fields.hpp>
+#include <ductus/io/language_setup.hpp>
 #include <ductus/net/network.hpp>
 #include <ductus/text/alphabet.hpp>
 #include <ductus/text/unicode.hpp>
@@ -16,7 +17,7 @@ struct FileFormat {
   const char* name;
   int version;
 };
-inline constexpr FileFormat model_format{"ductus-model", 2};
+inline constexpr FileFormat model_format{"ductus-model", 3};
 inline constexpr FileFormat checkpoint_format{"ductus-checkpoint", 2};
 
 /// Returns the file's version.
@@ -73,6 +74,7 @@ struct ModelFile {
   Json::Value dropout{Json::objectValue};   ///< each rule's rate, which some policies need in reading
   Json::Value training{Json::objectValue};  ///< how the weights came about
   std::vector<NamedTensor> tensors;
+  LanguageSetup language;
 
   /// The `--net` that it was trained as; files of version 1 do not say.
   std::string net() const { return training["net"].isString() ? training["net"].asString() : ""; }
@@ -98,12 +100,13 @@ struct ModelFile {
     file.metadata["front_end"] = to_json(front_end_json(front_end), 9);
     file.metadata["dropout"] = to_json(dropout, 9);
     file.metadata["training"] = to_json(training);
-    write_file(path, encode_safetensors(file));
+    store_language(language, file);
+    write_file(path, naming(path.string(), [&] { return encode_safetensors(file); }));
   }
 
   static ModelFile load(const Path& path, FileFormat format = model_format) {
-    const std::string bytes = read_file(path);
-    return naming(path.string(), [&] { return decode(bytes, format); });
+    const MappedFile file(path);
+    return naming(path.string(), [&] { return decode(file.bytes, format); });
   }
 
  private:
@@ -124,6 +127,7 @@ struct ModelFile {
         fail("its tensor '", tensor.name, "' is damaged: it holds values that are not finite");
     }
     model.front_end = read_front_end(parse_json(text_field(metadata, "front_end")), model.tensors);
+    model.language = read_language(reader, model.alphabet.classes());
     return model;
   }
 };

@@ -4,6 +4,7 @@
 #include <bit>
 #include <ductus/io/file.hpp>
 #include <ductus/io/json.hpp>
+#include <map>
 #include <vector>
 
 namespace ductus::detail {
@@ -27,6 +28,7 @@ inline const NamedTensor& find_tensor(const std::vector<NamedTensor>& tensors, c
 struct TensorFile {
   Json::Value metadata{Json::objectValue};  ///< safetensors allows only strings as its values
   std::vector<NamedTensor> tensors;
+  std::map<std::string, std::string_view> blobs{};  ///< stored as tensors of bytes
 };
 
 inline Json::Value json_pair(Index first, Index second) {
@@ -40,14 +42,20 @@ inline std::string encode_safetensors(const TensorFile& file) {
   Json::Value header;
   header["__metadata__"] = file.metadata;
   std::string data;
+  const auto add = [&](const std::string& name, const char* type, Index rows, Index columns,
+                       std::string_view bytes) {
+    header[name]["dtype"] = type;
+    header[name]["shape"] = json_pair(rows, columns);
+    header[name]["data_offsets"] = json_pair(std::ssize(data), std::ssize(data) + std::ssize(bytes));
+    data += bytes;
+  };
   for (const NamedTensor& tensor : file.tensors) {
-    const Index first = std::ssize(data);
-    data.append(reinterpret_cast<const char*>(tensor.values.data()), tensor.values.size() * sizeof(float));
-    Json::Value& entry = header[tensor.name];
-    entry["dtype"] = "F32";
-    entry["shape"] = json_pair(tensor.rows, tensor.columns);
-    entry["data_offsets"] = json_pair(first, std::ssize(data));
+    add(tensor.name, "F32", tensor.rows, tensor.columns,
+        {reinterpret_cast<const char*>(tensor.values.data()), tensor.values.size() * sizeof(float)});
   }
+  for (const auto& [name, bytes] : file.blobs) add(name, "U8", 1, std::ssize(bytes), bytes);
+  if (std::ssize(data) > std::numeric_limits<int>::max())
+    fail("a model file holds at most 2 GB, and this one would be larger");
   std::string text = to_json(header);
   text.resize(round_up(std::ssize(text), 8), ' ');
   const std::uint64_t length = text.size();
@@ -76,12 +84,19 @@ class SafetensorsReader {
     std::vector<NamedTensor> all;
     Index bytes = 0;
     for (const std::string& name : header_.getMemberNames()) {
-      if (name == "__metadata__") continue;
+      if (name == "__metadata__" || text_field(header_[name], "dtype") == "U8") continue;
       all.push_back(tensor(name));
       bytes += std::ssize(all.back().values) * Index{sizeof(float)};
       if (bytes > std::ssize(data_)) fail("its tensors overlap");
     }
     return all;
+  }
+
+  /// Empty if there is none of that name.
+  std::string_view blob(const std::string& name) const {
+    if (!header_.isMember(name)) return {};
+    if (text_field(header_[name], "dtype") != "U8") fail("its tensor '", name, "' is not of bytes");
+    return bytes_of(name, 1);
   }
 
  private:
@@ -94,16 +109,22 @@ class SafetensorsReader {
     return {pair[0].asInt(), pair[1].asInt()};
   }
 
+  std::string_view bytes_of(const std::string& name, Index value_size) const {
+    const auto [rows, columns] = pair_field(header_[name], "shape");
+    const auto [first, end] = pair_field(header_[name], "data_offsets");
+    if ((end - first) % value_size != 0 || (end - first) / value_size != rows * columns)
+      fail("the size of its tensor '", name, "' does not match the shape");
+    if (end > std::ssize(data_)) fail("the file is truncated: its tensor '", name, "' is not all there");
+    return data_.substr(first, end - first);
+  }
+
   NamedTensor tensor(const std::string& name) const {
     const Json::Value& entry = header_[name];
     if (text_field(entry, "dtype") != "F32") fail("its tensor '", name, "' is not of 32-bit floats");
     const auto [rows, columns] = pair_field(entry, "shape");
-    const auto [first, end] = pair_field(entry, "data_offsets");
-    if ((end - first) % 4 != 0 || (end - first) / 4 != rows * columns)
-      fail("the size of its tensor '", name, "' does not match the shape");
-    if (end > std::ssize(data_)) fail("the file is truncated: its tensor '", name, "' is not all there");
+    const std::string_view bytes = bytes_of(name, sizeof(float));
     NamedTensor found{name, rows, columns, std::vector<float>(rows * columns)};
-    if (end > first) std::memcpy(found.values.data(), data_.data() + first, end - first);
+    if (!bytes.empty()) std::memcpy(found.values.data(), bytes.data(), bytes.size());
     return found;
   }
 

@@ -2,10 +2,15 @@
 #pragma once
 
 #include <ductus/io/file.hpp>
+#include <ductus/io/gzip.hpp>
 #include <ductus/text/unicode.hpp>
 #include <vector>
 
 namespace ductus::detail {
+
+inline bool is_utf16(std::string_view bytes) {
+  return bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF");
+}
 
 /// `bytes` starts with a byte-order mark.
 inline std::string utf16_to_utf8(std::string_view bytes) {
@@ -27,11 +32,11 @@ inline std::string utf16_to_utf8(std::string_view bytes) {
 }
 
 /// The rows of a file, without their line ends. Whether each is valid UTF-8 is for its reader to find.
-inline std::vector<std::string> read_rows(const Path& path) {
-  std::string text = read_file(path);
-  if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) {
-    text = naming(path.string(), [&] { return utf16_to_utf8(text); });
-  }
+inline std::vector<std::string> rows_of(std::string text, const Path& path) {
+  naming(path.string(), [&] {
+    if (is_gzip(text)) text = gunzip(text);
+    if (is_utf16(text)) text = utf16_to_utf8(text);
+  });
   if (text.find('\0') != std::string::npos)
     fail(path, ": not a text in UTF-8, or in UTF-16 with a byte-order mark");
   std::vector<std::string> rows;
@@ -43,5 +48,7 @@ inline std::vector<std::string> read_rows(const Path& path) {
   }
   return rows;
 }
+
+inline std::vector<std::string> read_rows(const Path& path) { return rows_of(read_file(path), path); }
 
 }  // namespace ductus::detail

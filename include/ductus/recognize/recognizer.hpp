@@ -9,8 +9,9 @@
 namespace ductus {
 
 struct RecognizerOptions {
-  int threads = 0;     ///< 0 for all available CPUs
-  float scan_dpi = 0;  ///< of the images, for a model that scales to a resolution; 0 keeps the model's
+  int threads = 0;             ///< 0 for all available CPUs
+  float scan_dpi = 0;          ///< of the images, for a model that scales to a resolution; 0 keeps the model's
+  bool language_model = true;  ///< whether to read with the one that the model file holds
 };
 
 /// One thread at a time may use a recogniser. A line's result does not depend on the lines read with it.
@@ -28,7 +29,7 @@ class Recognizer {
 
   /// Opens a model of any of the `known` networks.
   Recognizer(const Path& model, const std::vector<Architecture>& known, const RecognizerOptions& options = {}) {
-    const detail::ModelFile file = detail::ModelFile::load(model);
+    detail::ModelFile file = detail::ModelFile::load(model);
     alphabet_ = file.alphabet;
     front_end_ = file.front_end;
     front_end_.set_scan_dpi(options.scan_dpi);
@@ -40,6 +41,8 @@ class Recognizer {
                      .make_network({front_end_.input(), alphabet_.classes(), 1, pool});
       network_->set_weights(detail::gather_tensors(file.tensors, network_->parameters(), ""));
       file.give_dropout(*network_);
+      language_ = std::move(file.language);
+      if (options.language_model) decoding = {language_.decoder(alphabet_), language_.search};
     });
   }
 
@@ -56,16 +59,22 @@ class Recognizer {
   /// For lines that have been through `normalize_line` with this recogniser's `front_end()`.
   std::vector<Transcription> read(std::span<const NormalLine> lines) {
     for (const NormalLine& line : lines) detail::check_normalised(line, front_end_);
-    return detail::read_lines(*network_, alphabet_, front_end_, lines);
+    return detail::read_lines(*network_, alphabet_, front_end_, lines, {}, decoding);
   }
 
   const Alphabet& alphabet() const { return alphabet_; }
   const FrontEnd& front_end() const { return front_end_; }
   Network& network() { return *network_; }
+  /// What the model file holds.
+  const LanguageSetup& language() const { return language_; }
+
+  /// How `read` searches. It may be changed, as for a language model of your own.
+  Decoding decoding;
 
  private:
   Alphabet alphabet_;
   FrontEnd front_end_;
+  LanguageSetup language_;
   std::unique_ptr<Network> network_;
 };
 

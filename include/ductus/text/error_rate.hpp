@@ -57,6 +57,11 @@ struct ErrorRates {
     word_errors += edit_distance(wanted_words, detail::split_words(got));
   }
 
+  ErrorRates operator+(const ErrorRates& other) const {
+    return {lines + other.lines, characters + other.characters, character_errors + other.character_errors,
+            words + other.words, word_errors + other.word_errors};
+  }
+
   /// In per cent.
   double cer() const { return rate(character_errors, characters); }
   double wer() const { return rate(word_errors, words); }

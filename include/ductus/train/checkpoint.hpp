@@ -103,11 +103,7 @@ class RunFiles {
  private:
   Path claim(const Path& path) {
     if (resumed_ || std::find(claimed_.begin(), claimed_.end(), path) != claimed_.end()) return path;
-    if (file_exists(path)) {
-      const Path previous = with_suffix(path, ".previous");
-      write_file(previous, read_file(path));
-      observer_->note(concat("the earlier ", path, " is kept as ", previous));
-    }
+    if (file_exists(path)) observer_->note(keep_earlier(path));
     return claimed_.emplace_back(path);
   }
 

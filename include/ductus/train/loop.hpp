@@ -5,6 +5,7 @@
 #pragma once
 
 #include <ductus/train/run.hpp>
+#include <ductus/train/tune.hpp>
 #include <ductus/train/validation.hpp>
 
 namespace ductus::detail {
@@ -36,6 +37,23 @@ class Loop {
     }
     if (state_.validated_at != state_.steps) validate();
     return true;
+  }
+
+  /// Follows `run`. It stores the language model with the best weights, and returns the CER that the two reach.
+  double tune() {
+    const ModelFile& description = run_.description;
+    run_.reader->set_weights(run_.best);
+    const Tuner tuner(run_.validation, *run_.reader, description.alphabet, description.front_end);
+    const std::shared_ptr<const Decoder> decoder = run_.language.decoder(description.alphabet);
+    run_.language.search = decoder->defaults();
+    run_.language.search.priors = tuner.priors();
+    const Tuning tuning = tuner.tune(run_.language, *decoder, [&] {
+      const bool late = state_.minute_limit > 0 && run_.seconds() > 60 * state_.minute_limit - margin_seconds();
+      return late || observer_.interrupts();
+    });
+    observer_.note(tuning.text());
+    save_model(run_.language);
+    return tuning.searched.cer();
   }
 
   TrainProgress progress() const {
@@ -81,10 +99,14 @@ class Loop {
     return 0.5 * step_seconds_ * static_cast<double>(run_.validation.size()) / static_cast<double>(lines_);
   }
 
-  /// What is left for steps, when the last validation and a margin for a busy machine are set aside.
+  /// For a busy machine.
+  double margin_seconds() const { return std::min(3.0, 0.3 + 1.2 * state_.minute_limit); }
+
+  /// What is left for steps, when the last validation and the tuning, which reads those lines again, are set aside.
   double seconds_for_steps() const {
     const double limit = 60 * state_.minute_limit;
-    return limit - run_.seconds() - 1.5 * validation_seconds() - std::min(3.0, 0.3 + 0.02 * limit);
+    const double tuning = run_.language.empty() ? 0 : validation_seconds() + std::min(8.0, 0.01 * limit);
+    return limit - run_.seconds() - 1.5 * validation_seconds() - tuning - margin_seconds();
   }
 
   bool finished() const {
@@ -205,8 +227,9 @@ class Loop {
                           "the learning rate is lowered to ", rate()));
   }
 
-  void save_model() {
+  void save_model(const LanguageSetup& language = {}) {
     ModelFile file = run_.description;
+    file.language = language;
     file.training["valid_cer"] = state_.best_cer;
     file.training["epochs"] = state_.best_epoch;
     add_tensors(file.tensors, run_.network->parameters(), run_.best, "");

@@ -17,7 +17,9 @@ struct TrainOptions {
   std::optional<std::uint64_t> seed{};  ///< 1, or the checkpoint's
   int threads = 0;                      ///< 0 for all available CPUs
   std::optional<Recipe> recipe{};       ///< in place of the network's
-  float scan_dpi = 0;  ///< of the images, for a front end that scales to a resolution; 0 keeps its own
+  float scan_dpi = 0;          ///< of the images, for a front end that scales to a resolution; 0 keeps its own
+  bool language_model = true;  ///< whether a model of characters is built, tuned and stored at the end
+  std::vector<Path> text{};    ///< for that, besides the lines' own; as `read_sentences` takes it
 };
 
 struct TrainProgress {
@@ -34,6 +36,7 @@ struct TrainProgress {
 struct TrainResult : TrainProgress {
   Index skipped = 0;  ///< the inputs that were left out for a fault
   bool interrupted = false;
+  std::optional<double> cer_with_language_model{};  ///< on up to 1,000 validation lines; `best_cer` is without
 };
 
 /// Hears from a run, on the thread that started it. The default prints problems and notes to standard error.

@@ -38,6 +38,7 @@ struct Run {
   RunState state;
   std::vector<float> best;
   Curves curves;
+  LanguageSetup language;  ///< joins the model file once it is tuned
 
   double seconds() const { return earlier_seconds + clock.seconds(); }
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/image/fit_window.hpp>
+#include <ductus/train/character_model.hpp>
 #include <ductus/train/loop.hpp>
 
 namespace ductus {
@@ -41,7 +42,9 @@ class Preparation {
     validation_ = find_lines(options.valid, Texts::needed, complain_);
     describe();
     build();
+    const std::vector<std::string> text = read_extra_text(options.text, run.description.alphabet, complain_, note_);
     load();
+    if (options.language_model && !observer.interrupts()) build_language_model(text);
   }
 
   Run run;
@@ -62,15 +65,8 @@ class Preparation {
 
   /// Finds out before the work, not after it, that the model cannot be written.
   void check_output() const {
-    std::error_code ignored;  // `check_writable` gives the reason
-    if (run.output.has_parent_path()) std::filesystem::create_directories(run.output.parent_path(), ignored);
-    for (const std::vector<Path>* inputs : {&options_.data, &options_.valid}) {
-      for (const Path& input : *inputs) {
-        if (std::filesystem::equivalent(input, run.output, ignored))
-          fail(run.output, ": the model would overwrite this input");
-      }
-    }
-    check_writable(run.output);
+    for (const auto* inputs : {&options_.data, &options_.valid, &options_.text})
+      prepare_output(run.output, *inputs);
     check_writable(checkpoint_path(run.output));
   }
 
@@ -200,6 +196,22 @@ class Preparation {
                           " characters; threads: ", run.network->pool().size()));
   }
 
+  /// Before the training, so that its time is known. It sees no line that is held out.
+  void build_language_model(std::vector<std::string> text) {
+    // Building takes about a second for each million characters, and gets a tenth of the time.
+    const double most = run.state.minute_limit > 0 ? 6e6 * run.state.minute_limit : HUGE_VAL;
+    if (const auto bytes = static_cast<double>(bytes_of(text)); bytes > most) {
+      text.resize(static_cast<std::size_t>(static_cast<double>(text.size()) * most / bytes));
+      note_(concat("time is short, so only the first ", text.size(), " sentences of the extra text are used"));
+    }
+    // A checkpoint has no language model, so a resumed run looks to the model that it started from.
+    const bool reload = run.resumed && !options_.from.empty();
+    const std::optional<NgramModel> earlier =
+        reload ? ModelFile::load(options_.from).language.characters : start_.language.characters;
+    if (bytes_of(run.training.texts) + bytes_of(text) == 0) return;
+    run.language.characters = character_model(run.training.texts, text, earlier);
+  }
+
   const Architecture& architecture_;
   const TrainOptions& options_;
   TrainObserver& observer_;
@@ -207,6 +219,7 @@ class Preparation {
     ++skipped;
     observer_.skipped(message);
   };
+  Note note_ = [this](const std::string& message) { observer_.note(message); };
   Path start_path_;  ///< the checkpoint or model that the run starts from, if any
   ModelFile start_;
   std::vector<LineSource> training_;
@@ -222,7 +235,9 @@ inline TrainResult train(const Architecture& architecture, const TrainOptions& o
   if (observer.interrupts()) return {{}, prepared.skipped, true};
   detail::Loop loop(prepared.run, observer);
   const bool finished = loop.run();
-  return {loop.progress(), prepared.skipped, !finished};
+  TrainResult result{loop.progress(), prepared.skipped, !finished};
+  if (finished && !prepared.run.language.empty()) result.cer_with_language_model = loop.tune();
+  return result;
 }
 
 template <class Net, Backend B = Cpu>

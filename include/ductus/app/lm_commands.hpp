@@ -1,0 +1,172 @@
+// `ductus lm build`, `lm score` and `lm convert`.
+#pragma once
+
+#include <ductus/app/command.hpp>
+#include <ductus/io/corpus.hpp>
+#include <ductus/io/ngram_file.hpp>
+#include <ductus/lm/build.hpp>
+#include <ductus/lm/perplexity.hpp>
+
+namespace ductus::detail {
+
+/// The numbers of a flag such as `--weights 0.7,0.3`.
+template <class T>
+std::vector<T> numbers_of(const Arguments& arguments, const char* flag, T least, T most) {
+  std::vector<T> numbers;
+  const std::string list = arguments.text(flag, "");
+  for (std::size_t first = 0; !list.empty() && first <= list.size();) {
+    const std::size_t end = std::min(list.size(), list.find(',', first));
+    numbers.push_back(parse_number<T>(flag, list.substr(first, end - first), least, most));
+    first = end + 1;
+  }
+  return numbers;
+}
+
+inline Unit unit_of(const Arguments& arguments) {
+  return arguments.choice("unit", "word|char") == "word" ? Unit::word : Unit::character;
+}
+
+inline void save_as_asked(const Arguments& arguments, const Path& output, const NgramModel& model) {
+  save_ngram_model(output, model, arguments.has("binary") ? NgramForm::binary : NgramForm::arpa);
+  print(concat(output, ": ", describe(model), "\n"));
+}
+
+inline NgramOptions ngram_options_of(const Arguments& arguments) {
+  NgramOptions options{.unit = unit_of(arguments)};
+  options.order =
+      arguments.number<Index>("order", options.unit == Unit::word ? 3 : 6, 1, NgramHeader::highest_order);
+  const std::string smoothing =
+      arguments.choice("smoothing", "modified-kneser-ney|kneser-ney|witten-bell|good-turing");
+  if (smoothing == "kneser-ney") options.smoothing = Smoothing::kneser_ney;
+  if (smoothing == "witten-bell") options.smoothing = Smoothing::witten_bell;
+  if (smoothing == "good-turing") options.smoothing = Smoothing::good_turing;
+  options.vocabulary = arguments.number<Index>("vocabulary", 0, 1, 1'000'000'000);
+  options.prune = numbers_of<Index>(arguments, "prune", 0, 1'000'000'000);
+  if (!std::is_sorted(options.prune.begin(), options.prune.end()))
+    throw Misuse("the counts of --prune cannot fall as the order rises");
+  return options;
+}
+
+inline int run_lm_build(const Arguments& arguments, const std::vector<Architecture>& /*known*/) {
+  NgramOptions options = ngram_options_of(arguments);
+  const std::vector<double> weights = numbers_of(arguments, "weights", 1e-9, 1e9);
+  if (!weights.empty() && weights.size() != arguments.inputs().size())
+    throw Misuse(concat("--weights takes one number for each of the ", arguments.inputs().size(), " inputs"));
+  const Path output = output_of(arguments, {"words"});
+  int status = exit_success;
+  const Complaint complain = skip_and_fail(status);
+  const auto add = [&](const Path& input, std::vector<std::string>& to) {
+    attempt(complain, "", [&] {
+      const std::vector<std::string> sentences = read_sentences(input, complain);
+      if (sentences.empty()) print_error(concat("warning: ", input, " has no text"));
+      to.insert(to.end(), sentences.begin(), sentences.end());
+    });
+  };
+  for (const std::string& list : arguments.all("words")) add(list, options.tokens);
+  std::vector<Corpus> corpora(std::max<std::size_t>(1, weights.size()));
+  for (std::size_t i = 0; i < arguments.inputs().size(); ++i) {
+    add(arguments.inputs()[i], corpora[weights.empty() ? 0 : i].sentences);
+    if (!weights.empty()) corpora[i].weight = weights[i];
+  }
+  std::erase_if(corpora, [](const Corpus& corpus) { return corpus.sentences.empty(); });
+  save_as_asked(arguments, output, build_ngram_model(corpora, options, print_error));
+  return status;
+}
+
+inline int run_lm_convert(const Arguments& arguments, const std::vector<Architecture>& /*known*/) {
+  if (arguments.inputs().size() != 1) throw Misuse("lm convert takes one language model");
+  const Path output = output_of(arguments);
+  save_as_asked(arguments, output, load_ngram_model(arguments.inputs()[0], print_error));
+  return exit_success;
+}
+
+inline int run_lm_score(const Arguments& arguments, const std::vector<Architecture>& /*known*/) {
+  const Unit asked = unit_of(arguments);
+  const NgramModel model = load_ngram_model(arguments.inputs()[0], print_error);
+  // With no name for the space, even a model of single letters is taken to be one of words.
+  const Unit unit = arguments.has("unit") ? asked : model.has_space() ? model.unit() : Unit::word;
+  int status = exit_success;
+  const Complaint complain = skip_and_fail(status);
+  Perplexity sum;
+  std::string scores;
+  const auto score = [&](const std::string& sentence) { scores += fixed(sum.add(model, sentence, unit), 6); };
+  for (const Path& input : std::span(arguments.inputs()).subspan(1)) {
+    attempt(complain, "", [&] {
+      for (const std::string& sentence : read_sentences(input, complain)) score(sentence), scores += '\n';
+    });
+  }
+  if (arguments.inputs().size() == 1) {
+    Index number = 0;
+    for (const std::string& row : rows_of(read_all(STDIN_FILENO, "standard input"), "standard input")) {
+      attempt(complain, concat("standard input:", ++number, ": "),
+              [&] { score(encode_utf8(normalize_text(row))); });
+      scores += '\n';  // a failed row keeps its place
+    }
+  }
+  const std::string summary = concat("perplexity ", fixed(sum.value(), 3), ", or ", fixed(sum.without_unknown(), 3),
+                                     " without the ", sum.unknown, " of ", sum.tokens,
+                                     " tokens that are out of vocabulary (", fixed(sum.unknown_rate(), 2), "%)");
+  if (arguments.has("json")) {
+    Json::Value json;
+    json["perplexity"] = sum.value();
+    json["perplexity_without_oov"] = sum.without_unknown();
+    json["oov_rate"] = sum.unknown_rate();
+    json["oov"] = Json::Int64{sum.unknown};
+    json["tokens"] = Json::Int64{sum.tokens};
+    json["sentences"] = Json::Int64{sum.sentences};
+    json["log10_p"] = sum.log10_p;
+    scores = to_json(json, 10) + "\n";
+  }
+  print(scores);
+  if (!arguments.has("json") && sum.sentences > 0) print_error(summary);
+  return status;
+}
+
+inline constexpr Flag lm_output_flag{"output", "FILE", "where to write the model; a name in .gz is gzipped", 'o'};
+inline constexpr Flag binary_flag{"binary", nullptr, "write Ductus's binary form, which loads at once, not ARPA"};
+
+inline constexpr std::array lm_build_flags{
+    lm_output_flag,
+    Flag{"unit", "word|char", "the tokens: what spaces part (the default), or characters"},
+    Flag{"order", "N", "the longest n-gram (default: 3 for words, 6 for characters)"},
+    Flag{"smoothing", "NAME", "modified-kneser-ney (the default), kneser-ney, witten-bell or good-turing"},
+    Flag{"vocabulary", "N", "keep the N most frequent tokens; the others become <unk>"},
+    Flag{"words", "FILE", "a list of words to add to the vocabulary; may be repeated"},
+    Flag{"prune", "N,N...", "by order, drop n-grams seen at most N times: 0,0,1 drops single trigrams and up"},
+    Flag{"weights", "X,X...", "mix one model for each input by these weights (default: pool the inputs)"},
+    binary_flag};
+
+inline constexpr Command lm_build_command{
+    "lm build",
+    "TEXT... -o ARPA [options]",
+    "Build an n-gram language model",
+    "TEXT has a sentence in each row, or is DATA as for train, whose texts are taken.",
+    "lines/ novel.txt --unit char --order 6 -o letters.arpa",
+    lm_build_flags,
+    run_lm_build};
+
+inline constexpr std::array lm_score_flags{
+    Flag{"unit", "word|char", "how to cut the sentences (default: as the model was built)"},
+    Flag{"json", nullptr, "print only the perplexity and the counts, as one JSON object"}};
+
+inline constexpr Command lm_score_command{
+    "lm score",
+    "ARPA [TEXT...] [options]",
+    "Score sentences with a language model",
+    "It prints the log10 probability of each sentence of TEXT, or of standard input, from <s> to </s>.\n"
+    "The perplexity and the out-of-vocabulary rate go to standard error.",
+    "letters.arpa test.tsv",
+    lm_score_flags,
+    run_lm_score};
+
+inline constexpr std::array lm_convert_flags{lm_output_flag, binary_flag};
+
+inline constexpr Command lm_convert_command{"lm convert",
+                                            "ARPA -o FILE [options]",
+                                            "Write a language model in another form",
+                                            "The input is ARPA, gzipped or not, or the binary form.",
+                                            "large.arpa.gz --binary -o large.lm",
+                                            lm_convert_flags,
+                                            run_lm_convert};
+
+}  // namespace ductus::detail

@@ -1,0 +1,63 @@
+// `ductus tune`.
+#pragma once
+
+#include <ductus/app/search_flags.hpp>
+#include <ductus/recognize/recognizer.hpp>
+#include <ductus/train/character_model.hpp>
+#include <ductus/train/tune.hpp>
+
+namespace ductus::detail {
+
+inline int run_tune(const Arguments& arguments, const std::vector<Architecture>& known) {
+  check_search_flags(arguments);
+  const Path source = arguments.text("model");
+  const Path output = arguments.has("output") ? output_of(arguments, {"lm", "graph", "rescore", "text"}) : source;
+  Recognizer recognizer(source, known, {threads_of(arguments), dpi_of(arguments), false});
+  check_writable(output);
+  ModelFile model = ModelFile::load(source);
+  LanguageSetup& setup = model.language;
+  int status = exit_success;
+  const Complaint complain = skip_and_fail(status);
+
+  apply_language_flags(arguments, setup, model.alphabet);
+  if (const std::vector<std::string> files = arguments.all("text"); !files.empty()) {
+    const std::vector<std::string> text =
+        read_extra_text({files.begin(), files.end()}, model.alphabet, complain, warn);
+    setup = {.characters = character_model({}, text, setup.characters), .words = setup.words};
+  }
+  if (setup.empty()) throw Misuse("the model has no language model to tune; give --text, --lm or --graph");
+  const std::shared_ptr<const Decoder> decoder = decoder_of(arguments, setup, model.alphabet);
+
+  const DataSet data = DataLoader{recognizer.network(), recognizer.front_end(), 1, complain}.load(
+      find_lines(arguments.inputs(), Texts::needed, complain), nullptr,
+      [](Index loaded) { return loaded >= Tuner::most_lines; });
+  if (data.size() == 0) fail("there are no lines with texts to tune on");
+  const Tuner tuner(data, recognizer.network(), model.alphabet, recognizer.front_end());
+  setup.search = decoder->defaults();
+  setup.search.priors = tuner.priors();
+  apply_search_flags(arguments, setup.search);
+  const Tuning tuning = tuner.tune(setup, *decoder, [] { return false; });
+
+  if (file_exists(output)) print_error(keep_earlier(output));
+  model.save(output);
+  print(concat(output, ": ", tuning.text(), "\n", describe(setup.search), "\n"));
+  return status;
+}
+
+inline constexpr auto tune_flags = joined(
+    std::array{model_flag, Flag{"output", "MODEL", "where to write the tuned model (default: in its place)", 'o'},
+               text_flag},
+    language_flags, std::array{dpi_flag, threads_flag, backend_flag});
+
+inline constexpr Command tune_command{
+    "tune",
+    "DATA... -m MODEL [options]",
+    "Give a model a language model or a graph, with tuned weights",
+    "It chooses the weights on the lines of DATA, which neither model should have learned from, and stores them "
+    "with\n"
+    "the language models or the graph in the model file. The earlier file is kept as MODEL.previous.",
+    "valid.tsv -m letters.safetensors --lm words.arpa",
+    tune_flags,
+    run_tune};
+
+}  // namespace ductus::detail

@@ -1,0 +1,128 @@
+// Cuts the paths of a finished graph search at their spaces, which makes a lattice of words.
+#pragma once
+
+#include <ductus/decode/trellis.hpp>
+
+namespace ductus::detail {
+
+/// What a graph's arcs mean for one line.
+struct ArcReader {
+  const Graph& graph;
+  std::span<const int> classes;  ///< by input label
+  int space;
+  bool of_words;
+  std::function<float(Index frame, int label)> optical;
+
+  /// Extends `path`, whose latest frame had the class `last`, by CTC's rules. True if that wrote a space.
+  bool extend(Lattice::Arc& path, int& last, const Graph::Arc& arc, Index frames) const {
+    path.language -= arc.cost;
+    path.tokens += arc.output != 0 ? 1 : 0;
+    if (of_words && arc.output != 0) path.words.push_back(graph.outputs[arc.output]);
+    if (arc.input == 0) return false;
+    const int label = classes[arc.input];
+    path.optical += optical(frames - 1, label);
+    if (label == std::exchange(last, label) || label == 0) return false;
+    path.labels.push_back(label);
+    return label == space;
+  }
+};
+
+class LatticeCutter {
+  using Id = Trellis::Id;
+
+ public:
+  LatticeCutter(const Trellis& trellis, const ArcReader& reader, const SearchOptions& options)
+      : trellis_(trellis), reader_(reader), options_(options), ahead_(trellis.points.size(), HUGE_VAL) {}
+
+  Lattice cut(Index frames) {
+    const std::vector<double> final_costs = trellis_.final_costs();
+    std::ranges::copy(final_costs, ahead_.begin() + trellis_.first_active);
+    for (auto link = trellis_.links.rbegin(); link != trellis_.links.rend(); ++link) {
+      const int label = reader_.classes[link->arc->input];
+      const double optical = link->arc->input == 0 ? 0 : reader_.optical(link->frames - 1, label);
+      ahead_[link->from] =
+          std::min(ahead_[link->from], trellis_.graph_cost(*link->arc) - optical + ahead_[link->to]);
+    }
+    limit_ = ahead_[0] + options_.beam + 1e-3;  // the margin is for rounding
+    lattice_ = {{0}, {}, reader_.of_words};
+    node_costs_ = {0};
+    open_[0].emplace_back();
+    for (const Trellis::Link& link : trellis_.links) follow(link);
+
+    lattice_.frames.push_back(frames);
+    for (std::size_t i = 0; i < final_costs.size(); ++i) {
+      for (Partial& word : open_[static_cast<Id>(trellis_.first_active + i)]) {
+        word.language -= final_costs[i] * options_.optical_scale;
+        if (std::isfinite(word.language) && cost_of(word) <= limit_) close(word, lattice_.end());
+      }
+    }
+    std::ranges::stable_sort(lattice_.arcs, {}, &Lattice::Arc::from);
+    return std::move(lattice_);
+  }
+
+ private:
+  /// A word that has begun.
+  struct Partial : Lattice::Arc {
+    int last = 0;
+  };
+
+  double cost_of(const Lattice::Arc& word) const {
+    return node_costs_[word.from] - word.total(options_) / options_.optical_scale;
+  }
+
+  void follow(const Trellis::Link& link) {
+    const auto begun = open_.find(link.from);
+    if (begun == open_.end() || ahead_[link.to] == HUGE_VAL ||
+        trellis_.points[link.to].cost + ahead_[link.to] > limit_)
+      return;
+    for (Partial word : begun->second) {
+      const bool ends = reader_.extend(word, word.last, *link.arc, link.frames);
+      if (cost_of(word) + ahead_[link.to] > limit_) continue;
+      if (!ends) {
+        keep(open_[link.to], std::move(word));
+        continue;
+      }
+      const auto [node, fresh] = nodes_.emplace(link.to, std::ssize(lattice_.frames));
+      if (fresh) {
+        lattice_.frames.push_back(link.frames);
+        node_costs_.push_back(HUGE_VAL);
+        Partial& next = open_[link.to].emplace_back();
+        next.from = node->second;
+        next.last = reader_.space;
+      }
+      node_costs_[node->second] = std::min(node_costs_[node->second], cost_of(word));
+      close(word, node->second);
+    }
+  }
+
+  /// Of the ways to spell the same from the same node, only the best counts. A point keeps at most `width` words.
+  void keep(std::vector<Partial>& words, Partial word) const {
+    auto rival = std::ranges::find_if(words, [&](const Partial& other) {
+      return other.from == word.from && other.last == word.last && other.labels == word.labels;
+    });
+    if (rival == words.end() && std::ssize(words) < options_.width) return words.push_back(std::move(word));
+    if (rival == words.end())
+      rival = std::ranges::max_element(words, {}, [&](const Partial& other) { return cost_of(other); });
+    if (cost_of(word) < cost_of(*rival)) *rival = std::move(word);
+  }
+
+  void close(Lattice::Arc arc, Index node) {
+    arc.to = node;
+    const auto [place, fresh] = closed_.emplace(std::tuple(arc.from, arc.to, arc.labels), lattice_.arcs.size());
+    if (fresh) return lattice_.arcs.push_back(std::move(arc));
+    if (cost_of(arc) < cost_of(lattice_.arcs[place->second])) lattice_.arcs[place->second] = std::move(arc);
+  }
+
+  const Trellis& trellis_;
+  const ArcReader& reader_;
+  const SearchOptions& options_;
+  std::vector<double> ahead_;  ///< for each point, the lowest cost from it to the end
+  double limit_ = 0;
+  std::map<Id, std::vector<Partial>> open_;
+  std::map<Id, Index> nodes_;
+  std::map<std::tuple<Index, Index, std::vector<int>>, std::size_t> closed_;
+  std::vector<double> node_costs_;
+  Lattice lattice_;
+};
+
+}  // namespace ductus::detail
