@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# run.sh bluche|pham DATA [--folder DIR] [--jobs N]: repeats a paper's dropout study on the lists in DATA. The
-# models, logs and curves go to build/studies, and the same command goes on after an interruption.
+# run.sh bluche|pham|liu DATA [--folder DIR] [--jobs N] [--text FILE] [--words FILE]: repeats a paper's study on the
+# lists in DATA. The models, logs and curves go to build/studies, and the same command goes on after an interruption.
 set -euo pipefail
 
 root=$(realpath "$(dirname "$0")/../..")

@@ -1,4 +1,4 @@
-"""Repeats a paper's dropout study, and prints its table. The same command goes on where it was stopped."""
+"""Repeats a paper's study, and prints its table. The same command goes on where it was stopped."""
 
 import argparse
 import os
@@ -7,19 +7,17 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import dropout_report
+import liu_report
 from plans import STUDIES, Run, Study
-from report import report
-
-
-def write_part(lines: Path, every: int, part: Path) -> None:
-    rows = lines.read_text(encoding="utf-8").splitlines()[every - 1 :: every]
-    part.write_text("".join(f"{lines.parent}/{row}\n" for row in rows), encoding="utf-8")
+from scores import write_part
 
 
 def train(tool: Path, data: Path, study: Study, run: Run, folder: Path) -> None:
     """One thread a run and one run a CPU is quicker than the runs in turn on all CPUs."""
-    command = [str(tool), "train", str(folder / "part.tsv"), "--valid", str(data / "valid.tsv"), *run.flags]
-    command += ["--epochs", str(study.epochs), "--seed", "1", "--augment", "0", "--threads", "1", "--resume"]
+    part = write_part(data / "train.tsv", run.every, folder / f"{run.name}.tsv")
+    command = [str(tool), "train", str(part), "--valid", str(data / "valid.tsv"), *run.flags]
+    command += ["--epochs", str(study.epochs), "--seed", "1", "--threads", "1", "--resume"]
     command += ["--no-lm"]  # the report gives every network the same one
     log = folder / f"{run.name}.log"
     print(f"training {run.label}; see {log}", file=sys.stderr)
@@ -36,17 +34,24 @@ def main() -> None:
     parser.add_argument("--tool", type=Path, required=True, help="the built ductus")
     parser.add_argument("--folder", type=Path, required=True, help="for models, curves and logs")
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)), help="runs at a time")
+    parser.add_argument("--text", type=Path, action="append", default=[], help="more text for Liu's models")
+    parser.add_argument("--words", type=Path, action="append", default=[], help="a word list for Liu's trigram")
     arguments = parser.parse_args()
     study, data = STUDIES[arguments.study], arguments.data.resolve()
     for split in ("train", "valid", "test"):
         if not (data / f"{split}.tsv").is_file():
             parser.error(f"{data} has no {split}.tsv")
+    for file in (*arguments.text, *arguments.words):
+        if not file.is_file():
+            parser.error(f"there is no {file}")
     folder = arguments.folder / arguments.study
     folder.mkdir(parents=True, exist_ok=True)
-    write_part(data / "train.tsv", study.every, folder / "part.tsv")
     with ThreadPoolExecutor(arguments.jobs) as pool:
         list(pool.map(lambda run: train(arguments.tool, data, study, run, folder), study.runs))
-    report(arguments.tool, data, study, folder)
+    if arguments.study == "liu":
+        liu_report.report(arguments.tool, data, study, folder, arguments.text, arguments.words)
+        return
+    dropout_report.report(arguments.tool, data, study, folder)
     print(f"the curves are in {folder / 'curves.svg'}", file=sys.stderr)
 
 

@@ -96,6 +96,8 @@ TEST_CASE_FIXTURE(Shell, "decode takes another tool's posteriors and goes on aft
   folder.write("row", "ab");
   folder.write("table", "a 0\r\nb 1\r\n<ctc> 2\r\n");
   CHECK((run("decode x.npy --alphabet table") == 0 && out == "ab\n"));
+  folder.write("spaced", "a\n  \n<space>\n<blank>\n");
+  CHECK((run("decode x.npy --alphabet spaced") == 0 && out == "a\n"));
   CHECK(run("decode row x.npy --alphabet row --blank -1 --format json --nbest 2") == 1);
   check_has(err, "skipped row: not an array");
   const Json::Value line = first_line(out);

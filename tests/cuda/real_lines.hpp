@@ -24,7 +24,7 @@ class RealLines {
     data_ = detail::DataLoader{*network, recipe_.front_end, 1, complain}.load(sources, &alphabet_,
                                                                               [](Index) { return false; });
     fit_window(recipe_.front_end, data_.lines, network->pool());
-    batcher_.emplace(data_, alphabet_, *network, recipe_.front_end, 1);
+    batcher_ = std::make_unique<detail::Batcher>(data_, alphabet_, *network, recipe_.front_end, 1);
   }
 
   /// Two or three of the lines, distorted.
@@ -51,7 +51,7 @@ class RealLines {
   Recipe recipe_;
   Alphabet alphabet_;
   detail::DataSet data_;
-  std::optional<detail::Batcher> batcher_;
+  std::unique_ptr<detail::Batcher> batcher_;
 };
 
 }  // namespace support

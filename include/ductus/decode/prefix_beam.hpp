@@ -66,9 +66,8 @@ class PrefixTree {
       }
       if (!ends.empty()) break;
     }
-    std::stable_sort(ends.begin(), ends.end(), [&](const auto& a, const auto& b) {
-      return a.first.total(options_) > b.first.total(options_);
-    });
+    std::sort(ends.begin(), ends.end(),
+              [&](const auto& a, const auto& b) { return a.first.total(options_) > b.first.total(options_); });
     std::vector<Hypothesis> best(std::min(options_.count, std::ssize(ends)));
     for (std::size_t i = 0; i < best.size(); ++i) {
       best[i] = {ends[i].first, {}};

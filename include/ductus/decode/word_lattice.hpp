@@ -56,7 +56,8 @@ class LatticeCutter {
         if (std::isfinite(word.language) && cost_of(word) <= limit_) close(word, lattice_.end());
       }
     }
-    std::ranges::stable_sort(lattice_.arcs, {}, &Lattice::Arc::from);
+    std::ranges::sort(lattice_.arcs, {},
+                      [](const Lattice::Arc& arc) { return std::tie(arc.from, arc.to, arc.labels); });
     return std::move(lattice_);
   }
 

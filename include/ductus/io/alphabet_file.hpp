@@ -14,7 +14,11 @@ struct AlphabetFile {
   /// A row may give its symbol's number after it, as PyLaia's and Kaldi's tables do, if they count up from 0.
   explicit AlphabetFile(const Path& path) {
     std::vector<std::string> rows = read_rows(path);
-    std::erase(rows, "");
+    // A row of white space is the space, unless another row names that.
+    const bool named = std::ranges::any_of(rows, [](const std::string& row) { return row.starts_with("<space>"); });
+    std::erase_if(rows, [&](const std::string& row) {
+      return row.find_first_not_of(named ? " \t" : "") == std::string::npos;
+    });
     if (rows.empty()) fail(path, ": the alphabet is empty");
     if (rows.size() == 1) {
       naming(path.string(), [&] {

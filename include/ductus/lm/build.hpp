@@ -85,8 +85,8 @@ class NgramBuilder {
     for (const Token token : listed) counts[token] |= 1;  // among equals, the listed ones come first
     kept_.resize(seen_.size());
     std::iota(kept_.begin(), kept_.end(), 0);
-    std::stable_sort(kept_.begin() + reserved, kept_.end(),
-                     [&](Token a, Token b) { return counts[a] > counts[b]; });
+    std::sort(kept_.begin() + reserved, kept_.end(),
+              [&](Token a, Token b) { return std::pair(-counts[a], a) < std::pair(-counts[b], b); });
     const Index most = options_.vocabulary > 0 ? reserved + options_.vocabulary : std::ssize(kept_);
     while (kept_.size() > reserved && (counts[kept_.back()] == 0 || std::ssize(kept_) > most)) kept_.pop_back();
     std::vector<Token> renamed(seen_.size(), unknown);

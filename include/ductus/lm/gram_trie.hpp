@@ -21,7 +21,7 @@ class Vocabulary {
   static constexpr Token absent = ~Token{0};
 
   Vocabulary() = default;
-  Vocabulary(Vocabulary&&) = default;
+  Vocabulary(Vocabulary&&) = default;  // NOLINT(*-noexcept-move-*): moving a deque may allocate
   Vocabulary& operator=(Vocabulary&&) = default;
 
   Token find(std::string_view text) const {

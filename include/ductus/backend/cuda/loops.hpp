@@ -22,7 +22,7 @@ __device__ inline float* shared_floats() {
 /// each if it falls short. A block is at most a warp wide, so narrow rows leave few threads idle.
 inline Grid grid_over(Index rows, Index columns) {
   constexpr Index warp = 32, most_blocks_in_y = 65535;
-  const Index across = std::min<Index>(warp, std::bit_ceil<std::uint64_t>(columns));
+  const Index across = std::bit_ceil(static_cast<unsigned>(std::min(warp, columns)));
   const Index down = block_size / across;
   return {dim3(ceil_div(rows, down), std::min(ceil_div(columns, across), most_blocks_in_y)), dim3(across, down)};
 }

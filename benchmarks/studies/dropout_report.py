@@ -1,65 +1,20 @@
-"""A finished study's tables and curves."""
+"""A finished dropout study's tables and curves."""
 
 import csv
 import json
 import re
-import subprocess
-import unicodedata
-from dataclasses import dataclass
 from pathlib import Path
 
 from matplotlib import rcParams
 from matplotlib.figure import Figure
-from numpy import array, percentile
-from numpy.random import default_rng
 from plans import Run, Study
-from rapidfuzz.distance import Levenshtein
-
-RESAMPLES = 10_000
-
-
-@dataclass(frozen=True)
-class Score:
-    rate: float
-    resampled: list[float]
-    """On lines drawn with replacement: the same draws for every model, so that differences are paired."""
-
-    def __str__(self) -> str:
-        low, high = percentile(self.resampled, [2.5, 97.5])
-        return f"{self.rate:.1f} ({low:.1f} to {high:.1f})"
-
-    def change_from(self, baseline: "Score") -> str:
-        low, high = percentile(100 * (array(self.resampled) / array(baseline.resampled) - 1), [2.5, 97.5])
-        return f"{100 * (self.rate / baseline.rate - 1):+.0f}% ({low:+.0f} to {high:+.0f})"
-
-
-def output_of(*command: str | Path) -> str:
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
-
-
-def score(tool: Path, model: Path, lines: Path, by_words: bool = False) -> Score:
-    """The CER of the best path, or the WER with the model's language model."""
-    rows = lines.read_text(encoding="utf-8").splitlines()
-    truths = [unicodedata.normalize("NFC", " ".join(row.split("\t")[1].split())) for row in rows]
-    read = output_of(tool, "read", lines, "-m", model, *([] if by_words else ["--no-lm"])).splitlines()
-    units = str.split if by_words else list
-    pairs = [(units(truth), units(text)) for truth, text in zip(truths, read, strict=True)]
-    errors = array([Levenshtein.distance(truth, text) for truth, text in pairs])
-    lengths = array([len(truth) for truth, _ in pairs])
-    drawn = default_rng(1).integers(len(rows), size=(RESAMPLES, len(rows)))
-    return Score(100 * errors.sum() / lengths.sum(), list(100 * errors[drawn].sum(1) / lengths[drawn].sum(1)))
+from scores import output_of, print_table, score
 
 
 def curves_of(model: Path) -> dict[str, list[float]]:
     with open(f"{model}.curves.csv", newline="") as file:
         rows = list(csv.DictReader(file))
     return {column: [float(row[column]) for row in rows] for column in rows[0]}
-
-
-def print_table(header: list[str], rows: list[list[str]]) -> None:
-    for row in (header, ["---"] * len(header), *rows):
-        print("|", " | ".join(row), "|")
-    print()
 
 
 def paper_cells(run: Run, baseline: Run) -> list[str]:
@@ -101,7 +56,9 @@ def print_decoded(tool: Path, data: Path, study: Study, models: dict[Run, Path],
         scores = {run: score(tool, model, data / f"{split}.tsv", by_words=True) for run, model in tuned.items()}
         for run, row in rows.items():
             row += [str(scores[run]), "" if run == baseline else scores[run].change_from(scores[baseline])]
-    print_table(["Run", "Valid WER", "Change", "Test WER", "Change"], list(rows.values()))
+    papers = [f"Paper: {name}" for name in study.corpora if baseline.paper_wer]
+    header = ["Run", "Valid WER", "Change", "Test WER", "Change", *papers]
+    print_table(header, [row + [str(wer) for wer in run.paper_wer] for run, row in rows.items()])
 
 
 def print_training(tool: Path, models: dict[Run, Path]) -> None:

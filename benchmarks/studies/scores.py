@@ -1,0 +1,60 @@
+"""Error rates with bootstrap intervals, and tables of them."""
+
+import subprocess
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+from numpy import array, percentile
+from numpy.random import default_rng
+from rapidfuzz.distance import Levenshtein
+
+RESAMPLES = 10_000
+
+
+@dataclass(frozen=True)
+class Score:
+    rate: float
+    resampled: list[float]
+    """On lines drawn with replacement: the same draws for every model, so that differences are paired."""
+
+    def __str__(self) -> str:
+        low, high = percentile(self.resampled, [2.5, 97.5])
+        return f"{self.rate:.1f} ({low:.1f} to {high:.1f})"
+
+    def change_from(self, baseline: "Score") -> str:
+        low, high = percentile(100 * (array(self.resampled) / array(baseline.resampled) - 1), [2.5, 97.5])
+        return f"{100 * (self.rate / baseline.rate - 1):+.0f}% ({low:+.0f} to {high:+.0f})"
+
+
+def output_of(*command: str | Path) -> str:
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
+
+
+def texts_of(lines: Path) -> list[str]:
+    rows = lines.read_text(encoding="utf-8").splitlines()
+    return [unicodedata.normalize("NFC", " ".join(row.split("\t")[1].split())) for row in rows]
+
+
+def write_part(lines: Path, every: int, part: Path) -> Path:
+    rows = lines.read_text(encoding="utf-8").splitlines()[every - 1 :: every]
+    part.write_text("".join(f"{lines.parent}/{row}\n" for row in rows), encoding="utf-8")
+    return part
+
+
+def score(tool: Path, model: Path, lines: Path, by_words: bool = False) -> Score:
+    """The CER of the best path, or the WER with the model's language model."""
+    truths = texts_of(lines)
+    read = output_of(tool, "read", lines, "-m", model, *([] if by_words else ["--no-lm"])).splitlines()
+    units = str.split if by_words else list
+    pairs = [(units(truth), units(text)) for truth, text in zip(truths, read, strict=True)]
+    errors = array([Levenshtein.distance(truth, text) for truth, text in pairs])
+    lengths = array([len(truth) for truth, _ in pairs])
+    drawn = default_rng(1).integers(len(truths), size=(RESAMPLES, len(truths)))
+    return Score(100 * errors.sum() / lengths.sum(), list(100 * errors[drawn].sum(1) / lengths[drawn].sum(1)))
+
+
+def print_table(header: list[str], rows: list[list[str]]) -> None:
+    for row in (header, ["---"] * len(header), *rows):
+        print("|", " | ".join(row), "|")
+    print()
