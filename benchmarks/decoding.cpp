@@ -1,4 +1,4 @@
-// The searches alone, on one thread, on a real network's posteriors. decoders.py prepares them and runs the peers.
+// The searches alone, on one thread, on a real network's posteriors. searches.py prepares them and runs the peers.
 //
 // DUCTUS_MODEL names a model, whose stored language model or graph is searched, and DUCTUS_LINES the lines.
 // DUCTUS_SEARCHES lists "BEAM WIDTH PENALTY" triples to try. If DUCTUS_EXPORT names a file, the posteriors are kept

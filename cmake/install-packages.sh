@@ -9,9 +9,11 @@ for group in "$@"; do
     quickstart) packages+=(fonts-dancingscript fonts-comic-neue) ;;
     tests) packages+=(doctest-dev libboost-context-dev libfst-tools fonts-dejavu-core) ;;
     benchmarks) packages+=(libbenchmark-dev libdnnl-dev python3-venv time) ;;
+    corpora) packages+=(dict-gcide wfrench) ;;
+    lm-peers) packages+=(irstlm libboost-{program-options,system,thread,test}-dev) ;;
     lint) packages+=(clang-19 clang-format-19 clang-tidy-19 libclang-rt-19-dev shellcheck python3-venv) ;;
     *)
-      echo "usage: $0 [quickstart] [tests] [benchmarks] [lint]" >&2
+      echo "usage: $0 [quickstart] [tests] [benchmarks] [corpora] [lm-peers] [lint]" >&2
       exit 2
       ;;
   esac

@@ -7,13 +7,16 @@
 #include <fst/arcsort.h>
 #include <fst/compose.h>
 #include <fst/determinize.h>
-#include <fst/encode.h>
-#include <fst/minimize.h>
 #include <fst/project.h>
 #include <fst/vector-fst.h>
 
+#include <ductus/decode/openfst/flat.hpp>
 #include <ductus/decode/openfst/source.hpp>
 #include <sstream>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace ductus::detail {
 namespace {
@@ -82,57 +85,116 @@ Fst make_l(const GraphSource& source, Marks marks) {
   return l;
 }
 
-Fst compose(const Fst& first, const Fst& second) {
-  Fst both;
-  fst::Compose(first, second, &both);
-  return both;
+/// Hands what is free back to the system. Otherwise OpenFst's many small blocks would lie idle beside the next
+/// step's large ones.
+void release_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
-/// With each arc's labels and weight as one symbol, so that no weight moves: pushing them fails on the negative
-/// cycles that back-off weights can make.
-void minimise(Fst& graph) {
-  fst::EncodeMapper<Arc> encoder(fst::kEncodeLabels | fst::kEncodeWeights, fst::ENCODE);
-  fst::Encode(&graph, &encoder);
-  fst::internal::AcceptorMinimize(&graph);
-  fst::Decode(&graph, encoder);
+/// Runs a lazy operation to its end. Such an operation numbers its states as it finds them. Empty if it fails.
+FlatFst flatten(const fst::Fst<Arc>& lazy) {
+  FlatFst flat;
+  flat.start = lazy.Start();
+  std::vector<FlatFst::Arc> arcs;
+  for (int state = 0, last = flat.start; state <= last; ++state) {
+    arcs.clear();
+    for (fst::ArcIterator<fst::Fst<Arc>> at(lazy, state); !at.Done(); at.Next()) {
+      const Arc& arc = at.Value();
+      if (!arc.weight.Member()) return {};
+      arcs.push_back({arc.ilabel, arc.olabel, arc.weight.Value(), arc.nextstate});
+      last = std::max(last, arc.nextstate);
+    }
+    std::sort(arcs.begin(), arcs.end(), [](const FlatFst::Arc& a, const FlatFst::Arc& b) {
+      return std::tie(a.input, a.output) < std::tie(b.input, b.output);
+    });
+    flat.arcs.insert(flat.arcs.end(), arcs.begin(), arcs.end());
+    flat.first_arcs.push_back(flat.arcs.size());
+    flat.final_costs.push_back(lazy.Final(state).Value());
+    if (!lazy.Final(state).Member()) return {};
+  }
+  if (lazy.Properties(fst::kError, false) != 0) return {};
+  return flat;
+}
+
+void minimise(FlatFst& graph) {
+  release_memory();
+  Minimiser(graph).run();
+}
+
+fst::CacheOptions no_cache() { return fst::CacheOptions(true, 0); }
+
+FlatFst determinised_lg(const GraphSource& source, Marks marks) {
+  Fst lg;
+  fst::Compose(make_l(source, marks), make_g(source), &lg);
+  fst::Project(&lg, fst::ProjectType::INPUT);
+  release_memory();
+  return flatten(fst::DeterminizeFst<Arc>(lg, fst::DeterminizeFstOptions<Arc>(no_cache(), precision)));
 }
 
 Fst make_lg(const GraphSource& source) {
   const Marks marks{static_cast<int>(source.inputs.size())};
-  Fst lg = compose(make_l(source, marks), make_g(source));
-  fst::Project(&lg, fst::ProjectType::INPUT);
-  lg = fst::DeterminizeFst<Arc>(lg, fst::DeterminizeFstOptions<Arc>(fst::CacheOptions(true, 0), precision));
-  minimise(lg);
-  for (int state = 0; state < lg.NumStates(); ++state) {
-    for (fst::MutableArcIterator<Fst> at(&lg, state); !at.Done(); at.Next()) {
-      Arc arc = at.Value();
-      arc.olabel = arc.ilabel > marks.back_off ? marks.word_of(arc.ilabel) : epsilon;
-      if (arc.ilabel >= marks.back_off) arc.ilabel = marks.spaced(arc.ilabel) ? source.space : epsilon;
-      at.SetValue(arc);
+  FlatFst flat = determinised_lg(source, marks);
+  minimise(flat);
+  Fst lg;
+  for (int state = 0; state < flat.state_count(); ++state) {
+    lg.SetFinal(lg.AddState(), flat.final_costs[state]);
+    const std::size_t count = flat.first_arcs[state + 1] - flat.first_arcs[state];
+    lg.ReserveArcs(state, count);
+    for (std::size_t i = 0; i < count; ++i, flat.arcs.pop_front()) {
+      auto [input, output, cost, next] = flat.arcs.front();
+      output = input > marks.back_off ? marks.word_of(input) : epsilon;
+      if (input >= marks.back_off) input = marks.spaced(input) ? source.space : epsilon;
+      lg.AddArc(state, Arc(input, output, cost, next));
     }
   }
+  if (flat.state_count() > 0) lg.SetStart(flat.start);
   fst::ArcSort(&lg, fst::ILabelCompare<Arc>());
   return lg;
+}
+
+/// As the type `vector`. It uses the arcs up as it goes.
+std::string encode(FlatFst& graph, const GraphSource& source) {
+  fst::FstHeader header;
+  header.SetFstType("vector");
+  header.SetArcType(Arc::Type());
+  header.SetVersion(2);
+  header.SetFlags(fst::FstHeader::HAS_ISYMBOLS | fst::FstHeader::HAS_OSYMBOLS);
+  header.SetProperties(fst::kExpanded | fst::kMutable | fst::kILabelSorted);
+  header.SetStart(graph.start);
+  header.SetNumStates(graph.state_count());
+  fst::SymbolTable inputs(source.format), outputs(source.of_words ? "words" : "characters");
+  for (const std::string& name : source.inputs) inputs.AddSymbol(name);
+  outputs.AddSymbol("<eps>");
+  for (const GraphSource::Token& token : source.tokens) outputs.AddSymbol(token.text);
+  std::ostringstream head;
+  if (!header.Write(head, "graph") || !inputs.Write(head) || !outputs.Write(head)) return {};
+
+  std::string bytes = head.str();
+  bytes.reserve(bytes.size() + graph.final_costs.size() * 12 + graph.arcs.size() * sizeof(FlatFst::Arc));
+  const auto put = [&](auto value) { bytes.append(reinterpret_cast<const char*>(&value), sizeof value); };
+  for (int state = 0; state < graph.state_count(); ++state) {
+    auto count = static_cast<std::int64_t>(graph.first_arcs[state + 1] - graph.first_arcs[state]);
+    put(graph.final_costs[state]), put(count);
+    for (; count > 0; --count, graph.arcs.pop_front()) put(graph.arcs.front());
+  }
+  return bytes;
 }
 
 }  // namespace
 
 std::string compile_graph(GraphSource source) {
-  Fst graph = source.of_words ? make_lg(source) : make_g(source);
-  source.arcs = {};
-  graph = compose(make_h(static_cast<int>(source.inputs.size())), graph);
+  FlatFst graph;
+  {
+    const Fst below = source.of_words ? make_lg(source) : make_g(source);
+    source.arcs = std::vector<GraphSource::Arc>();
+    graph = flatten(fst::ComposeFst<Arc>(make_h(static_cast<int>(source.inputs.size())), below, no_cache()));
+  }
   minimise(graph);
-  fst::ArcSort(&graph, fst::ILabelCompare<Arc>());
-
-  fst::SymbolTable inputs(source.format), outputs(source.of_words ? "words" : "characters");
-  for (const std::string& name : source.inputs) inputs.AddSymbol(name);
-  outputs.AddSymbol("<eps>");
-  for (const GraphSource::Token& token : source.tokens) outputs.AddSymbol(token.text);
-  graph.SetInputSymbols(&inputs);
-  graph.SetOutputSymbols(&outputs);
-  std::ostringstream bytes;
-  const bool sound = graph.Properties(fst::kError, false) == 0 && graph.Write(bytes, fst::FstWriteOptions("graph"));
-  return sound ? bytes.str() : std::string();
+  std::string bytes = graph.state_count() > 0 ? encode(graph, source) : std::string();
+  release_memory();
+  return bytes;
 }
 
 }  // namespace ductus::detail

@@ -4,7 +4,7 @@
 set -euo pipefail
 
 root=$(realpath "$(dirname "$0")/../..")
-"$root/cmake/install-packages.sh" benchmarks
+"$root/cmake/install-packages.sh" benchmarks corpora
 (cd "$root" && cmake --preset default && cmake --build --preset default) >&2
 
 python=$root/build/studies/python
