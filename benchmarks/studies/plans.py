@@ -64,7 +64,7 @@ STUDIES = {
         baseline="small",
     ),
     "liu": Study(
-        epochs=5,
+        epochs=3,
         corpora=("20K lines", "100K lines", "1M lines"),
         runs=(part("all", 1), part("half", 2), part("quarter", 4)),
         baseline="all",

@@ -3,6 +3,7 @@
 
 #include <ductus/app/command.hpp>
 #include <ductus/io/corpus.hpp>
+#include <ductus/io/json.hpp>
 #include <ductus/io/ngram_file.hpp>
 #include <ductus/lm/build.hpp>
 #include <ductus/lm/perplexity.hpp>
