@@ -30,8 +30,9 @@ class Vocabulary {
   }
   Token add(std::string_view text) {
     if (const Token known = find(text); known != absent) return known;
-    tokens_.emplace(texts_.emplace_back(text), size());
-    return size() - 1;
+    const Token token = size();
+    tokens_.emplace(texts_.emplace_back(text), token);
+    return token;
   }
   Token size() const { return static_cast<Token>(texts_.size()); }
   const std::string& operator[](Token token) const { return texts_[token]; }
