@@ -14,6 +14,8 @@ class Run:
     """The same with its language models."""
     every: int = 6
     """It trains on one line in so many."""
+    longer: int = 1
+    """It trains for so many times the study's epochs."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,8 @@ def sized(name: str, label: str, net: str, rate: float, *paper: float | None) ->
 
 
 def part(name: str, every: int) -> Run:
-    return Run(name, name.capitalize(), ("--net", "liu2015"), (), every=every)
+    """All parts get as many steps, so that the lines alone differ."""
+    return Run(name, name.capitalize(), ("--net", "liu2015"), (), every=every, longer=every)
 
 
 STUDIES = {

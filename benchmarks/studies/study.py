@@ -17,7 +17,7 @@ def train(tool: Path, data: Path, study: Study, run: Run, folder: Path) -> None:
     """One thread a run and one run a CPU is quicker than the runs in turn on all CPUs."""
     part = write_part(data / "train.tsv", run.every, folder / f"{run.name}.tsv")
     command = [str(tool), "train", str(part), "--valid", str(data / "valid.tsv"), *run.flags]
-    command += ["--epochs", str(study.epochs), "--seed", "1", "--threads", "1", "--resume"]
+    command += ["--epochs", str(study.epochs * run.longer), "--seed", "1", "--threads", "1", "--resume"]
     command += ["--no-lm"]  # the report gives every network the same one
     log = folder / f"{run.name}.log"
     print(f"training {run.label}; see {log}", file=sys.stderr)
