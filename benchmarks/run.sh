@@ -14,7 +14,8 @@ peers=${DUCTUS_PEERS:-build/peers}
 "$peers/bin/pip" install --quiet torch safetensors numpy
 "$peers/bin/python" benchmarks/compare.py build/bin/ductus_benchmarks "$lines" "${@:2}"
 
-read -ra flags < <(pkg-config --cflags --libs libpng libjpeg libtiff-4 jsoncpp libutf8proc pugixml zlib)
+read -ra flags < <(pkg-config --cflags --libs libpng libjpeg libtiff-4 libwebp libwebpdemux jsoncpp libutf8proc \
+  fribidi pugixml zlib)
 compile() { /usr/bin/time -f "%e s: $*" g++ -std=c++20 -O2 -march=native -Iinclude "$@" "${flags[@]}"; }
 compile -c cmake/precompiled.cpp -o build/timed.o
 for _ in 1 2; do

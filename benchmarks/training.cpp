@@ -39,8 +39,8 @@ void steps(benchmark::State& state) {
   Model<DefaultNet> model({recipe.front_end.input(), alphabet.classes(), 1, pool});
   for (const DropoutRate& dropout : recipe.dropout) model.set_dropout(dropout.name, dropout.rate);
   Optimizer optimizer(model, recipe.optimizer);
-  const detail::DataSet data = detail::DataLoader{model, recipe.front_end, 1, complain}.load(
-      sources, &alphabet, [](Index loaded) { return loaded >= line_count; });
+  const detail::DataSet data = detail::DataLoader{model, recipe.front_end, 1, complain, complain}.load(
+      sources, true, [](Index loaded) { return loaded >= line_count; });
   if (const char* path = std::getenv("DUCTUS_EXPORT")) export_lines(path, data, alphabet);
 
   detail::Batcher batcher(data, alphabet, model, recipe.front_end, 1);

@@ -10,7 +10,7 @@ set(ductus_core_FOUND TRUE)
 find_package(PkgConfig QUIET)
 if(PkgConfig_FOUND)
   pkg_check_modules(ductus_files QUIET IMPORTED_TARGET GLOBAL libpng libjpeg libtiff-4>=4.5 jsoncpp libutf8proc
-                    pugixml zlib)
+                    pugixml zlib libwebp libwebpdemux fribidi)
   pkg_check_modules(ductus_fonts QUIET IMPORTED_TARGET GLOBAL freetype2 harfbuzz)
 endif()
 
@@ -29,5 +29,5 @@ if(ductus_files_FOUND)
     set(ductus_render_FOUND TRUE)
   endif()
 endif()
-set(ductus_needs "ductus::ductus needs pkg-config, libpng, libjpeg, libtiff 4.5, JsonCpp, pugixml, zlib and utf8proc, \
-ductus::render also FreeType and HarfBuzz, and ductus::openfst also OpenFst")
+set(ductus_needs "ductus::ductus needs pkg-config, libpng, libjpeg, libtiff 4.5, libwebp, JsonCpp, pugixml, zlib, \
+utf8proc and FriBidi, ductus::render also FreeType and HarfBuzz, and ductus::openfst also OpenFst")

@@ -23,6 +23,15 @@ ductus_program(ductus_tests SOURCES ${all_tests} LINK ductus_test_main ductus::r
 set_target_properties(ductus_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 doctest_discover_tests(ductus_tests PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED: ")
 
+if(DUCTUS_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  ductus_program(ductus_fuzzer SOURCES fuzz/fuzzer.cpp LINK ductus::ductus)
+  set_target_properties(ductus_fuzzer PROPERTIES EXCLUDE_FROM_ALL ON)
+  target_include_directories(ductus_fuzzer PRIVATE .)
+  target_compile_definitions(ductus_fuzzer PRIVATE DUCTUS_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_compile_options(ductus_fuzzer PRIVATE -fsanitize=fuzzer)
+  target_link_options(ductus_fuzzer PRIVATE -fsanitize=fuzzer)
+endif()
+
 if(NOT DUCTUS_SANITIZE)
   add_subdirectory(cuda)  # the harness switches stacks, which ASan cannot follow
   include(project/project_tests.cmake)

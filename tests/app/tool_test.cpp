@@ -13,7 +13,7 @@ const auto tool_installed = support::tool = [](int argc, char** argv) {
 }  // namespace
 
 TEST_CASE_FIXTURE(Shell, "each command's help has an example") {
-  for (const std::string command : {"train", "read", "eval", "tune", "info", "show", "synth", "lm build",
+  for (const std::string command : {"check", "train", "read", "eval", "tune", "info", "show", "synth", "lm build",
                                     "lm score", "lm convert", "graph", "decode"}) {
     CHECK(run(command + " --help") == 0);
     check_has(out, "Example:");
@@ -39,6 +39,8 @@ TEST_CASE_FIXTURE(Shell, "misuse is named and ends with status 2") {
       {"train lines.tsv -o m --valid lines/*.png", "repeat --valid"},
       {"read lines.tsv", "--model is required"},
       {"read lines.tsv --format doc" + model, "text|tsv|json"},
+      {"read lines.tsv --format page" + model, "needs -o DIR"},
+      {"read lines.tsv -o pages" + model, "-o needs --format page"},
       {"read lines.tsv" + model + model, "more than once"}};
   for (const auto& [arguments, message] : cases) {
     CHECK(run(arguments) == 2);

@@ -21,8 +21,8 @@ class RealLines {
     network = architecture.make_network({recipe_.front_end.input(), alphabet_.classes(), 1, threads(1)});
     detail::apply_recipe(recipe_, 1, *network);
     optimizer = architecture.make_optimizer(*network, options);
-    data_ = detail::DataLoader{*network, recipe_.front_end, 1, complain}.load(sources, &alphabet_,
-                                                                              [](Index) { return false; });
+    data_ = detail::DataLoader{*network, recipe_.front_end, 1, complain, complain}.load(
+        sources, true, [](Index) { return false; });
     fit_window(recipe_.front_end, data_.lines, network->pool());
     batcher_ = std::make_unique<detail::Batcher>(data_, alphabet_, *network, recipe_.front_end, 1);
   }

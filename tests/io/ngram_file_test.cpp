@@ -134,7 +134,7 @@ TEST_CASE("sentences come from plain text and from any data") {
     return read_sentences(path, [&](const std::string& message) { complaints += message; });
   };
   const std::vector<std::string> wanted{"caf\u00E9 au lait", "see a.png"};
-  CHECK(read(folder.write("text", " cafe\u0301\tau  lait\r\n\r\nbad \xE9\nsee a.png")) == wanted);
+  CHECK(read(folder.write("text", " cafe\u0301\tau  lait\r\n\r\nbad \xEF\xF0\xE8\xE2\nsee a.png")) == wanted);
   check_has(complaints, "text:3: the text is not UTF-8");
   CHECK(read(folder.write("text.gz", detail::gzip("caf\u00E9 au lait\nsee a.png"))) == wanted);
   CHECK(read(folder.write("list.txt", "a.png\tcaf\u00E9 au lait\nb.png\tsee a.png")) == wanted);

@@ -107,6 +107,11 @@ class Arguments {
     return values;
   }
 
+  std::vector<Path> paths(std::string_view name) const {
+    const std::vector<std::string> values = all(name);
+    return {values.begin(), values.end()};
+  }
+
   std::string text(std::string_view name, const char* otherwise = nullptr) const {
     const std::vector<std::string> values = all(name);
     if (values.size() > 1) throw Misuse(concat("--", name, " is given more than once"));
@@ -187,6 +192,7 @@ inline constexpr Flag backend_flag{"backend", "cpu|cuda", "where to compute: on 
 
 inline constexpr Flag model_flag{"model", "MODEL", "the model to read with", 'm'};
 inline constexpr Flag text_flag{"text", "FILE", "more text for the stored character model; may be repeated"};
+inline constexpr Flag images_flag{"images", "DIR", "where to search for images that are not where a file says"};
 inline constexpr Flag net_flag{"net", "NAME", "the network, from the list below (default: the first)"};
 inline constexpr Flag dpi_flag{"dpi", "N",
                                "the images' resolution, for pham2014 (default: judged from the writing)"};
@@ -196,9 +202,16 @@ inline float dpi_of(const Arguments& arguments) {
 }
 inline int threads_of(const Arguments& arguments) { return arguments.number("threads", 0, 1, 1024); }
 
-/// `--output`, once it is known to be writable, and none of the inputs or of the files that `flags` name.
-inline Path output_of(const Arguments& arguments, std::initializer_list<const char*> flags = {}) {
-  Path output = arguments.text("output");
+inline void check_valid_flag(const Arguments& arguments) {
+  if (!arguments.splits_inputs("valid")) return;
+  throw Misuse(
+      "--valid takes one file or folder, and what follows it would be trained on; repeat --valid for each");
+}
+
+/// The flag `name`, once it is known to be writable, and none of the inputs or of the files that `flags` name.
+inline Path output_of(const Arguments& arguments, std::initializer_list<const char*> flags = {},
+                      const char* name = "output") {
+  Path output = arguments.text(name);
   std::vector<Path> inputs = arguments.inputs();
   for (const char* flag : flags) {
     for (const std::string& value : arguments.all(flag)) inputs.emplace_back(value);

@@ -35,7 +35,7 @@ struct ClassSource {
 
 inline int run_decode(const Arguments& arguments, const std::vector<Architecture>& /*known*/) {
   check_search_flags(arguments);
-  ResultPrinter printer(arguments);
+  ResultPrinter printer(arguments, arguments.choice("format", printed_formats));
   const ClassSource classes(arguments);
   const Decoding decoding = decoding_of(arguments, classes.language, classes.alphabet);
   int status = exit_success;
@@ -74,7 +74,8 @@ inline constexpr Flag alphabet_flag{"alphabet", "FILE",
 
 inline constexpr auto decode_flags = joined(
     std::array{Flag{"model", "MODEL", "a model whose alphabet and language model to use", 'm'}, alphabet_flag,
-               Flag{"blank", "N", "the blank's class; -1 is the last (default: as the alphabet says, or 0)"}},
+               Flag{"blank", "N", "the blank's class; -1 is the last (default: as the alphabet says, or 0)"},
+               Flag{"format", printed_formats, "the text; with the path; or also with confidences and boxes"}},
     result_flags, language_flags, weight_flags);
 
 inline constexpr Command decode_command{

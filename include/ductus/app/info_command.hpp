@@ -84,7 +84,7 @@ inline int run_info(const Arguments& arguments, const std::vector<Architecture>&
     row("parameters", concat(parameters));
     row("alphabet",
         concat(model.alphabet.characters().size(), " characters: ", encode_utf8(model.alphabet.characters())));
-    row("text", "left to right, NFC");
+    row("text", front_end.direction == TextDirection::ltr ? "left to right, NFC" : "right to left, NFC");
     row("front end", normalisation_text(front_end));
     if (front_end.window) row("frame", window_text(*front_end.window, front_end.height));
     if (front_end.stack > 0) row("frame", concat(front_end.stack, " columns"));

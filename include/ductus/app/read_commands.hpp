@@ -1,85 +1,66 @@
 // `ductus read` and `ductus eval`.
 #pragma once
 
+#include <ductus/app/page_output.hpp>
+#include <ductus/app/read_inputs.hpp>
+#include <ductus/app/report.hpp>
 #include <ductus/app/results.hpp>
-#include <ductus/app/search_flags.hpp>
-#include <ductus/io/line_list.hpp>
-#include <ductus/recognize/recognizer.hpp>
-#include <ductus/text/error_rate.hpp>
 
 namespace ductus::detail {
 
-inline Recognizer open_recognizer(const Arguments& arguments, const std::vector<Architecture>& known) {
-  check_search_flags(arguments);
-  Recognizer recognizer(arguments.text("model"), known, {threads_of(arguments), dpi_of(arguments), false});
-  recognizer.decoding = decoding_of(arguments, recognizer.language(), recognizer.alphabet());
-  return recognizer;
-}
-
-/// A search can fail on one line, as an exact one that gives up does. The others are then read without it.
-inline std::vector<Transcription> read_loaded(Recognizer& recognizer, std::span<LoadedLine> loaded,
-                                              std::span<const LineSource> sources) {
-  std::vector<NormalLine> good;
-  for (LoadedLine& line : loaded) {
-    if (line.problem.empty()) good.push_back(std::move(line.line));
-  }
-  try {
-    return recognizer.read(good);
-  } catch (const SearchFailure&) {
-    std::vector<Transcription> results;
-    const NormalLine* next = good.data();
-    for (std::size_t i = 0; i < loaded.size(); ++i) {
-      try {
-        if (loaded[i].problem.empty()) results.push_back(recognizer.read(std::span(next++, 1))[0]);
-      } catch (const SearchFailure& failure) {
-        loaded[i].problem = concat(sources[i].origin, sources[i].image, ": ", failure.what());
-      }
-    }
-    return results;
-  }
-}
-
-/// Reads the inputs a few lines at a time, and calls `take` in their order, with null for a line whose image
-/// cannot be used. Returns the exit status.
-inline int read_inputs(const Arguments& arguments, Recognizer& recognizer, Texts texts,
-                       const std::function<void(const LineSource&, const Transcription*)>& take) {
+inline int run_read(const Arguments& arguments, const std::vector<Architecture>& known) {
+  const std::string format = arguments.choice("format", concat(printed_formats, "|page|alto|hocr"));
+  const bool writes_files = format == "page" || format == "alto" || format == "hocr";
+  if (writes_files != arguments.has("output"))
+    throw Misuse(writes_files ? concat("--format ", format, " needs -o DIR")
+                              : "-o needs --format page, alto or hocr");
+  ResultPrinter printer(arguments, format);
+  Recognizer recognizer = open_recognizer(arguments, known);
   int status = exit_success;
   const Complaint complain = skip_and_fail(status);
-  const std::vector<LineSource> sources = find_lines(arguments.inputs(), texts, complain);
-  if (sources.empty()) fail("there are no lines to read");
-  ThreadPool& pool = recognizer.network().pool();
-  for (std::span<const LineSource> rest = sources; !rest.empty();) {
-    std::vector<LoadedLine> loaded(std::min(std::ssize(rest), 64 * pool.size()));
-    pool.run(std::ssize(loaded), [&](Index i, Index) { loaded[i] = LoadedLine(rest[i], recognizer.front_end()); });
-    const std::vector<Transcription> results = read_loaded(recognizer, loaded, rest);
-    const Transcription* next = results.data();
-    for (std::size_t i = 0; i < loaded.size(); ++i) {
-      if (!loaded[i].problem.empty()) complain(loaded[i].problem);
-      take(rest[i], loaded[i].problem.empty() ? next++ : nullptr);
-    }
-    rest = rest.subspan(loaded.size());
-  }
-  return status;
-}
+  std::optional<PageOutput> output;
+  if (writes_files) output.emplace(arguments, format, recognizer.front_end().direction, complain);
 
-inline int run_read(const Arguments& arguments, const std::vector<Architecture>& known) {
-  ResultPrinter printer(arguments);
-  Recognizer recognizer = open_recognizer(arguments, known);
-  const int status =
-      read_inputs(arguments, recognizer, Texts::ignored, [&](const LineSource& source, const Transcription* line) {
-        printer.add(source.id, line, recognizer.alphabet(), recognizer.decoding.search);
-      });
+  bool has_pages = false;
+  Index lines_read = 0;
+  FindOptions options = find_options(arguments);
+  options.no_lines = [&](const Path& file) {
+    has_pages = true;
+    if (output) output->write_pages(file, {});
+  };
+  const auto take = [&](const LineSource& source, const Transcription* line, Extent pixels) {
+    has_pages = has_pages || source.page;
+    lines_read += line != nullptr;
+    printer.add(source.id, line, recognizer.alphabet(), recognizer.decoding.search);
+    if (output) output->add(source, line, pixels);
+  };
+  const Index found = read_inputs(arguments.inputs(), options, Texts::ignored, recognizer, complain, take);
+  if (found == 0 && !has_pages) fail("there are no lines to read");
   printer.finish();
+  if (output)
+    print_error(concat(found, " lines in, ", output->lines_written, " lines out; files written: ", output->files));
+  if (!output && has_pages) print_error(concat(found, " lines in, ", lines_read, " lines out"));
   return status;
 }
 
 inline int run_eval(const Arguments& arguments, const std::vector<Architecture>& known) {
+  const Path report =
+      arguments.has("report") ? output_of(arguments, {"model", "lm", "graph", "rescore"}, "report") : Path();
+  // An image or a list within a folder is an input too, although no argument names it.
+  if (file_exists(report) && !lower_case(read_file(report, 14)).starts_with("<!doctype html") &&
+      std::filesystem::file_size(report) > 0)
+    fail(report, ": it exists and is no HTML page, so the report must not replace it");
   Recognizer recognizer = open_recognizer(arguments, known);
   ErrorRates errors;
-  const int status =
-      read_inputs(arguments, recognizer, Texts::needed, [&](const LineSource& source, const Transcription* line) {
-        if (line != nullptr) errors.add(source.text, line->text);
-      });
+  Findings findings;
+  int status = exit_success;
+  const auto take = [&](const LineSource& source, const Transcription* line, Extent /*pixels*/) {
+    if (line != nullptr) errors.add(source.text, line->text);
+    if (line != nullptr && !report.empty()) findings.add(source, *line);
+  };
+  if (read_inputs(arguments.inputs(), find_options(arguments), Texts::needed, recognizer, skip_and_fail(status),
+                  take) == 0)
+    fail("there are no lines to read");
   if (errors.lines == 0) fail("none of the lines could be read");
   if (arguments.has("json")) {
     Json::Value json;
@@ -98,25 +79,33 @@ inline int run_eval(const Arguments& arguments, const std::vector<Architecture>&
                  " words)\n"));
     print(concat("lines  ", errors.lines, "\n"));
   }
+  if (report.empty()) return status;
+  write_file(report, Report(std::move(findings), errors, arguments.text("model"), recognizer.front_end().direction,
+                            recognizer.network().pool())
+                         .html);
   return status;
 }
 
-inline constexpr std::array machine_flags{dpi_flag, threads_flag, backend_flag};
+inline constexpr std::array machine_flags{images_flag, dpi_flag, threads_flag, backend_flag};
 inline constexpr auto read_flags =
-    joined(std::array{model_flag}, result_flags, language_flags, weight_flags, machine_flags);
+    joined(std::array{model_flag, Flag{"format", "NAME", "text, tsv, json or csv; or page, alto or hocr, with -o"},
+                      Flag{"output", "DIR", "where to write a file for each page", 'o'}},
+           result_flags, language_flags, weight_flags, machine_flags);
 
 inline constexpr Command read_command{
     "read",
     "INPUT... -m MODEL [options]",
-    "Read line images",
-    "INPUT is an image (PNG, JPEG or TIFF), an ink file (InkML or IAM-OnDB), a list with a path in each row,\n"
-    "or a folder of these. The results come in the order of the inputs.",
+    "Read lines, or the lines of pages",
+    "INPUT is a PAGE or ALTO file, a line's image (PNG, JPEG, TIFF or WebP), an ink file (InkML or IAM-OnDB), a\n"
+    "list with a path in each row, or a folder of these. The results come in the order of the inputs.",
     "new-lines/ -m letters.safetensors --format tsv",
     read_flags,
     run_read};
 
-inline constexpr auto eval_flags = joined(std::array{model_flag, Flag{"json", nullptr, "print one JSON object"}},
-                                          language_flags, weight_flags, machine_flags);
+inline constexpr auto eval_flags =
+    joined(std::array{model_flag, Flag{"json", nullptr, "print one JSON object"},
+                      Flag{"report", "FILE.html", "also write a page with the worst lines and the confusions"}},
+           language_flags, weight_flags, machine_flags);
 
 inline constexpr Command eval_command{
     "eval",

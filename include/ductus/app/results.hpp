@@ -5,26 +5,16 @@
 #include <ductus/decode/transcription.hpp>
 #include <ductus/io/json.hpp>
 #include <ductus/io/lattice_file.hpp>
+#include <ductus/io/lists/table.hpp>
 
 namespace ductus::detail {
 
+inline constexpr const char* printed_formats = "text|tsv|json|csv";
+
 inline constexpr std::array result_flags{
-    Flag{"format", "text|tsv|json", "the text; path, tab and text; or also confidences and boxes"},
     Flag{"nbest", "N", "with --format json, also list the N best texts with their scores"},
     Flag{"lattices", "DIR", "with a graph, write each line's lattice into this new folder"},
     Flag{"lattice-format", "slf|fst", "HTK's (the default) or OpenFst's"}};
-
-/// A file's name need not be UTF-8, but JSON must be.
-inline std::string valid_utf8(std::string_view bytes) {
-  std::string text;
-  while (!bytes.empty()) {
-    utf8proc_int32_t c = 0;
-    const Index length = utf8proc_iterate(as_bytes(bytes), std::ssize(bytes), &c);
-    text += length > 0 ? bytes.substr(0, length) : "\uFFFD";
-    bytes.remove_prefix(std::max<Index>(length, 1));
-  }
-  return text;
-}
 
 /// For a word or a character.
 template <class Part>
@@ -64,8 +54,9 @@ inline std::string line_json(const std::string& id, const Transcription& line, b
 
 class ResultPrinter {
  public:
-  explicit ResultPrinter(const Arguments& arguments)
-      : format_(arguments.choice("format", "text|tsv|json")),
+  /// It prints nothing in a `format` that is not one of `printed_formats`.
+  ResultPrinter(const Arguments& arguments, std::string format)
+      : format_(std::move(format)),
         lattice_format_(arguments.choice("lattice-format", "slf|fst")),
         folder_(arguments.text("lattices", "")),
         with_alternatives_(arguments.has("nbest")) {
@@ -82,6 +73,10 @@ class ResultPrinter {
     if (format_ == "text") print(line != nullptr ? line->text + "\n" : "\n");
     if (line == nullptr) return;
     if (format_ == "tsv") print(concat(id, "\t", line->text, "\n"));
+    if (format_ == "csv") {
+      print(concat(std::exchange(first_, false) ? csv_header : "", csv_cell(valid_utf8(id)), ",",
+                   csv_cell(line->text), ",", fixed(line->confidence, 4), "\n"));
+    }
     if (format_ == "json")
       print((std::exchange(first_, false) ? "[\n" : ",\n") + line_json(id, *line, with_alternatives_));
     if (folder_.empty()) return;
@@ -96,9 +91,13 @@ class ResultPrinter {
 
   void finish() const {
     if (format_ == "json") print(first_ ? "[]\n" : "\n]\n");
+    if (format_ == "csv" && first_) print(csv_header);
   }
 
  private:
+  /// Without the byte-order mark, Excel takes UTF-8 for its own code page.
+  static constexpr const char* csv_header = "\uFEFFid,text,confidence\n";
+
   std::string format_, lattice_format_;
   Path folder_;
   bool with_alternatives_;

@@ -59,7 +59,7 @@ inline bool apply_language_flags(const Arguments& arguments, LanguageSetup& setu
     place = model;
     if (!of_words) warn_of_unknown_characters(model, path, alphabet);
   }
-  if (arguments.has("graph")) named.graph = read_file(arguments.text("graph"));
+  if (arguments.has("graph")) named.graph = read_file(arguments.text("graph"), language_limit);
   if (arguments.has("graph") && named.graph.empty()) fail(arguments.text("graph"), ": the file is empty");
   const bool replaced = !named.empty();
   if (named.words && !named.characters) named.characters = setup.characters;

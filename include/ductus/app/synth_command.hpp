@@ -16,7 +16,8 @@ inline std::vector<Font> open_fonts(const std::vector<std::string>& paths, const
       continue;
     }
     for (const auto& entry : std::filesystem::recursive_directory_iterator(path)) {
-      if (has_extension(entry.path(), {".ttf", ".otf", ".ttc"})) files.insert(entry.path().string());
+      const std::string extension = extension_of(entry.path());
+      if (extension == ".ttf" || extension == ".otf" || extension == ".ttc") files.insert(entry.path().string());
     }
   }
   std::vector<Font> fonts;

@@ -28,6 +28,8 @@ inline constexpr std::array train_flags{
     Flag{"placement", "P[,P...]", "which dropout each layer uses, as in before,none,inside+after"},
     Flag{"augment", "X", "the strength of the distortions: 0 for none, 1 for the usual"},
     Flag{"patience", "N", "without limits: validations with no gain that make a plateau"},
+    Flag{"direction", "ltr|rtl", "the lines' base direction (default: that of most letters)"},
+    images_flag,
     dpi_flag,
 };
 
@@ -90,13 +92,12 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
                        .epochs = arguments.number<Index>("epochs", 0, 1, 1'000'000'000),
                        .threads = threads_of(arguments),
                        .scan_dpi = dpi_of(arguments)};
-  if (arguments.splits_inputs("valid")) {
-    throw Misuse(
-        "--valid takes one list, folder or image, and what follows it would be trained on; repeat --valid for "
-        "each");
-  }
-  for (const std::string& valid : arguments.all("valid")) options.valid.emplace_back(valid);
-  for (const std::string& text : arguments.all("text")) options.text.emplace_back(text);
+  check_valid_flag(arguments);
+  options.valid = arguments.paths("valid");
+  options.text = arguments.paths("text");
+  options.images = arguments.paths("images");
+  if (arguments.has("direction"))
+    options.direction = arguments.choice("direction", "ltr|rtl") == "ltr" ? TextDirection::ltr : TextDirection::rtl;
   options.language_model = !arguments.has("no-lm");
   if (!options.language_model && !options.text.empty()) throw Misuse("--no-lm and --text exclude each other");
   if (arguments.has("seed")) options.seed = arguments.number<std::uint64_t>("seed", 1, 0, UINT64_MAX);
@@ -123,9 +124,9 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
 inline constexpr Command train_command{
     "train",
     "DATA... -o MODEL [options]",
-    "Train a model on line images and their texts",
-    "DATA is a list (image path, tab, text), an image or ink file with NAME.gt.txt beside it, or a folder of "
-    "these.\n"
+    "Train a model on lines and their texts",
+    "DATA is a PAGE or ALTO file, a list (image path, tab, text; also CSV, PyLaia's and IAM's), an image or ink\n"
+    "file with NAME.gt.txt beside it, or a folder of these.\n"
     "Without --minutes or --epochs, training stops when validation stops improving.",
     "lines/ -o letters.safetensors --minutes 30",
     train_flags,

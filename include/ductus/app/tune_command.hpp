@@ -1,8 +1,7 @@
 // `ductus tune`.
 #pragma once
 
-#include <ductus/app/search_flags.hpp>
-#include <ductus/recognize/recognizer.hpp>
+#include <ductus/app/read_inputs.hpp>
 #include <ductus/train/character_model.hpp>
 #include <ductus/train/tune.hpp>
 
@@ -20,16 +19,16 @@ inline int run_tune(const Arguments& arguments, const std::vector<Architecture>&
   const Complaint complain = skip_and_fail(status);
 
   apply_language_flags(arguments, setup, model.alphabet);
-  if (const std::vector<std::string> files = arguments.all("text"); !files.empty()) {
-    const std::vector<std::string> text =
-        read_extra_text({files.begin(), files.end()}, model.alphabet, complain, warn);
-    setup = {.characters = character_model({}, text, setup.characters), .words = setup.words};
+  if (arguments.has("text")) {
+    const std::vector<std::string> text = read_extra_text(arguments.paths("text"), model.alphabet, complain, warn);
+    setup = {.characters = character_model({}, text, setup.characters, model.front_end.direction),
+             .words = setup.words};
   }
   if (setup.empty()) throw Misuse("the model has no language model to tune; give --text, --lm or --graph");
   const std::shared_ptr<const Decoder> decoder = decoder_of(arguments, setup, model.alphabet);
 
-  const DataSet data = DataLoader{recognizer.network(), recognizer.front_end(), 1, complain}.load(
-      find_lines(arguments.inputs(), Texts::needed, complain), nullptr,
+  const DataSet data = DataLoader{recognizer.network(), recognizer.front_end(), 1, complain, warn}.load(
+      find_lines(arguments.inputs(), Texts::needed, complain, find_options(arguments)), false,
       [](Index loaded) { return loaded >= Tuner::most_lines; });
   if (data.size() == 0) fail("there are no lines with texts to tune on");
   const Tuner tuner(data, recognizer.network(), model.alphabet, recognizer.front_end());
@@ -47,7 +46,7 @@ inline int run_tune(const Arguments& arguments, const std::vector<Architecture>&
 inline constexpr auto tune_flags = joined(
     std::array{model_flag, Flag{"output", "MODEL", "where to write the tuned model (default: in its place)", 'o'},
                text_flag},
-    language_flags, std::array{dpi_flag, threads_flag, backend_flag});
+    language_flags, std::array{images_flag, dpi_flag, threads_flag, backend_flag});
 
 inline constexpr Command tune_command{
     "tune",

@@ -56,7 +56,8 @@ inline Box box_of(const NormalLine& line, Index first, Index end) {
   }
   const Index x = std::clamp<Index>(std::lround(left) - 1, 0, line.source.width - 1);
   const Index y = std::clamp<Index>(std::lround(top) - 1, 0, line.source.height - 1);
-  return {x, y, std::clamp<Index>(std::lround(right) + 1, x + 1, line.source.width) - x,
+  const Index width = std::clamp<Index>(std::lround(right) + 1, x + 1, line.source.width) - x;
+  return {line.direction == TextDirection::rtl ? line.source.width - x - width : x, y, width,
           std::clamp<Index>(std::lround(bottom) + 1, y + 1, line.source.height) - y};
 }
 
@@ -108,8 +109,19 @@ inline Word word_of(std::span<const Emission> path, const Alphabet& alphabet, Co
     word.confidence *= path[i].confidence;
     left = end;
   }
-  word.text = encode_utf8(normalize_text(word.text));
   return word;
+}
+
+/// Normalises the words' texts, and gives the line its own text and confidence.
+inline void sum_up_words(Transcription& line) {
+  line.text.clear();
+  float total = 0;
+  for (Word& word : line.words) {
+    word.text = encode_utf8(normalize_text(word.text));
+    line.text += (line.text.empty() ? "" : " ") + word.text;
+    total += word.confidence;
+  }
+  if (!line.words.empty()) line.confidence = total / static_cast<float>(line.words.size());
 }
 
 /// `path` was decoded from `frames` frames that span `line`.
@@ -118,7 +130,6 @@ inline Transcription transcribe(std::span<const Emission> path, const Alphabet& 
   const auto is_gap = [&](const Emission& emission) { return alphabet.character(emission.label) == U' '; };
   const Columns columns{line, frames};
   Transcription result;
-  float total = 0;
   Index left = 0;
   for (auto at = std::find_if_not(path.begin(), path.end(), is_gap); at != path.end();) {
     const std::span<const Emission> word(at, std::find_if(at, path.end(), is_gap));
@@ -128,11 +139,9 @@ inline Transcription transcribe(std::span<const Emission> path, const Alphabet& 
     const Index right = std::max(gap, left + 1);
     result.words.push_back(word_of(word, alphabet, columns, left, right));
     result.words.back().box = columns.box(left, right);
-    result.text += (result.text.empty() ? "" : " ") + result.words.back().text;
-    total += result.words.back().confidence;
     left = right;
   }
-  if (!result.words.empty()) result.confidence = total / static_cast<float>(result.words.size());
+  sum_up_words(result);
   return result;
 }
 

@@ -137,7 +137,7 @@ class Framer {
 inline void check_normalised(const NormalLine& line, const FrontEnd& front_end) {
   const Index height = front_end.line_height();
   const bool fits = (height == 0 ? line.size.height > 0 : line.size.height == height) && line.size.width > 0 &&
-                    line.size.width == front_end.whole(line.size.width);
+                    line.size.width == front_end.whole(line.size.width) && line.direction == front_end.direction;
   if (!fits) fail("a line was not normalised with the model's front end");
 }
 

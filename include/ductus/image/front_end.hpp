@@ -2,15 +2,24 @@
 #pragma once
 
 #include <ductus/image/centre_line.hpp>
+#include <ductus/image/orientation.hpp>
 #include <ductus/image/steps.hpp>
 
 namespace ductus {
 
 inline NormalLine normalize_line(const Image& image, const FrontEnd& front_end) {
   front_end.check();
-  const Matrix<const std::uint8_t> pixels = detail::pixels_of(image);
+  Matrix<const std::uint8_t> pixels = detail::pixels_of(image);
   detail::check_image_size(pixels.columns, pixels.rows);
-  return front_end.steps ? detail::take_steps(pixels, front_end) : detail::follow_centre_line(pixels, front_end);
+  Image mirror_image;
+  if (front_end.direction == TextDirection::rtl) {
+    mirror_image = detail::oriented(image, detail::mirrored);
+    pixels = detail::pixels_of(mirror_image);
+  }
+  NormalLine line =
+      front_end.steps ? detail::take_steps(pixels, front_end) : detail::follow_centre_line(pixels, front_end);
+  line.direction = front_end.direction;
+  return line;
 }
 
 }  // namespace ductus

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <ductus/image/image.hpp>
+#include <ductus/text/direction.hpp>
 #include <vector>
 
 namespace ductus {
@@ -17,11 +18,12 @@ struct NormalLine {
   Extent source;                  ///< the image's size
   float step_x = 1;               ///< the image's pixels for one of these
   float step_y = 1;
-  float slant = 0;            ///< the lean to the right that was taken out, in columns a row
-  std::vector<float> centre;  ///< for each column, the height of its middle in the image
-  float left = margin;        ///< empty columns before the image's first
-  float step_above = 1;       ///< the top third's pixel height, as a multiple of `step_y`
-  float step_below = 1;       ///< the same for the bottom third
+  float slant = 0;                               ///< the lean to the right that was taken out, in columns a row
+  std::vector<float> centre;                     ///< for each column, the height of its middle in the image
+  float left = margin;                           ///< empty columns before the image's first
+  float step_above = 1;                          ///< the top third's pixel height, as a multiple of `step_y`
+  float step_below = 1;                          ///< the same for the bottom third
+  TextDirection direction = TextDirection::ltr;  ///< with `rtl`, all of this is of the image's mirror image
 
   const std::uint8_t* column(Index x) const { return ink.data() + x * size.height; }
   float lean(Index y) const { return -slant * depth(static_cast<float>(y) + 0.5F); }

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <ductus/core/shape.hpp>
+#include <ductus/text/direction.hpp>
 #include <optional>
 #include <vector>
 
@@ -77,7 +78,8 @@ struct FrontEnd {
   Index stack = 0;     ///< for a network that reads sequences: columns a frame. 0 gives an image.
   bool deslant = true;
   std::optional<Steps> steps{};
-  std::optional<SlidingWindow> window{};  ///< for a network that reads sequences, in place of `stack`
+  std::optional<SlidingWindow> window{};         ///< for a network that reads sequences, in place of `stack`
+  TextDirection direction = TextDirection::ltr;  ///< lines from right to left are mirrored first
 
   /// The height of all normalised lines, or 0 if each has its own.
   Index line_height() const {

@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <cstring>
 #include <ductus/core/shape.hpp>
+#include <ductus/io/limits.hpp>
 #include <filesystem>
 #include <limits>
 #include <vector>
@@ -43,6 +44,16 @@ class OpenFile {
   int descriptor_;
 };
 
+/// Runs `action`, and puts `place` in front of the message of any `Error`.
+template <class Action>
+auto naming(std::string_view place, const Action& action) {
+  try {
+    return action();
+  } catch (const Error& error) {
+    fail(place, ": ", error.what());
+  }
+}
+
 inline std::string system_reason() { return std::generic_category().message(errno); }
 
 /// `path` only names the file in a message.
@@ -65,6 +76,23 @@ inline std::string read_file(const Path& path, std::size_t most = std::string::n
   if (file.descriptor() < 0) fail(path, ": cannot open: ", system_reason());
   return read_all(file.descriptor(), path, most);
 }
+
+/// Refuses a file past the `limit` by its size, and a pipe once it has given more.
+inline std::string read_file(const Path& path, SizeLimit limit) {
+  struct stat status{};
+  if (::stat(path.c_str(), &status) == 0) naming(path.string(), [&] { limit.check(status.st_size); });
+  std::string bytes = read_file(path, limit.bytes() + 1);
+  naming(path.string(), [&] { limit.check(bytes.size()); });
+  return bytes;
+}
+
+/// For ASCII.
+inline std::string lower_case(std::string text) {
+  for (char& c : text) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return text;
+}
+
+inline std::string extension_of(const Path& path) { return lower_case(path.extension().string()); }
 
 inline bool file_exists(const Path& path) { return ::access(path.c_str(), F_OK) == 0; }
 
@@ -119,16 +147,6 @@ inline std::string keep_earlier(const Path& path) {
   const Path previous = with_suffix(path, ".previous");
   write_file(previous, read_file(path));
   return concat("the earlier ", path, " is kept as ", previous);
-}
-
-/// Runs `action`, and puts `place` in front of the message of any `Error`.
-template <class Action>
-auto naming(std::string_view place, const Action& action) {
-  try {
-    return action();
-  } catch (const Error& error) {
-    fail(place, ": ", error.what());
-  }
 }
 
 }  // namespace detail

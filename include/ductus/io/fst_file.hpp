@@ -145,7 +145,7 @@ inline Graph decode_graph(std::string_view bytes) {
 }
 
 inline Graph load_graph(const Path& path) {
-  const detail::MappedFile file(path);
+  const detail::MappedFile file(path, detail::language_limit);
   return detail::naming(path.string(), [&] { return decode_graph(file.bytes); });
 }
 

@@ -4,7 +4,7 @@
 #include <zlib.h>
 
 #include <algorithm>
-#include <ductus/core/error.hpp>
+#include <ductus/io/limits.hpp>
 #include <memory>
 
 namespace ductus::detail {
@@ -32,13 +32,16 @@ int pump(z_stream& stream, std::string_view& in, std::string& out, const Step& s
 
 inline constexpr int gzip_window = 16 + MAX_WBITS;
 
-inline std::string gunzip(std::string_view bytes) {
+inline std::string gunzip(std::string_view bytes, SizeLimit limit = language_limit) {
   std::string text;
   while (is_gzip(bytes)) {  // joined files are one stream after another
     z_stream stream{};
     if (inflateInit2(&stream, gzip_window) != Z_OK) throw std::bad_alloc();
     const std::unique_ptr<z_stream, int (*)(z_stream*)> end(&stream, inflateEnd);
-    const int status = pump(stream, bytes, text, [&](bool) { return inflate(&stream, Z_NO_FLUSH); });
+    const int status = pump(stream, bytes, text, [&](bool) {
+      limit.check(text.size() - stream.avail_out);
+      return inflate(&stream, Z_NO_FLUSH);
+    });
     if (status != Z_STREAM_END) fail("its gzip data is ", status == Z_BUF_ERROR ? "truncated" : "damaged");
   }
   return text;

@@ -8,11 +8,9 @@
 namespace ductus {
 namespace detail {
 
-inline constexpr std::size_t ink_sniff_size = 16384;
-
-/// `bytes` may be just the file's first `ink_sniff_size`.
+/// `bytes` may be just the file's first `sniff_size`.
 inline bool is_ink(std::string_view bytes) {
-  const std::string root = root_name(bytes.substr(0, ink_sniff_size));
+  const std::string root = root_name(bytes);
   return root == "ink" || root == "WhiteboardCaptureSession" || root == "StrokeSet";
 }
 
@@ -65,8 +63,8 @@ inline std::optional<std::string> iam_text(const Path& strokes) {
 
 /// The text that an ink file brings along, if it is one and does.
 inline std::optional<std::string> text_of_ink(const Path& path) {
-  if (!is_ink(read_file(path, ink_sniff_size))) return {};
-  const std::string bytes = read_file(path);
+  if (!is_ink(read_file(path, sniff_size))) return {};
+  const std::string bytes = read_file(path, xml_limit);
   pugi::xml_document document;
   const pugi::xml_node root = naming(path.string(), [&] { return parse_xml(bytes, document); });
   if (local_name(root) != "ink") return iam_text(path);
@@ -78,7 +76,7 @@ inline std::optional<std::string> text_of_ink(const Path& path) {
 
 /// The strokes of an InkML or IAM-OnDB file, line by line, for `draw_ink`.
 inline std::vector<InkLine> load_ink(const Path& path) {
-  const std::string bytes = detail::read_file(path);
+  const std::string bytes = detail::read_file(path, detail::xml_limit);
   std::vector<InkLine> lines = detail::naming(path.string(), [&] { return detail::decode_ink(bytes); });
   std::erase(lines, InkLine());
   return lines;

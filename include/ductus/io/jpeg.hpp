@@ -3,7 +3,7 @@
 
 #include <csetjmp>
 #include <cstdio>
-#include <ductus/image/image.hpp>
+#include <ductus/io/exif.hpp>
 #include <vector>
 // libjpeg's headers need <cstdio> first, and this order.
 // clang-format off
@@ -31,10 +31,11 @@ class JpegDecoder {
   JpegDecoder(const JpegDecoder&) = delete;
   JpegDecoder& operator=(const JpegDecoder&) = delete;
 
-  Image decode(std::string_view bytes) {
+  StoredImage decode(std::string_view bytes) {
     guarded([&] {
       jpeg_create_decompress(&info_);
       jpeg_mem_src(&info_, reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size());
+      jpeg_save_markers(&info_, JPEG_APP0 + 1, 0xFFFF);
       jpeg_read_header(&info_, TRUE);
     });
     Image image = white_image(info_.image_width, info_.image_height);
@@ -50,7 +51,11 @@ class JpegDecoder {
         for (std::size_t x = 0; inks && x < image.shape(1); ++x) grey[x] = grey_of_inks(row + 4 * x);
       }
     });
-    return image;
+    for (jpeg_saved_marker_ptr marker = info_.marker_list; marker != nullptr; marker = marker->next) {
+      const std::string_view data(reinterpret_cast<const char*>(marker->data), marker->data_length);
+      if (data.starts_with("Exif")) return {std::move(image), exif_orientation(data)};
+    }
+    return {std::move(image)};
   }
 
  private:

@@ -95,7 +95,7 @@ struct ModelFile {
     file.metadata["version"] = concat(format.version);
     file.metadata["network"] = network;
     file.metadata["alphabet"] = encode_utf8(alphabet.characters());
-    file.metadata["direction"] = "ltr";
+    file.metadata["direction"] = name_of(front_end.direction);
     file.metadata["normal_form"] = "NFC";
     file.metadata["front_end"] = to_json(front_end_json(front_end), 9);
     file.metadata["dropout"] = to_json(dropout, 9);
@@ -105,11 +105,10 @@ struct ModelFile {
   }
 
   static ModelFile load(const Path& path, FileFormat format = model_format) {
-    const MappedFile file(path);
+    const MappedFile file(path, model_limit);
     return naming(path.string(), [&] { return decode(file.bytes, format); });
   }
 
- private:
   static ModelFile decode(std::string_view bytes, FileFormat format) {
     const SafetensorsReader reader(bytes);
     const Json::Value& metadata = reader.metadata();
@@ -117,7 +116,6 @@ struct ModelFile {
     model.version = check_format(metadata, format);
     model.network = text_field(metadata, "network");
     model.alphabet.add(decode_utf8(text_field(metadata, "alphabet")));
-    choice_field(metadata, "direction", std::array{"ltr"});
     choice_field(metadata, "normal_form", std::array{"NFC"});
     model.dropout = parse_json(text_field(metadata, "dropout"));
     model.training = parse_json(text_field(metadata, "training"));
@@ -127,6 +125,7 @@ struct ModelFile {
         fail("its tensor '", tensor.name, "' is damaged: it holds values that are not finite");
     }
     model.front_end = read_front_end(parse_json(text_field(metadata, "front_end")), model.tensors);
+    model.front_end.direction = static_cast<TextDirection>(choice_field(metadata, "direction", direction_names));
     model.language = read_language(reader, model.alphabet.classes());
     return model;
   }

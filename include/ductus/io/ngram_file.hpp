@@ -10,14 +10,14 @@ namespace ductus {
 
 /// The form is told from the content.
 inline NgramModel load_ngram_model(const Path& path, const Note& note = {}) {
-  const detail::MappedFile file(path);
+  const detail::MappedFile file(path, detail::language_limit);
   std::string_view bytes = file.bytes;
   std::string converted;
   const std::optional<NgramModel> binary = detail::naming(path.string(), [&]() -> std::optional<NgramModel> {
     if (bytes.starts_with(detail::NgramHeader::our_name)) return NgramModel(file.owner, bytes);
     if (detail::is_gzip(bytes)) bytes = converted = detail::gunzip(bytes);
     if (bytes.starts_with(detail::NgramHeader::our_name)) return NgramModel(std::move(converted));
-    if (detail::is_utf16(bytes)) bytes = converted = detail::utf16_to_utf8(bytes);
+    if (detail::wide_encoding(bytes) != nullptr) bytes = converted = detail::narrowed(std::string(bytes));
     if (bytes.starts_with("mmap lm "))
       detail::fail("it is in KenLM's binary form; give the ARPA file it was made from");
     if (bytes.starts_with("iARPA") || bytes.starts_with("qARPA"))

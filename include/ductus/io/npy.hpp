@@ -73,7 +73,7 @@ inline xt::xtensor<float, 2> decode_npy(std::string_view bytes) {
 
 /// The values may have 16, 32 or 64 bits, in either order of bytes and of axes.
 inline xt::xtensor<float, 2> load_npy(const Path& path) {
-  const std::string bytes = detail::read_file(path);
+  const std::string bytes = detail::read_file(path, detail::array_limit);
   return detail::naming(path.string(), [&] { return detail::decode_npy(bytes); });
 }
 

@@ -3,7 +3,7 @@
 
 #include <png.h>
 
-#include <ductus/image/image.hpp>
+#include <ductus/io/exif.hpp>
 #include <vector>
 
 namespace ductus::detail {
@@ -18,12 +18,15 @@ class PngDecoder {
   PngDecoder(const PngDecoder&) = delete;
   PngDecoder& operator=(const PngDecoder&) = delete;
 
-  Image decode(std::string_view bytes) {
+  StoredImage decode(std::string_view bytes) {
     if (info_ == nullptr) fail("cannot start libpng");
     png_set_read_fn(png_, &bytes, take_bytes);
     guarded([&] { png_read_info(png_, info_); });
-    Image image = white_image(png_get_image_width(png_, info_), png_get_image_height(png_, info_));
-    std::vector<std::uint8_t> rgba(4 * image.size());
+    StoredImage image{white_image(png_get_image_width(png_, info_), png_get_image_height(png_, info_))};
+    const std::size_t height = image.pixels.shape(0), row_size = 4 * image.pixels.shape(1);
+    // Only an interlaced file needs all its colours at once.
+    const std::size_t kept_rows = png_get_interlace_type(png_, info_) == PNG_INTERLACE_NONE ? 1 : height;
+    std::vector<std::uint8_t> rgba(kept_rows * row_size);
     guarded([&] {
       png_set_expand(png_);
       png_set_scale_16(png_);
@@ -31,15 +34,17 @@ class PngDecoder {
       png_set_add_alpha(png_, 255, PNG_FILLER_AFTER);
       const int passes = png_set_interlace_handling(png_);
       png_read_update_info(png_, info_);
-      for (std::size_t row = 0; row < passes * image.shape(0); ++row) {
-        png_read_row(png_, &rgba[4 * image.shape(1) * (row % image.shape(0))], nullptr);
+      for (int pass = 1; pass <= passes; ++pass) {
+        for (std::size_t y = 0; y < height; ++y) {
+          std::uint8_t* row = &rgba[y % kept_rows * row_size];
+          png_read_row(png_, row, nullptr);
+          if (pass == passes) lay_over_white({row, row_size}, &image.pixels(y, 0));
+        }
       }
     });
-    for (std::size_t i = 0; i < image.size(); ++i) {
-      const std::uint8_t* pixel = &rgba[4 * i];
-      image.data()[i] =
-          static_cast<std::uint8_t>(255 - ((255 - grey_of(pixel[0], pixel[1], pixel[2])) * pixel[3] + 127) / 255);
-    }
+    png_uint_32 size = 0;
+    if (png_bytep exif = nullptr; png_get_eXIf_1(png_, info_, &size, &exif) != 0)
+      image.orientation = exif_orientation({reinterpret_cast<const char*>(exif), size});
     return image;
   }
 

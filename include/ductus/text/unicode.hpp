@@ -50,6 +50,18 @@ inline std::string encode_utf8(std::u32string_view text) {
   return encoded;
 }
 
+namespace detail {
+
+/// As in "'é' (U+00E9)". What cannot be seen, or would act on a terminal, has only its number.
+inline std::string character_name(char32_t c) {
+  std::array<char, 16> code{};
+  std::snprintf(code.data(), code.size(), "U+%04X", static_cast<unsigned>(c));
+  const bool unseen = utf8proc_category_string(static_cast<utf8proc_int32_t>(c))[0] == 'C';
+  return unseen ? code.data() : concat("'", encode_utf8({&c, 1}), "' (", code.data(), ")");
+}
+
+}  // namespace detail
+
 /// Composes accents (NFC), turns each run of white space into one space, and trims both ends.
 inline std::u32string normalize_text(std::string_view text) {
   if (decode_utf8(text).empty()) return {};

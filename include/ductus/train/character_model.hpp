@@ -4,6 +4,7 @@
 #include <ductus/decode/lexicon.hpp>
 #include <ductus/io/corpus.hpp>
 #include <ductus/lm/build.hpp>
+#include <ductus/text/bidi.hpp>
 #include <ductus/text/error_rate.hpp>
 
 namespace ductus::detail {
@@ -39,7 +40,7 @@ inline Index bytes_of(const std::vector<std::string>& sentences) {
 /// Mixes a model of the lines' `own` texts, one of `extra` text, and an `earlier` one; any may be absent. Each
 /// counts by the root of its size, and the lines' own twice, since they alone are surely of the right kind.
 inline NgramModel character_model(const std::vector<std::string>& own, const std::vector<std::string>& extra,
-                                  const std::optional<NgramModel>& earlier) {
+                                  const std::optional<NgramModel>& earlier, TextDirection direction) {
   std::vector<WeightedModel> parts;
   for (const std::vector<std::string>* sentences : {&own, &extra}) {
     const Index bytes = bytes_of(*sentences);
@@ -47,8 +48,10 @@ inline NgramModel character_model(const std::vector<std::string>& own, const std
     // Long n-grams that occur once are most of a large model's size, and little of its use.
     NgramOptions options{.unit = Unit::character, .order = 7, .prune = {0, 0, 0, 0, 0, 1}};
     if (bytes > 400'000) options.prune = {0, 0, 0, 1, 1, 1 + bytes / 700'000};
-    parts.push_back(
-        {build_ngram_model(Corpus{*sentences}, options), (sentences == &own ? 2 : 1) * std::sqrt(bytes)});
+    Corpus corpus{*sentences};
+    for (std::string& sentence : corpus.sentences)
+      sentence = encode_utf8(scan_order(decode_utf8(sentence), direction));
+    parts.push_back({build_ngram_model(corpus, options), (sentences == &own ? 2 : 1) * std::sqrt(bytes)});
   }
   if (earlier) parts.push_back({*earlier, std::sqrt(earlier->gram_count())});
   return parts.size() == 1 ? parts[0].model : mix_ngram_models(parts);

@@ -7,6 +7,7 @@
 #include <ductus/loss/ctc.hpp>
 #include <ductus/net/network.hpp>
 #include <ductus/text/alphabet.hpp>
+#include <ductus/text/bidi.hpp>
 
 namespace ductus::detail {
 
@@ -27,51 +28,66 @@ inline void draw_order(std::span<Index> order, Random random) {
   random.shuffle(order);
 }
 
+/// Whether a line can be trained on; if not, `loaded` gets the reason. On a page, that is only a warning.
+inline bool fit_for_training(const LineSource& source, const Network& network, const FrontEnd& front_end,
+                             LoadedLine& loaded) {
+  if (!loaded.problem.empty() || loaded.stands_in) return false;
+  const std::u32string text = scan_order(decode_utf8(source.text), front_end.direction);
+  const Index needed = frames_needed(std::vector<int>(text.begin(), text.end()));
+  const Index frames = network.frames(front_end.extent(loaded.line.size.width, loaded.line.size.height));
+  if (needed <= frames) return true;
+  const std::string reason = concat(place_of(source), ": the text is too long for its image: its ", text.size(),
+                                    " characters need ", needed, " frames, and the image gives ", frames);
+  if (source.page) loaded.warnings.push_back(reason + ", so it is not trained on");
+  if (!source.page) loaded.problem = reason;
+  return false;
+}
+
 /// Loads lines on all of a network's threads.
 struct DataLoader {
   const Network& network;
   const FrontEnd& front_end;
   std::uint64_t seed;
   Complaint complain;
+  Note warn;
 
-  /// The good lines, in a random order, so that any first part of them is a fair sample. With an `alphabet`,
-  /// they are for training, and a text must fit its line. `enough` can end the loading early.
-  DataSet load(const std::vector<LineSource>& sources, const Alphabet* alphabet,
+  /// The good lines, in a random order, so that any first part of them is a fair sample. If they are for
+  /// `training`, a text must fit its line. `enough` can end the loading early.
+  DataSet load(const std::vector<LineSource>& sources, bool training,
                const std::function<bool(Index loaded)>& enough) const {
     const Index count = std::ssize(sources);
     std::vector<Index> order(count);
     draw_order(order, stream(seed, Stream::hold_out));
     std::vector<LoadedLine> loaded(count);
-    Index done = 0;
-    do {
-      const Index chunk = std::min(count - done, 16 * network.pool().size());
-      network.pool().run(chunk, [&](Index i, Index) {
-        const Index index = order[done + i];
-        loaded[index] = LoadedLine(sources[index], front_end);
-        if (alphabet != nullptr && loaded[index].problem.empty())
-          check_fit(sources[index], *alphabet, loaded[index]);
+    std::vector<bool> taken(count);
+    for (Index next = 0, done = 0; done < count && (done == 0 || !enough(done));) {
+      std::vector<Index> groups;
+      const Index pool_size = network.pool().size();
+      for (const Index before = done;
+           next < count && (done - before < 16 * pool_size || std::ssize(groups) % pool_size != 0); ++next) {
+        if (taken[order[next]]) continue;
+        const auto [first, end] = group_around(sources, order[next]);
+        std::fill(taken.begin() + first, taken.begin() + end, true);
+        groups.push_back(first);
+        done += end - first;
+      }
+      network.pool().run(std::ssize(groups), [&](Index i, Index) {
+        load_group(sources, groups[i], front_end, loaded);
+        for (auto [line, end] = group_around(sources, groups[i]); line < end; ++line) loaded[line].placement = {};
       });
-      done += chunk;
-    } while (done < count && !enough(done));
-
-    for (const LoadedLine& line : loaded) {
-      if (!line.problem.empty()) complain(line.problem);
     }
+
+    for (Index i = 0; i < count; ++i) {
+      if (taken[i])
+        taken[i] =
+            training ? fit_for_training(sources[i], network, front_end, loaded[i]) : loaded[i].problem.empty();
+    }
+    tell_faults(loaded, complain, warn);
     DataSet set;
-    for (const Index index : std::span(order).first(done)) {
-      if (loaded[index].problem.empty()) set.add(std::move(loaded[index].line), sources[index].text);
+    for (const Index index : order) {
+      if (taken[index]) set.add(std::move(loaded[index].line), sources[index].text);
     }
     return set;
-  }
-
- private:
-  void check_fit(const LineSource& source, const Alphabet& alphabet, LoadedLine& loaded) const {
-    const std::vector<int> labels = alphabet.encode(decode_utf8(source.text));
-    const Index frames = network.frames(front_end.extent(loaded.line.size.width, loaded.line.size.height));
-    if (frames_needed(labels) <= frames) return;
-    loaded.problem =
-        concat(source.origin, source.image, ": the text is too long for its image: its ", labels.size(),
-               " characters need ", frames_needed(labels), " frames, and the image gives ", frames);
   }
 };
 
@@ -98,7 +114,8 @@ class Batcher {
         order_(data.size()),
         framers_(network.pool().size(), Framer(front_end)),
         batch_(front_end.input().channels) {
-    for (const std::string& text : data.texts) labels_.push_back(alphabet.encode(decode_utf8(text)));
+    for (const std::string& text : data.texts)
+      labels_.push_back(alphabet.encode(scan_order(decode_utf8(text), front_end.direction)));
   }
 
   /// The batch that starts at line `first` of `epoch`, valid until the next call.

@@ -20,6 +20,8 @@ struct TrainOptions {
   float scan_dpi = 0;          ///< of the images, for a front end that scales to a resolution; 0 keeps its own
   bool language_model = true;  ///< whether a model of characters is built, tuned and stored at the end
   std::vector<Path> text{};    ///< for that, besides the lines' own; as `read_sentences` takes it
+  std::vector<Path> images{};  ///< as in `FindOptions`
+  std::optional<TextDirection> direction{};  ///< the lines' base direction; by default that of most letters
 };
 
 struct TrainProgress {

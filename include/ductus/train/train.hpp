@@ -38,8 +38,8 @@ class Preparation {
     check_options();
     check_output();
     read_start();
-    training_ = find_lines(options.data, Texts::needed, complain_);
-    validation_ = find_lines(options.valid, Texts::needed, complain_);
+    training_ = find_lines(options.data, Texts::needed, complain_, {options.images, warn_});
+    validation_ = find_lines(options.valid, Texts::needed, complain_, {options.images, warn_});
     describe();
     build();
     const std::vector<std::string> text = read_extra_text(options.text, run.description.alphabet, complain_, note_);
@@ -117,12 +117,31 @@ class Preparation {
       fail(start_path_, ": the run that wrote it differs from this one in its ", name,
            "; repeat that run's command, or leave out --resume and use --from to go on from its model");
     }
+    choose_direction();
     Alphabet found;
-    for (const LineSource& source : training_) found.add(decode_utf8(source.text));
+    for (const LineSource& source : training_)
+      found.add(scan_order(decode_utf8(source.text), description.front_end.direction));
     std::u32string characters = found.characters();
     if (characters.empty()) fail("all the training texts are empty");
     std::sort(characters.begin(), characters.end());
     description.alphabet = Alphabet(start_.alphabet.characters() + characters);
+    std::string added;
+    for (const char32_t c : description.alphabet.characters().substr(start_.alphabet.characters().size()))
+      added += " " + character_name(c);
+    if (!start_path_.empty() && !added.empty())
+      note_(concat("new characters, which ", start_path_, " lacks:", added));
+  }
+
+  void choose_direction() {
+    TextDirection& direction = run.description.front_end.direction;
+    DirectionCount letters;
+    for (const LineSource& source : training_) letters.add(decode_utf8(source.text));
+    const TextDirection chosen = options_.direction.value_or(run.resumed ? direction : letters.most(direction));
+    if (run.resumed && chosen != direction) fail(start_path_, ": its run reads in the other direction");
+    if (chosen == TextDirection::rtl) note_("the lines are read from right to left");
+    if (!start_path_.empty() && chosen != direction)
+      warn_(concat(start_path_, " reads in the other direction, so little of what it has learned will carry over"));
+    direction = chosen;
   }
 
   void build() {
@@ -160,11 +179,11 @@ class Preparation {
     run.state.epoch_limit = options_.epochs;
   }
 
-  DataSet load_part(const std::vector<LineSource>& sources, const Alphabet* alphabet, double share_of_time) {
-    const DataLoader loader{*run.network, run.description.front_end, run.seed, complain_};
+  DataSet load_part(const std::vector<LineSource>& sources, bool training, double share_of_time) {
+    const DataLoader loader{*run.network, run.description.front_end, run.seed, complain_, warn_};
     const double seconds = 60 * run.state.minute_limit * share_of_time;
-    const char* use = alphabet != nullptr ? "training" : "validation";
-    DataSet set = loader.load(sources, alphabet, [&](Index loaded) {
+    const char* use = training ? "training" : "validation";
+    DataSet set = loader.load(sources, training, [&](Index loaded) {
       if (seconds == 0 || run.clock.seconds() < seconds) return observer_.interrupts();
       observer_.note(
           concat("time is short, so only ", loaded, " of the ", sources.size(), " lines for ", use, " are used"));
@@ -175,8 +194,8 @@ class Preparation {
   }
 
   void load() {
-    if (!options_.valid.empty()) run.validation = load_part(validation_, nullptr, 0.15);
-    run.training = load_part(training_, &run.description.alphabet, 0.5);
+    if (!options_.valid.empty()) run.validation = load_part(validation_, false, 0.15);
+    run.training = load_part(training_, true, 0.5);
     if (observer_.interrupts()) return;
     if (options_.valid.empty()) run.validation = hold_out(run.training);
     // On a few lines, an early model that reads next to nothing can win by luck.
@@ -209,7 +228,8 @@ class Preparation {
     const std::optional<NgramModel> earlier =
         reload ? ModelFile::load(options_.from).language.characters : start_.language.characters;
     if (bytes_of(run.training.texts) + bytes_of(text) == 0) return;
-    run.language.characters = character_model(run.training.texts, text, earlier);
+    run.language.characters =
+        character_model(run.training.texts, text, earlier, run.description.front_end.direction);
   }
 
   const Architecture& architecture_;
@@ -220,6 +240,7 @@ class Preparation {
     observer_.skipped(message);
   };
   Note note_ = [this](const std::string& message) { observer_.note(message); };
+  Note warn_ = [this](const std::string& message) { observer_.note("warning: " + message); };
   Path start_path_;  ///< the checkpoint or model that the run starts from, if any
   ModelFile start_;
   std::vector<LineSource> training_;

@@ -80,10 +80,9 @@ class Tuner {
   ErrorRates errors_with(const Decoder& decoder, const SearchOptions& search) const {
     std::vector<ErrorRates> parts(pool_.size());
     pool_.run(std::ssize(posteriors_), [&](Index i, Index thread) {
-      const bool bare = is_bare(data_.lines[i]);
-      parts[thread].add(
-          data_.texts[i],
-          bare ? "" : text_of(decoder.search(view_of(posteriors_[i]), search).best[0].labels, alphabet_));
+      std::vector<int> labels;
+      if (!is_bare(data_.lines[i])) labels = decoder.search(view_of(posteriors_[i]), search).best[0].labels;
+      parts[thread].add(data_.texts[i], logical_text(labels, alphabet_, data_.lines[i].direction));
     });
     return std::accumulate(parts.begin(), parts.end(), ErrorRates());
   }

@@ -18,7 +18,7 @@ inline Validation validate_on(const DataSet& data, Network& network, const Alpha
                               const FrontEnd& front_end) {
   std::vector<double> losses(data.size()), characters(data.size());
   const auto measure = [&](Index line, Matrix<const float> posteriors) {
-    std::u32string text = decode_utf8(data.texts[line]);
+    std::u32string text = scan_order(decode_utf8(data.texts[line]), front_end.direction);
     std::erase_if(text, [&](char32_t c) { return alphabet.characters().find(c) == std::u32string::npos; });
     const CtcOutput<float> output = ctc_loss(to_array(posteriors), alphabet.encode(text), blank_class);
     if (!std::isfinite(output.loss)) return;

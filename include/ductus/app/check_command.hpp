@@ -1,0 +1,140 @@
+// `ductus check`: what is wrong or rare in training data.
+#pragma once
+
+#include <ductus/app/read_inputs.hpp>
+#include <ductus/train/data_set.hpp>
+
+namespace ductus::detail {
+
+class DataCheck {
+ public:
+  DataCheck(const Arguments& arguments, const Architecture& architecture)
+      : front_end_(architecture.recipe.front_end) {
+    front_end_.set_scan_dpi(dpi_of(arguments));
+    // Only the number of its frames is needed, which no back end changes.
+    network_ =
+        architecture.make_network({front_end_.input(), 2, 1, std::make_shared<ThreadPool>(threads_of(arguments))});
+    FindOptions options = find_options(arguments);
+    options.warn = remark_;
+    const std::vector<LineSource> training = find_lines(arguments.inputs(), Texts::needed, complain_, options);
+    const std::vector<LineSource> validation =
+        find_lines(arguments.paths("valid"), Texts::needed, complain_, options);
+    usable_training_ = look_at(training, true);
+    if (arguments.has("valid")) usable_validation_ = look_at(validation, false);
+    if (usable_training_ == 0) faults.emplace_back("there are no lines to train on");
+    list_rare_characters();
+  }
+
+  std::string text() const {
+    std::string text =
+        concat(usable_training_, " lines can be trained on, with ", characters_.size(), " different characters");
+    if (usable_validation_) text += concat("; ", *usable_validation_, " can be validated on");
+    text += "\n";
+    const auto section = [&](const char* title, const std::vector<std::string>& rows) {
+      if (!rows.empty()) text += concat("\n", title, " (", rows.size(), "):\n");
+      for (const std::string& row : rows) text += concat("  ", row, "\n");
+    };
+    section("Faults", faults);
+    section("Lines in both training and validation", shared);
+    section("Warnings", remarks_);
+    section("Rare characters, which will hardly be learned", rare_);
+    section("Characters in validation alone, which count as errors", unseen_);
+    return text;
+  }
+
+  std::vector<std::string> faults, shared;
+
+ private:
+  static constexpr Index rare_below = 5;
+  static constexpr std::size_t long_text = 30;  ///< in bytes: seldom the same in two lines by chance
+
+  struct Seen {
+    Index count = 0;
+    std::string first;  ///< the line
+  };
+
+  Index look_at(std::span<const LineSource> sources, bool training) {
+    Index usable = 0;
+    for (Index first = 0, end = 0; first < std::ssize(sources); first = end) {
+      end = group_around(sources, std::min(first + 256, std::ssize(sources) - 1)).second;
+      const std::span<const LineSource> part = sources.subspan(first, end - first);
+      std::vector<LoadedLine> loaded = load_lines(part, front_end_, network_->pool());
+      for (std::size_t i = 0; i < part.size(); ++i) {
+        if (training && !fit_for_training(part[i], *network_, front_end_, loaded[i])) continue;
+        if (loaded[i].problem.empty()) look_at(part[i], loaded[i].line, training), ++usable;
+      }
+      tell_faults(loaded, complain_, remark_);
+    }
+    return usable;
+  }
+
+  void look_at(const LineSource& source, const NormalLine& line, bool training) {
+    const std::string place = place_of(source);
+    for (const char32_t c : decode_utf8(source.text)) {
+      if (!training && characters_.contains(c)) continue;
+      Seen& seen = (training ? characters_ : validation_characters_)[c];
+      if (seen.count++ == 0) seen.first = place;
+    }
+    if (source.text.empty())
+      remark_(concat(place, ": its text is empty", is_bare(line) ? "" : ", but its image is not"));
+    if (is_bare(line) && !source.text.empty()) remark_(place + ": it has a text, but its image shows no writing");
+    if (is_bare(line)) return;
+    // By the pixels, so that a copy under another name or in another lossless format is found.
+    const std::size_t hash =
+        std::hash<std::string_view>()({reinterpret_cast<const char*>(line.ink.data()), line.ink.size()});
+    if (const auto same = images_.find(hash); same != images_.end()) {
+      const std::string both = concat(place, " is the same image as ", place_of(*same->second));
+      if (!training) return shared.push_back(both);
+      remark_(both + (same->second->text == source.text ? "" : ", with another text"));
+    } else if (const auto alike = texts_.find(source.text); !training && alike != texts_.end()) {
+      remark_(concat(place, " has the same text as the training line ", place_of(*alike->second)));
+    }
+    if (training) images_.emplace(hash, &source);
+    if (training && source.text.size() >= long_text) texts_.emplace(source.text, &source);
+  }
+
+  void list_rare_characters() {
+    const auto row = [](char32_t c, const Seen& seen) {
+      return concat(character_name(c), ": ", seen.count, seen.count == 1 ? " time, in " : " times, first in ",
+                    seen.first);
+    };
+    for (const auto& [c, seen] : characters_) {
+      if (seen.count < rare_below) rare_.push_back(row(c, seen));
+    }
+    for (const auto& [c, seen] : validation_characters_) unseen_.push_back(row(c, seen));
+  }
+
+  FrontEnd front_end_;
+  std::unique_ptr<Network> network_;
+  std::vector<std::string> remarks_, rare_, unseen_;
+  Complaint complain_ = [this](const std::string& message) { faults.push_back(message); };
+  Note remark_ = [this](const std::string& message) { remarks_.push_back(message); };
+  Index usable_training_ = 0;
+  std::optional<Index> usable_validation_;
+  std::map<char32_t, Seen> characters_, validation_characters_;
+  std::map<std::size_t, const LineSource*> images_;
+  std::map<std::string_view, const LineSource*> texts_;
+};
+
+inline int run_check(const Arguments& arguments, const std::vector<Architecture>& known) {
+  check_valid_flag(arguments);
+  const DataCheck check(arguments, named_architecture(arguments, known));
+  print(check.text());
+  return check.faults.empty() && check.shared.empty() ? exit_success : exit_failure;
+}
+
+inline constexpr std::array check_flags{Flag{"valid", "DATA", "the lines to validate on; may be repeated"},
+                                        net_flag, images_flag, dpi_flag, threads_flag};
+
+inline constexpr Command check_command{
+    "check",
+    "DATA... [--valid DATA]",
+    "Tell what is wrong or rare in training data",
+    "DATA is as for train. It lists what train would leave out, empty lines, copies, rare characters, and lines "
+    "that\n"
+    "are in both training and validation. The exit status is 1 for faults and for such lines.",
+    "train/ --valid valid/",
+    check_flags,
+    run_check};
+
+}  // namespace ductus::detail

@@ -1,0 +1,140 @@
+// From sources to lines that a network can read. A page's image is decoded once for all its lines.
+#pragma once
+
+#include <ductus/core/thread_pool.hpp>
+#include <ductus/image/cut_line.hpp>
+#include <ductus/image/front_end.hpp>
+#include <ductus/io/line_source.hpp>
+#include <ductus/lm/language_model.hpp>
+
+namespace ductus {
+namespace detail {
+
+class PageImage {
+ public:
+  /// For the page of `source`.
+  explicit PageImage(const LineSource& source) : shapes_(source.page->shapes) {
+    const PageSource& page = *source.page;
+    naming(page.file.string(), [&] {
+      if (!page.problem.empty()) fail(page.problem);
+      StoredImage stored = load_stored_image(source.image, source.image_page);
+      // Some tools ignore a photo's orientation, which then shows in the size that they declare.
+      const Point size = page.layout.size;
+      const bool ignored = swaps_axes(stored.orientation) && size.x != size.y && size.x >= 1 && size.y >= 1 &&
+                           (size.x > size.y) == (stored.pixels.shape(1) > stored.pixels.shape(0));
+      image_ = oriented(std::move(stored.pixels), ignored ? as_stored : stored.orientation);
+      const Point scale = page.layout.scale_to({pixels_of(image_).columns, pixels_of(image_).rows});
+      for (LineShape& shape : shapes_) shape = {scaled(shape.baseline, scale), scaled(shape.polygon, scale)};
+      if (std::abs(scale.x / scale.y - 1) < 0.03F) return;
+      warning = concat(page.file, ": its page of ", std::lround(size.x), " by ", std::lround(size.y),
+                       " is stretched to an image of another shape, ", image_.shape(1), " by ", image_.shape(0),
+                       "; if that was cropped or turned, the lines are in the wrong places");
+    });
+    spacing_ = line_spacing(shapes_);
+  }
+
+  CutLine cut(Index place) const { return std::move(LineCutter(image_, shapes_[place], spacing_).line); }
+  Extent size() const { return {pixels_of(image_).columns, pixels_of(image_).rows}; }
+
+  std::string warning;
+
+ private:
+  Image image_;
+  std::vector<LineShape> shapes_;  ///< in pixels
+  float spacing_ = 0;
+};
+
+/// A line ready for a network, or the reason why it is not. A line of a page is never lost by a fault of its own:
+/// it gets a warning, and is bare paper if nothing can be cut.
+struct LoadedLine {
+  NormalLine line;
+  std::string problem;
+  std::vector<std::string> warnings;
+  bool stands_in = false;  ///< whether it is such bare paper
+  Placement placement;     ///< for a line of a page; else it only has the image's size
+
+  LoadedLine() = default;
+
+  /// For a line that is a whole image.
+  LoadedLine(const LineSource& source, const FrontEnd& front_end) {
+    try {
+      const Image image = load_image_page(source.image, source.image_page);
+      line = naming(source.image.string(), [&] { return normalize_line(image, front_end); });
+      placement.page = line.source;
+    } catch (const Error& error) {
+      problem = source.origin + error.what();
+    }
+  }
+
+  LoadedLine(const LineSource& source, const PageImage& page, const FrontEnd& front_end) {
+    std::string fault;
+    try {
+      CutLine cut = page.cut(source.place);
+      fault = cut.fault;
+      if (cut.image) line = normalize_line(*cut.image, front_end);
+      placement = std::move(cut.placement);
+    } catch (const Error& error) {
+      fault = error.what();
+    }
+    placement.page = page.size();
+    stands_in = line.ink.empty();
+    if (stands_in) line = normalize_line(white_image(32, 32), front_end);
+    if (!fault.empty())
+      warnings.push_back(concat(source.id, ": ", fault, stands_in ? ", so it cannot be read" : ""));
+  }
+};
+
+/// The sources [first, end) that share an image with the one at `index`.
+inline std::pair<Index, Index> group_around(std::span<const LineSource> sources, Index index) {
+  Index first = index, end = index + 1;
+  while (sources[index].page && first > 0 && sources[first - 1].page == sources[index].page) --first;
+  while (sources[index].page && end < std::ssize(sources) && sources[end].page == sources[index].page) ++end;
+  return {first, end};
+}
+
+/// Fills the places of `loaded` for the group around `index`.
+inline void load_group(std::span<const LineSource> sources, Index index, const FrontEnd& front_end,
+                       std::span<LoadedLine> loaded) {
+  if (!sources[index].page) {
+    loaded[index] = LoadedLine(sources[index], front_end);
+    return;
+  }
+  const auto [first, end] = group_around(sources, index);
+  try {
+    const PageImage page(sources[first]);
+    for (Index i = first; i < end; ++i) loaded[i] = LoadedLine(sources[i], page, front_end);
+    if (!page.warning.empty()) loaded[first].warnings.push_back(page.warning);
+  } catch (const Error& error) {
+    for (Index i = first; i < end; ++i) loaded[i].problem = error.what();
+  }
+}
+
+inline std::vector<LoadedLine> load_lines(std::span<const LineSource> sources, const FrontEnd& front_end,
+                                          ThreadPool& pool) {
+  std::vector<Index> firsts;
+  for (Index i = 0; i < std::ssize(sources); i = group_around(sources, i).second) firsts.push_back(i);
+  std::vector<LoadedLine> loaded(sources.size());
+  pool.run(std::ssize(firsts), [&](Index i, Index) { load_group(sources, firsts[i], front_end, loaded); });
+  return loaded;
+}
+
+/// A page without its image is named once, not for each line.
+inline void tell_faults(std::span<const LoadedLine> loaded, const Complaint& complain, const Note& warn) {
+  for (std::size_t i = 0; i < loaded.size(); ++i) {
+    for (const std::string& warning : loaded[i].warnings) warn(warning);
+    if (!loaded[i].problem.empty() && (i == 0 || loaded[i].problem != loaded[i - 1].problem))
+      complain(loaded[i].problem);
+  }
+}
+
+}  // namespace detail
+
+/// The image of a line that `find_lines` gave. That of a page is cut out and straightened.
+inline Image load_line(const LineSource& source) {
+  if (!source.page) return load_image_page(source.image, source.image_page);
+  detail::CutLine cut = detail::PageImage(source).cut(source.place);
+  if (!cut.image) detail::fail(source.id, ": ", cut.fault);
+  return std::move(*cut.image);
+}
+
+}  // namespace ductus

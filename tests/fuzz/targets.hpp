@@ -1,0 +1,116 @@
+// Each parser that Ductus wrote, with what its result goes through next, and sound inputs to start from. A target
+// may throw an `Error`, and must do nothing worse.
+#pragma once
+
+#include <ductus/io/line_list.hpp>
+#include <ductus/io/model_file.hpp>
+#include <ductus/io/ngram_file.hpp>
+#include <ductus/io/npy.hpp>
+#include <ductus/io/pages/convert.hpp>
+#include <ductus/lm/perplexity.hpp>
+
+namespace fuzz {
+
+using namespace ductus;
+using std::string_literals::operator""s;
+
+inline void take_list(const std::string& given) {
+  std::string bytes = given;
+  // Names stay within a folder that does not exist.
+  std::erase_if(bytes, [](char c) { return c == '/' || c == '\\'; });
+  std::vector<std::string> rows = detail::rows_of(bytes, "list");
+  const Path list = DUCTUS_SOURCE_DIR "/tests/fuzz/absent/too/list";
+  detail::ImageLocator locator({});
+  detail::SpacedList spaced(list, rows, locator);
+  if (spaced.is_iam() || spaced.is_pylaia()) spaced.read();
+  detail::TableList table(list, rows, locator);
+  table.read();
+  for (const detail::ListEntry& entry : table.entries) {
+    const std::u32string text = normalize_text(entry.text.value_or(""));
+    if (scan_order(text, TextDirection::rtl).size() != text.size()) throw std::logic_error("characters were lost");
+  }
+}
+
+inline void take_page(const std::string& bytes) {
+  detail::Document document(bytes);
+  Image image = white_image(60, 40);
+  for (std::size_t i = 0; i < image.size(); i += 7) image.data()[i] = 0;
+  std::vector<detail::PageReading> readings;
+  std::size_t lines = 0;
+  for (const detail::LayoutPage& page : document.pages) {
+    detail::PageReading& reading = readings.emplace_back(detail::PageReading{"a.png", {60, 40}});
+    for (const detail::LayoutLine& line : page.lines) {
+      const detail::CutLine cut = detail::LineCutter(image, line.shape, 10).line;
+      reading.lines.push_back({"a", 1, {{"a", 1, cut.placement.on_page({0, 0, 5, 5})}}});
+      ++lines;
+    }
+    for (const auto format : {detail::PageFormat::page, detail::PageFormat::alto, detail::PageFormat::hocr})
+      detail::Converter(page, reading).text(format);
+  }
+  const std::string filled = detail::filled_text(document, readings);
+  for (const detail::LayoutPage& page : detail::Document(filled).pages) lines -= page.lines.size();
+  if (lines != 0) throw std::logic_error("lines were lost");
+}
+
+inline void use_model(const NgramModel& model) { Perplexity().add(model, "a b aa", model.unit()); }
+
+inline std::string fixture_bytes(const char* name) {
+  return detail::read_file(Path(DUCTUS_SOURCE_DIR) / "tests/fixtures" / name);
+}
+
+struct Target {
+  const char* name;
+  void (*take)(const std::string& bytes);
+  std::vector<std::string> seeds;
+};
+
+inline std::vector<Target> targets() {
+  return {{"list",
+           take_list,
+           {"file,text\r\na.png,\"x, \"\"y\"\"\nz\"\nb.png,caf\xE9\n", "a.png\t\u05D0 (12)\n",
+            "a1 x <space> y\nb2 z z\n", "# iam\na-1-2 ok 1 2 3 4 5 6 a|b c\n",
+            "\xFF\xFE"
+            "a\0.\0t\0i\0f\0;\0b\0"s}},
+          {"page",
+           take_page,
+           {"<?xml version='1.0'?><PcGts><Page imageWidth='60' imageHeight='40'><ReadingOrder><OrderedGroup>"
+            "<RegionRefIndexed index='1' regionRef='r'/></OrderedGroup></ReadingOrder><Relations><Relation>"
+            "<RegionRef regionRef='w'/></Relation></Relations><TableRegion><TableCell id='r' row='1' col='2'>"
+            "<TextLine id='l' custom='readingOrder {index:0;}'><Coords points='1,2 50,3 55,30 2,28'/>"
+            "<Baseline points='2,20 30,22 50,21'/><Word id='w'><TextEquiv><Unicode>a</Unicode></TextEquiv></Word>"
+            "</TextLine></TableCell></TableRegion></Page></PcGts>",
+            "<alto><Description><MeasurementUnit>mm10</MeasurementUnit></Description><ReadingOrder><OrderedGroup>"
+            "<ElementRef REF='s'/></OrderedGroup></ReadingOrder><Layout><Page WIDTH='60' HEIGHT='40'>"
+            "<TextBlock ID='b' IDNEXT='c'><TextLine ID='l' HPOS='1' VPOS='2' WIDTH='50' HEIGHT='20' BASELINE='18'>"
+            "<String ID='s' CONTENT='a'/><SP/><HYP CONTENT='-'/></TextLine></TextBlock></Page></Layout></alto>"}},
+          {"ink",
+           [](const std::string& bytes) { draw_ink(detail::decode_ink(bytes)); },
+           {"<ink><traceFormat><channel name='X'/><channel name='Y'/></traceFormat><traceGroup>"
+            "<trace xml:id='t'>1 2, '3 '4, \"1-2, 9 9</trace></traceGroup><trace>20 1, 25 9</trace></ink>",
+            "<StrokeSet><Stroke><Point x='1' y='2'/><Point x='30' y='20'/></Stroke></StrokeSet>"}},
+          {"exif",
+           [](const std::string& bytes) { detail::oriented(white_image(3, 2), detail::exif_orientation(bytes)); },
+           {"Exif\0\0II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x06\0\0\0"s}},
+          {"arpa",
+           [](const std::string& bytes) { use_model(detail::ArpaReader(bytes, "arpa", {}).read()); },
+           {"\\data\\\nngram 1=4\nngram 2=2\n\n\\1-grams:\n-1\t<s>\t-0.5\n-1\t</s>\n-0.5\ta\t-0.2\n-0.7\tb\n\n"
+            "\\2-grams:\n-0.1\t<s> a\n-0.3\ta b\n\n\\end\\\n"}},
+          {"ngram", [](const std::string& bytes) { use_model(NgramModel(bytes)); }, {fixture_bytes("v1.lm")}},
+          {"graph",
+           [](const std::string& bytes) {
+             const xt::xtensor<float, 2> log_p({5, 4}, std::log(0.25F));
+             GraphSearch(decode_graph(bytes), Alphabet(U" ab")).search(log_p, 0, {});
+           },
+           {fixture_bytes("v1.fst")}},
+          {"npy",
+           [](const std::string& bytes) { to_log_posteriors(detail::decode_npy(bytes), 0); },
+           {"\x93NUMPY\x01\0\x3C\0{'descr': '<f2', 'fortran_order': False, 'shape': (1, 2), }\n\0\x38\0\x38"s}},
+          {"model",
+           [](const std::string& bytes) {
+             const detail::ModelFile model = detail::ModelFile::decode(bytes, detail::model_format);
+             model.language.decoder(model.alphabet);
+           },
+           {fixture_bytes("v1.safetensors"), fixture_bytes("v3.safetensors")}}};
+}
+
+}  // namespace fuzz
