@@ -136,7 +136,8 @@ TEST_CASE("ALTO lines come in reading order which survives the loss of their wor
       "<alto><ReadingOrder><OrderedGroup><ElementRef REF='s'/><ElementRef REF='c "
       "a'/></OrderedGroup></ReadingOrder>" +
       blocks);
-  const std::string filled = detail::filled_text(document, std::array{detail::PageReading{.lines{3}}});
+  const std::string filled =
+      detail::filled_text(document, std::array{detail::PageReading{.lines = std::vector<Transcription>(3)}});
   CHECK(lines_in(filled) == "y=;line-2=;x=;");
   check_has(filled, "REF=\"y\"");
 }
