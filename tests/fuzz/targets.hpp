@@ -8,6 +8,7 @@
 #include <ductus/io/npy.hpp>
 #include <ductus/io/pages/convert.hpp>
 #include <ductus/lm/perplexity.hpp>
+#include <ductus/text/bidi.hpp>
 
 namespace fuzz {
 

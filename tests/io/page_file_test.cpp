@@ -148,7 +148,8 @@ TEST_CASE("XML reads alike in any encoding and is refused with entities or endle
   CHECK(lines_in("<?xml version='1.0' encoding='ISO-8859-7'?>" + line + "\xE1" + end) == "a=α;");
   CHECK(lines_in("<?xml version='1.0' encoding='UTF-8'?>" + line + "\xE9" + end) == "a=é;");
   std::string wide = "\xFF\xFE";
-  for (const char c : line + "\xE9" + end) wide += {c, '\0'};
+  const std::string narrow = line + "\xE9" + end;
+  for (const char c : narrow) wide += {c, '\0'};
   CHECK(lines_in(wide) == "a=é;");
   check_has(error_of([&] { lines_in("<!DOCTYPE a [<!ENTITY e SYSTEM 'a.txt'>]>" + line + "&e;" + end); }),
             "declares XML entities");

@@ -193,8 +193,9 @@ class LineCutter {
   /// Between pixels; negative off the page.
   int grey_at(Point at) const {
     const float x = at.x - 0.5F, y = at.y - 0.5F;
-    if (!(x > -1 && y > -1 && x < static_cast<float>(page_.columns) && y < static_cast<float>(page_.rows)))
-      return -1;
+    const bool on_page =
+        x > -1 && y > -1 && x < static_cast<float>(page_.columns) && y < static_cast<float>(page_.rows);
+    if (!on_page) return -1;
     const auto left = static_cast<Index>(x + 1) - 1, top = static_cast<Index>(y + 1) - 1;
     const auto across = [&](Index row) {
       const std::uint8_t* pixels = page_[std::clamp<Index>(row, 0, page_.rows - 1)];

@@ -23,7 +23,9 @@ inline std::optional<std::pair<std::string, std::size_t>> quoted_cell(std::strin
   if (first == std::string_view::npos || rest[first] != '"') return {};
   std::string text;
   for (std::size_t at = first + 1; at < rest.size(); text += rest[at++]) {
-    if (rest[at] != '"' || (++at < rest.size() && rest[at] == '"')) continue;
+    if (rest[at] != '"') continue;
+    ++at;
+    if (rest.substr(at).starts_with('"')) continue;  // a doubled mark stands for one
     at = std::min(rest.size(), rest.find_first_not_of(' ', at));
     if (at < rest.size() && rest[at] != separator && rest[at] != '\n') return {};
     return std::pair(text, at);
