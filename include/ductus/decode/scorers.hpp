@@ -54,7 +54,8 @@ class CharacterScorer {
 ///
 ///   p(word | text so far) = (1 - share) p_W(word | words) + share p_C(its characters and a space | characters)
 ///
-/// where p_W is 0 outside the lexicon. Within a word, C or else the lexicon's look-ahead stands in for that.
+/// where p_W is 0 outside the lexicon. Within a word, the larger of the two terms stands in for that, with the
+/// lexicon's look-ahead for p_W.
 template <LanguageModel W, LanguageModel C>
 class WordScorer {
   static constexpr bool open = !std::same_as<C, NoModel>;
@@ -64,7 +65,8 @@ class WordScorer {
     typename W::State words;
     typename C::State characters;
     Lexicon::Id place = Lexicon::root;
-    float lent = 0;  ///< what the word's characters have been given so far
+    float lent = 0;     ///< what the word's characters have been given so far
+    float spelled = 0;  ///< what C gives them
   };
 
   WordScorer(W words, Lexicon lexicon, C characters, const Alphabet& alphabet)
@@ -87,10 +89,11 @@ class WordScorer {
     const Extension<typename C::State> spelled = characters_.extend(state.characters, label, weights);
     if (label == space_) return end_word(state, spelled, false, weights);
     const Lexicon::Id place = lexicon_.child(state.place, label);
-    const float lent = open                        ? state.lent + spelled.log_p
-                       : place == Lexicon::nowhere ? -HUGE_VALF
-                                                   : ln_10 * lexicon_[place].ahead;
-    return {lent - state.lent, 0, {state.words, spelled.state, place, lent}};
+    const float so_far = state.spelled + spelled.log_p;
+    float lent = place == Lexicon::nowhere ? -HUGE_VALF : ln_10 * lexicon_[place].ahead;
+    if (open)
+      lent = std::max(lent + std::log(1 - weights.spelling_share), so_far + std::log(weights.spelling_share));
+    return {lent - state.lent, 0, {state.words, spelled.state, place, lent, so_far}};
   }
 
   Extension<State> finish(const State& state, const SearchWeights& weights) const {
@@ -108,7 +111,7 @@ class WordScorer {
     float log_p = ln_10 * (word.log10_p + (last ? static_cast<float>(words_.finish(word.state)) : 0));
     if (open) {
       const float known = log_p + std::log1p(-weights.spelling_share);
-      const float any = state.lent + spelled.log_p + std::log(weights.spelling_share);
+      const float any = state.spelled + spelled.log_p + std::log(weights.spelling_share);
       log_p = std::max(known, any) + std::log1p(std::exp(-std::abs(known - any)));
     }
     return {log_p - state.lent, empty ? 0 : 1, {word.state, spelled.state}};
