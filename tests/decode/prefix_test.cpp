@@ -95,6 +95,18 @@ TEST_CASE("prefix beam search equals enumeration with words and characters toget
   compare_with_enumeration(*prefix_beam(alphabet, words(), Lexicon(words(), alphabet), characters()), language);
 }
 
+TEST_CASE("the start of a known word stays in a narrow beam although its characters are unlikely") {
+  const NgramModel one_word = build_ngram_model(Corpus{{"aab"}}, {.order = 1});
+  const NgramModel mostly_b = build_ngram_model(Corpus{{"bbbbbbbbbbbb a"}}, {.unit = Unit::character, .order = 1});
+  const auto decoder = prefix_beam(alphabet, one_word, Lexicon(one_word, alphabet), mostly_b);
+  const xt::xtensor<float, 2> p{{0, 0.5F, 0.5F, 0}, {1, 0, 0, 0}, {0, 0.5F, 0.5F, 0}, {1, 0, 0, 0}, {0, 0, 1, 0}};
+  const xt::xtensor<float, 2> log_p = xt::log(p + 1e-9F);
+  SearchOptions options = decoder->defaults();
+  options.width = 1;
+  options.spelling_share = 0.01F;
+  CHECK(spelled(decoder->search(detail::view_of(log_p), options).best[0].labels, letters) == "aab");
+}
+
 TEST_CASE("exact prefix search and forced alignment equal enumeration") {
   Random random({2});
   int beats_best_path = 0;

@@ -25,8 +25,11 @@ class PrefixTree {
 
   /// `row` holds a frame's scores, of which `top` is the highest.
   void advance(std::span<const float> row, float top) {
-    choose_labels(row, top);
-    const double blank = std::max(1e-200, std::exp(double{row[0] - top}));  // so that the beam never empties
+    const float least = top - Scorer::reach * options_.beam;
+    choose_labels(row, top, least);
+    // A lexicon may rule out every character, so the blank keeps a trace, and the beam never empties.
+    const bool blank_tried = Scorer::reach == 1 || row[0] >= least;
+    const double blank = std::max(1e-200, blank_tried ? std::exp(double{row[0] - top}) : 0);
     next_.clear();
     double best = 0;
     for (const Entry& entry : beam_) {
@@ -101,11 +104,10 @@ class PrefixTree {
     return std::exp(std::min(log_factor, 500.0));
   }
 
-  /// The characters within the beam, from the likeliest down. At most frames there are none or one.
-  void choose_labels(std::span<const float> row, float top) {
+  /// The characters that score at least `least`, from the likeliest down. At most frames there are none or one.
+  void choose_labels(std::span<const float> row, float top, float least) {
     p_.resize(row.size());
     labels_.clear();
-    const float least = top - options_.beam;
     for (int label = 1; label < std::ssize(row); ++label) {
       if (row[label] >= least) labels_.push_back(label);
     }

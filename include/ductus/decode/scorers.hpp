@@ -29,6 +29,8 @@ template <LanguageModel M>
 class CharacterScorer {
  public:
   using State = typename M::State;
+  /// The share of the beam by which a class may lie behind its frame's best and still be tried.
+  static constexpr float reach = 1;
 
   CharacterScorer(M model, const Alphabet& alphabet) : model_(std::move(model)), tokens_(1) {
     for (const char32_t c : alphabet.characters()) tokens_.push_back(model_.token(encode_utf8({&c, 1})));
@@ -61,6 +63,9 @@ class WordScorer {
   static constexpr bool open = !std::same_as<C, NoModel>;
 
  public:
+  /// If any word can be read, the beam is there for words that score late, and not for unlikely characters.
+  static constexpr float reach = open ? 0.5F : 1;
+
   struct State {
     typename W::State words;
     typename C::State characters;
@@ -78,7 +83,7 @@ class WordScorer {
 
   static SearchOptions defaults() {
     SearchOptions options{{2, -2}};
-    options.beam = open ? 10 : 16;  // the lexicon may insist on a character that the network thinks unlikely
+    options.beam = open ? 14 : 16;  // the lexicon may insist on a character that the network thinks unlikely
     options.width = open ? 32 : 64;
     return options;
   }
