@@ -1,4 +1,5 @@
-# find_package(ductus [COMPONENTS core ductus precompiled render openfst]). Without components, it asks for ductus::ductus.
+# find_package(ductus [COMPONENTS core ductus precompiled render openfst hyphen]).
+# Without components, it asks for ductus::ductus.
 
 include(${CMAKE_CURRENT_LIST_DIR}/ductusDependencies.cmake)
 set(DUCTUS_ARCH native CACHE STRING "The -march of everything that uses Ductus; empty leaves the flags alone")

@@ -4,11 +4,11 @@ set -euo pipefail
 
 packages=(g++ cmake ninja-build pkg-config libeigen3-dev libxtensor-dev libxsimd-dev libpng-dev libjpeg-dev
   libtiff-dev libjsoncpp-dev libpugixml-dev libutf8proc-dev libfreetype-dev libharfbuzz-dev zlib1g-dev libfst-dev
-  libwebp-dev libfribidi-dev)
+  libwebp-dev libfribidi-dev libhyphen-dev)
 for group in "$@"; do
   case $group in
     quickstart) packages+=(fonts-dancingscript fonts-comic-neue) ;;
-    tests) packages+=(doctest-dev libboost-context-dev libfst-tools libxml2-utils fonts-dejavu-core) ;;
+    tests) packages+=(doctest-dev libboost-context-dev libfst-tools libxml2-utils fonts-dejavu-core hyphen-en-gb sctk) ;;
     benchmarks) packages+=(libbenchmark-dev libdnnl-dev python3-venv time) ;;
     corpora) packages+=(dict-gcide wfrench) ;;
     lm-peers) packages+=(irstlm libboost-{program-options,system,thread,test}-dev) ;;

@@ -11,7 +11,9 @@
 #include <ductus/layers/dropout.hpp>
 #include <ductus/layers/lstm.hpp>
 #include <ductus/layers/mdlstm.hpp>
+#include <ductus/layers/mixtures.hpp>
 #include <ductus/layers/pooling.hpp>
+#include <ductus/layers/splice.hpp>
 #include <ductus/layers/tile.hpp>
 #include <ductus/net/model.hpp>
 #include <ductus/text/alphabet.hpp>

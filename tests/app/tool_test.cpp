@@ -7,14 +7,16 @@
 namespace {
 
 const auto tool_installed = support::tool = [](int argc, char** argv) {
-  return run_tool(argc, argv, {Architecture::of<TinyNet>(), Architecture::of<TinyWindowNet>("window")});
+  return run_tool(argc, argv,
+                  {Architecture::of<TinyNet>(), Architecture::of<TinyWindowNet>("window"),
+                   Architecture::of<TinyGmm>("gmm"), Architecture::of<TinyDnn>("dnn")});
 };
 
 }  // namespace
 
 TEST_CASE_FIXTURE(Shell, "each command's help has an example") {
   for (const std::string command : {"check", "train", "read", "eval", "tune", "info", "show", "synth", "lm build",
-                                    "lm score", "lm convert", "graph", "decode"}) {
+                                    "lm score", "lm convert", "graph", "decode", "combine", "align"}) {
     CHECK(run(command + " --help") == 0);
     check_has(out, "Example:");
   }
@@ -41,7 +43,12 @@ TEST_CASE_FIXTURE(Shell, "misuse is named and ends with status 2") {
       {"read lines.tsv --format doc" + model, "text|tsv|json"},
       {"read lines.tsv --format page" + model, "needs -o DIR"},
       {"read lines.tsv -o pages" + model, "-o needs --format page"},
-      {"read lines.tsv" + model + model, "more than once"}};
+      {"read lines.tsv --nbest 2 --format json" + model + model, "--nbest takes one model"},
+      {"read lines.tsv --combine rover" + model, "needs several models"},
+      {"combine a.ctm", "two CTM files"},
+      {"train lines.tsv lines.tsv -o m --shares 1", "one number for each of the 2"},
+      {"lm build lines.tsv -o lm --hyphen =", "needs --hyphenate"},
+      {"tune lines.tsv" + model + model, "more than once"}};
   for (const auto& [arguments, message] : cases) {
     CHECK(run(arguments) == 2);
     CHECK(out.empty());

@@ -2,6 +2,8 @@
 // may throw an `Error`, and must do nothing worse.
 #pragma once
 
+#include <ductus/decode/rover.hpp>
+#include <ductus/io/ctm.hpp>
 #include <ductus/io/line_list.hpp>
 #include <ductus/io/model_file.hpp>
 #include <ductus/io/ngram_file.hpp>
@@ -106,10 +108,16 @@ inline std::vector<Target> targets() {
           {"npy",
            [](const std::string& bytes) { to_log_posteriors(detail::decode_npy(bytes), 0); },
            {"\x93NUMPY\x01\0\x3C\0{'descr': '<f2', 'fortran_order': False, 'shape': (1, 2), }\n\0\x38\0\x38"s}},
+          {"ctm",
+           [](const std::string& bytes) {
+             for (const detail::CtmLine& line : detail::decode_ctm(bytes, "ctm"))
+               detail::encode_ctm(line.key, rover(std::array{line.reading, Transcription(), line.reading}));
+           },
+           {";; a comment\na 1 0.5 0.25 the 0.9\na 1 1 2e-1 cat\nb A 0 0 @ 1\n"}},
           {"model",
            [](const std::string& bytes) {
              const detail::ModelFile model = detail::ModelFile::decode(bytes, detail::model_format);
-             model.language.decoder(model.alphabet);
+             model.language.decoder(model.alphabet, {}, model.hmms);
            },
            {fixture_bytes("v1.safetensors"), fixture_bytes("v3.safetensors")}}};
 }

@@ -31,6 +31,7 @@ TEST_CASE("a line is cut whole and without its neighbours whatever its polygon")
       {{{}, {{55, 75}, {190, 75}, {190, 112}, {55, 112}}}, ""},
       {{baseline, {{60, 100}, {184, 100}, {184, 107}, {60, 107}}}, ""},
       {{baseline, {}}, "its polygon is empty"},
+      {{baseline, {{55, 175}, {190, 175}, {190, 212}, {55, 212}}}, "its polygon lies away from its baseline"},
       {{baseline, {{55, 75}, {190, 112}, {190, 75}, {55, 112}}}, "its polygon crosses itself"},
       {{{}, {{55, 75}, {190, 112}, {190, 75}, {55, 112}}}, "its polygon crosses itself"},
       {{{{60, 105}, {60, 105}}, {{55, 75}, {190, 75}, {190, 112}, {55, 112}}}, "its baseline has no length"}};

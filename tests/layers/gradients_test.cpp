@@ -61,6 +61,8 @@ TEST_CASE("gradients of MDLSTM layers with dropout at every site") {
 
 TEST_CASE("gradients of tiling and subsampling") { check_each<Tile<Window<2, 3>>, Subsample<2, Window<2, 4>>>(); }
 
+TEST_CASE("gradients of splicing and mixtures") { check_each<Splice<2>, Mixtures<3>>(); }
+
 TEST_CASE("gradients of a whole chain") {
   check_each<Chain<Conv<2>, MaxPool<>, BatchNorm, Tanh, StackHeight, Blstm<3>, Dropout, Classes>>();
 }

@@ -2,7 +2,7 @@
 # A folder of include/ductus includes only itself and the folders before it in this list.
 set -euo pipefail
 
-order=(core text kernels backend dropout layers loss net image lm decode io train architectures recognize app testing)
+order=(core text kernels backend dropout layers loss net image lm hmm decode io train architectures recognize app testing)
 status=0
 for folder in include/ductus/*/; do
   name=$(basename "$folder")

@@ -37,6 +37,24 @@ struct TinyWindowNet : Chain<Blstm<16, Before, After>, Classes> {
   static Recipe paper_recipe() { return online_sgd(recipe(), 0.01F, 0.1F); }
 };
 
+inline Recipe tiny_hmm_recipe(HmmObjective objective) {
+  Recipe recipe{.front_end = TinyWindowNet::recipe().front_end,
+                .optimizer = {.method = Method::adamw, .averaging = 0.9F},
+                .schedule = {.rate = 0.02F, .warm_up = 20},
+                .augment = 0,
+                .hmm = HmmRecipe{.objective = objective, .states = 3, .pretraining = 4000, .batch_frames = 32}};
+  recipe.front_end.window = {.features = Features::cosine, .width = 5, .shift = 2, .components = 10};
+  return recipe;
+}
+
+struct TinyGmm : Chain<Mixtures<2>> {
+  static Recipe recipe() { return tiny_hmm_recipe(HmmObjective::likelihood); }
+};
+
+struct TinyDnn : Chain<Splice<2>, Dense<32>, Sigmoid, Classes> {
+  static Recipe recipe() { return tiny_hmm_recipe(HmmObjective::cross_entropy); }
+};
+
 inline constexpr Index digit_pitch = 18;
 inline constexpr Index digit_margin = 12;
 

@@ -164,6 +164,19 @@ class Arguments {
   std::vector<Given> given_;
 };
 
+/// The numbers of a flag such as `--weights 0.7,0.3`.
+template <class T>
+std::vector<T> numbers_of(const Arguments& arguments, const char* flag, T least, T most) {
+  std::vector<T> numbers;
+  const std::string list = arguments.text(flag, "");
+  for (std::size_t first = 0; !list.empty() && first <= list.size();) {
+    const std::size_t end = std::min(list.size(), list.find(',', first));
+    numbers.push_back(parse_number<T>(flag, list.substr(first, end - first), least, most));
+    first = end + 1;
+  }
+  return numbers;
+}
+
 struct Command {
   const char* name;
   const char* usage;  ///< what follows the name

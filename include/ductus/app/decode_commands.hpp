@@ -16,6 +16,7 @@ struct ClassSource {
   Alphabet alphabet;
   int blank = 0;
   LanguageSetup language;
+  std::optional<Hmms> hmms;
 
   explicit ClassSource(const Arguments& arguments) {
     if (arguments.has("model") == arguments.has("alphabet")) throw Misuse("give either --model or --alphabet");
@@ -23,6 +24,7 @@ struct ClassSource {
       ModelFile model = ModelFile::load(arguments.text("model"));
       alphabet = model.alphabet;
       language = std::move(model.language);
+      hmms = model.hmms;
     } else {
       const AlphabetFile file(arguments.text("alphabet"));
       alphabet = file.alphabet;
@@ -37,7 +39,8 @@ inline int run_decode(const Arguments& arguments, const std::vector<Architecture
   check_search_flags(arguments);
   ResultPrinter printer(arguments, arguments.choice("format", printed_formats));
   const ClassSource classes(arguments);
-  const Decoding decoding = decoding_of(arguments, classes.language, classes.alphabet);
+  const Decoding decoding =
+      decoding_of(arguments, arguments.text("model", ""), classes.language, classes.alphabet, classes.hmms);
   int status = exit_success;
   for (const Path& input : arguments.inputs()) {
     std::optional<Transcription> line;
@@ -75,7 +78,7 @@ inline constexpr Flag alphabet_flag{"alphabet", "FILE",
 inline constexpr auto decode_flags = joined(
     std::array{Flag{"model", "MODEL", "a model whose alphabet and language model to use", 'm'}, alphabet_flag,
                Flag{"blank", "N", "the blank's class; -1 is the last (default: as the alphabet says, or 0)"},
-               Flag{"format", printed_formats, "the text; with the path; or also with confidences and boxes"}},
+               Flag{"format", "NAME", "text, tsv, json, csv or ctm"}},
     result_flags, language_flags, weight_flags);
 
 inline constexpr Command decode_command{

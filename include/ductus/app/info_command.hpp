@@ -5,6 +5,7 @@
 #include <ductus/image/pictures.hpp>
 #include <ductus/io/image_file.hpp>
 #include <ductus/io/model_file.hpp>
+#include <ductus/train/criteria/hmm_lines.hpp>
 
 namespace ductus::detail {
 
@@ -29,15 +30,6 @@ inline std::string window_text(const SlidingWindow& window, Index height) {
   return concat("window ", window.width, ", shift ", window.shift, ", ", window.feature_count(height),
                 " features (", features_names[static_cast<std::size_t>(window.features)], ")",
                 window.components > 0 ? concat(", PCA to ", window.components) : "", ", standardised");
-}
-
-/// The layers' names in a `type_name`.
-inline std::vector<std::string> layers_in(const std::string& type) {
-  std::vector<std::string> layers;
-  for (std::size_t first = type.find('<') + 1; first + 1 < type.size(); first += layers.back().size() + 2) {
-    layers.push_back(type.substr(first, std::min(type.find(", ", first), type.size() - 1) - first));
-  }
-  return layers;
 }
 
 inline bool is_lstm(const std::string& layer) { return layer.starts_with("Lstm<") || layer.starts_with("Blstm<"); }
@@ -84,6 +76,8 @@ inline int run_info(const Arguments& arguments, const std::vector<Architecture>&
     row("parameters", concat(parameters));
     row("alphabet",
         concat(model.alphabet.characters().size(), " characters: ", encode_utf8(model.alphabet.characters())));
+    if (model.hmms) row("HMMs", concat(model.hmms->states, " states a character, ", model.classes(), " in all"));
+    if (is_gmm(model.network)) row("Gaussians", concat(gmm_of(model.tensors, model.classes()).gaussians()));
     row("text", front_end.direction == TextDirection::ltr ? "left to right, NFC" : "right to left, NFC");
     row("front end", normalisation_text(front_end));
     if (front_end.window) row("frame", window_text(*front_end.window, front_end.height));

@@ -7,21 +7,12 @@
 #include <ductus/io/ngram_file.hpp>
 #include <ductus/lm/build.hpp>
 #include <ductus/lm/perplexity.hpp>
+#include <ductus/text/tokenizer.hpp>
+#ifdef DUCTUS_HYPHEN
+#include <ductus/io/hyphen_patterns.hpp>
+#endif
 
 namespace ductus::detail {
-
-/// The numbers of a flag such as `--weights 0.7,0.3`.
-template <class T>
-std::vector<T> numbers_of(const Arguments& arguments, const char* flag, T least, T most) {
-  std::vector<T> numbers;
-  const std::string list = arguments.text(flag, "");
-  for (std::size_t first = 0; !list.empty() && first <= list.size();) {
-    const std::size_t end = std::min(list.size(), list.find(',', first));
-    numbers.push_back(parse_number<T>(flag, list.substr(first, end - first), least, most));
-    first = end + 1;
-  }
-  return numbers;
-}
 
 inline Unit unit_of(const Arguments& arguments) {
   return arguments.choice("unit", "word|char") == "word" ? Unit::word : Unit::character;
@@ -45,7 +36,30 @@ inline NgramOptions ngram_options_of(const Arguments& arguments) {
   options.prune = numbers_of<Index>(arguments, "prune", 0, 1'000'000'000);
   if (!std::is_sorted(options.prune.begin(), options.prune.end()))
     throw Misuse("the counts of --prune cannot fall as the order rises");
+  options.least_count = arguments.number<Index>("min-count", 1, 1, 1'000'000'000);
+  for (const char* flag : {"tokenize", "hyphenate"}) {
+    if (arguments.has(flag) && options.unit != Unit::word)
+      throw Misuse(concat("--", flag, " is for models of words"));
+  }
+  for (const char* flag : {"hyphen", "hyphenate-above"}) {
+    if (arguments.has(flag) && !arguments.has("hyphenate")) throw Misuse(concat("--", flag, " needs --hyphenate"));
+  }
   return options;
+}
+
+inline std::vector<std::string> halves_of([[maybe_unused]] const Arguments& arguments,
+                                          [[maybe_unused]] std::span<const Corpus> corpora) {
+#ifdef DUCTUS_HYPHEN
+  HyphenationOptions options;
+  options.above = arguments.number<Index>("hyphenate-above", options.above, 0, 1'000'000'000);
+  if (arguments.has("hyphen")) options.symbols = arguments.all("hyphen");
+  for (const std::string& symbol : options.symbols) {
+    if (std::ranges::any_of(decode_utf8(symbol), is_space)) throw Misuse("--hyphen cannot hold a space");
+  }
+  return halves_of_words(corpora, load_hyphen_patterns(arguments.text("hyphenate")), options);
+#else
+  fail("this program was built without libhyphen (libhyphen-dev), which --hyphenate needs");
+#endif
 }
 
 inline int run_lm_build(const Arguments& arguments, const std::vector<Architecture>& /*known*/) {
@@ -53,14 +67,16 @@ inline int run_lm_build(const Arguments& arguments, const std::vector<Architectu
   const std::vector<double> weights = numbers_of(arguments, "weights", 1e-9, 1e9);
   if (!weights.empty() && weights.size() != arguments.inputs().size())
     throw Misuse(concat("--weights takes one number for each of the ", arguments.inputs().size(), " inputs"));
-  const Path output = output_of(arguments, {"words"});
+  const Path output = output_of(arguments, {"words", "hyphenate"});
   int status = exit_success;
   const Complaint complain = skip_and_fail(status);
   const auto add = [&](const Path& input, std::vector<std::string>& to) {
     attempt(complain, "", [&] {
-      const std::vector<std::string> sentences = read_sentences(input, complain);
+      const bool joins = arguments.has("paragraphs") && &to != &options.tokens;
+      const std::vector<std::string> sentences = (joins ? read_paragraphs : read_sentences)(input, complain);
       if (sentences.empty()) print_error(concat("warning: ", input, " has no text"));
-      to.insert(to.end(), sentences.begin(), sentences.end());
+      const bool splits = arguments.has("tokenize");
+      for (const std::string& sentence : sentences) to.push_back(splits ? tokenize(sentence) : sentence);
     });
   };
   for (const std::string& list : arguments.all("words")) add(list, options.tokens);
@@ -70,6 +86,7 @@ inline int run_lm_build(const Arguments& arguments, const std::vector<Architectu
     if (!weights.empty()) corpora[i].weight = weights[i];
   }
   std::erase_if(corpora, [](const Corpus& corpus) { return corpus.sentences.empty(); });
+  if (arguments.has("hyphenate")) options.unigrams = halves_of(arguments, corpora);
   save_as_asked(arguments, output, build_ngram_model(corpora, options, print_error));
   return status;
 }
@@ -88,9 +105,12 @@ inline int run_lm_score(const Arguments& arguments, const std::vector<Architectu
   const Unit unit = arguments.has("unit") ? asked : model.has_space() ? model.unit() : Unit::word;
   int status = exit_success;
   const Complaint complain = skip_and_fail(status);
+  const bool splits = arguments.has("tokenize");
   Perplexity sum;
   std::string scores;
-  const auto score = [&](const std::string& sentence) { scores += fixed(sum.add(model, sentence, unit), 6); };
+  const auto score = [&](const std::string& sentence) {
+    scores += fixed(sum.add(model, splits ? tokenize(sentence) : sentence, unit), 6);
+  };
   for (const Path& input : std::span(arguments.inputs()).subspan(1)) {
     attempt(complain, "", [&] {
       for (const std::string& sentence : read_sentences(input, complain)) score(sentence), scores += '\n';
@@ -99,8 +119,7 @@ inline int run_lm_score(const Arguments& arguments, const std::vector<Architectu
   if (arguments.inputs().size() == 1) {
     Index number = 0;
     for (const std::string& row : rows_of(read_all(STDIN_FILENO, "standard input"), "standard input")) {
-      attempt(complain, concat("standard input:", ++number, ": "),
-              [&] { score(encode_utf8(normalize_text(row))); });
+      attempt(complain, concat("standard input:", ++number, ": "), [&] { score(normal_utf8(row)); });
       scores += '\n';  // a failed row keeps its place
     }
   }
@@ -124,6 +143,8 @@ inline int run_lm_score(const Arguments& arguments, const std::vector<Architectu
 }
 
 inline constexpr Flag lm_output_flag{"output", "FILE", "where to write the model; a name in .gz is gzipped", 'o'};
+inline constexpr Flag tokenize_flag{"tokenize", nullptr,
+                                    "split off punctuation, symbols, digits and runs of capitals"};
 inline constexpr Flag binary_flag{"binary", nullptr, "write Ductus's binary form, which loads at once, not ARPA"};
 
 inline constexpr std::array lm_build_flags{
@@ -132,9 +153,15 @@ inline constexpr std::array lm_build_flags{
     Flag{"order", "N", "the longest n-gram (default: 3 for words, 6 for characters)"},
     Flag{"smoothing", "NAME", "modified-kneser-ney (the default), kneser-ney, witten-bell or good-turing"},
     Flag{"vocabulary", "N", "keep the N most frequent tokens; the others become <unk>"},
+    Flag{"min-count", "N", "keep only the tokens seen at least N times"},
     Flag{"words", "FILE", "a list of words to add to the vocabulary; may be repeated"},
     Flag{"prune", "N,N...", "by order, drop n-grams seen at most N times: 0,0,1 drops single trigrams and up"},
     Flag{"weights", "X,X...", "mix one model for each input by these weights (default: pool the inputs)"},
+    tokenize_flag,
+    Flag{"paragraphs", nullptr, "join the lines of each region, and make broken words whole"},
+    Flag{"hyphenate", "DIC", "add the halves of frequent words, by these Hunspell hyphenation patterns"},
+    Flag{"hyphenate-above", "N", "break the words seen more than N times (default: 10)"},
+    Flag{"hyphen", "TEXT", "what marks a broken word; may be repeated (default: -)"},
     binary_flag};
 
 inline constexpr Command lm_build_command{
@@ -147,7 +174,7 @@ inline constexpr Command lm_build_command{
     run_lm_build};
 
 inline constexpr std::array lm_score_flags{
-    Flag{"unit", "word|char", "how to cut the sentences (default: as the model was built)"},
+    Flag{"unit", "word|char", "how to cut the sentences (default: as the model was built)"}, tokenize_flag,
     Flag{"json", nullptr, "print only the perplexity and the counts, as one JSON object"}};
 
 inline constexpr Command lm_score_command{

@@ -21,7 +21,8 @@ class PageOutput {
     if (failed) fail(folder_, ": cannot make the folder: ", failed.message());
     if (::access(folder_.c_str(), W_OK | X_OK) != 0) fail("cannot write in ", folder_, ": ", system_reason());
     for (const Path& input : arguments.inputs()) inputs_.insert(std::filesystem::weakly_canonical(input, failed));
-    inputs_.insert(std::filesystem::weakly_canonical(arguments.text("model"), failed));
+    for (const Path& model : arguments.paths("model"))
+      inputs_.insert(std::filesystem::weakly_canonical(model, failed));
   }
 
   /// `line` is null for one that failed. A file is written once it has all its lines, unless all failed.
@@ -29,10 +30,11 @@ class PageOutput {
     if (!source.page) return line != nullptr ? write_image(source, *line, pixels) : void();
     pages_.resize(source.page->number + 1);
     PageReading& page = pages_.back();
-    page.lines.push_back(line != nullptr ? *line : Transcription());
+    page.lines.push_back(line != nullptr ? *line : unread(source));
     if (line != nullptr) page.pixels = pixels, page.image = source.image.filename().string(), any_read_ = true;
     if (++lines_ < source.page->lines_in_file) return;
-    if (any_read_) write_pages(source.page->file, std::move(pages_));
+    if (any_read_ && source.page->bare) write_lines(source, source.page->shapes, page);
+    if (any_read_ && !source.page->bare) write_pages(source.page->file, std::move(pages_));
     pages_.clear(), lines_ = 0, any_read_ = false;
   }
 
@@ -52,14 +54,32 @@ class PageOutput {
     });
   }
 
+  /// A new file for the image of `source`, with these lines alone.
+  void write_lines(const LineSource& source, std::span<const LineShape> shapes, PageReading reading) {
+    LayoutPage page = source.page->layout;
+    page.regions = {{"region", {}}};
+    for (const LineShape& shape : shapes) page.lines.push_back({found_line_id(std::ssize(page.lines)), shape});
+    reading.direction = direction_;
+    write_anew(source, page, reading);
+  }
+
   Index files = 0;
   Index lines_written = 0;
 
  private:
+  /// A text that could not be placed is not lost.
+  static Transcription unread(const LineSource& source) {
+    return source.page->bare || source.text.empty() ? Transcription() : Transcription{source.text, 0, {}};
+  }
+
   void write_image(const LineSource& source, const Transcription& line, Extent pixels) {
     const Polyline all = corners_of({0, 0, pixels.width - 1, pixels.height - 1});
     const LayoutPage page{.regions = {{"region", all}}, .lines = {{"line", {{}, all}}}};
     const PageReading reading{source.image.filename().string(), pixels, direction_, {line}};
+    write_anew(source, page, reading);
+  }
+
+  void write_anew(const LineSource& source, const LayoutPage& page, const PageReading& reading) {
     attempt(complain_, place_of(source) + ": ", [&] {
       write(concat(source.image.stem(), source.image_page > 0 ? concat("-page", source.image_page + 1) : ""),
             Converter(page, reading).text(format_), std::span(&reading, 1));

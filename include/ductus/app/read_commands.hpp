@@ -15,7 +15,8 @@ inline int run_read(const Arguments& arguments, const std::vector<Architecture>&
     throw Misuse(writes_files ? concat("--format ", format, " needs -o DIR")
                               : "-o needs --format page, alto or hocr");
   ResultPrinter printer(arguments, format);
-  Recognizer recognizer = open_recognizer(arguments, known);
+  Committee committee = open_committee(arguments, known);
+  const Recognizer& recognizer = committee.members[0];
   int status = exit_success;
   const Complaint complain = skip_and_fail(status);
   std::optional<PageOutput> output;
@@ -34,7 +35,8 @@ inline int run_read(const Arguments& arguments, const std::vector<Architecture>&
     printer.add(source.id, line, recognizer.alphabet(), recognizer.decoding.search);
     if (output) output->add(source, line, pixels);
   };
-  const Index found = read_inputs(arguments.inputs(), options, Texts::ignored, recognizer, complain, take);
+  const Index found = InputReader(arguments, committee, complain, take)
+                          .read(options, arguments.has("forced") ? Texts::wanted : Texts::ignored);
   if (found == 0 && !has_pages) fail("there are no lines to read");
   printer.finish();
   if (output)
@@ -50,16 +52,23 @@ inline int run_eval(const Arguments& arguments, const std::vector<Architecture>&
   if (file_exists(report) && !lower_case(read_file(report, 14)).starts_with("<!doctype html") &&
       std::filesystem::file_size(report) > 0)
     fail(report, ": it exists and is no HTML page, so the report must not replace it");
-  Recognizer recognizer = open_recognizer(arguments, known);
+  Committee committee = open_committee(arguments, known);
+  Recognizer& recognizer = committee.members[0];
   ErrorRates errors;
   Findings findings;
   int status = exit_success;
+  std::string page;  // a bare page has one text for all its lines
   const auto take = [&](const LineSource& source, const Transcription* line, Extent /*pixels*/) {
+    if (source.page && source.page->bare) {
+      if (line != nullptr) page += line->text + " ";
+      if (source.place + 1 == source.page->lines_in_file) errors.add(source.text, std::exchange(page, ""));
+      return;
+    }
     if (line != nullptr) errors.add(source.text, line->text);
     if (line != nullptr && !report.empty()) findings.add(source, *line);
   };
-  if (read_inputs(arguments.inputs(), find_options(arguments), Texts::needed, recognizer, skip_and_fail(status),
-                  take) == 0)
+  if (InputReader(arguments, committee, skip_and_fail(status), take).read(find_options(arguments), Texts::needed) ==
+      0)
     fail("there are no lines to read");
   if (errors.lines == 0) fail("none of the lines could be read");
   if (arguments.has("json")) {
@@ -80,30 +89,34 @@ inline int run_eval(const Arguments& arguments, const std::vector<Architecture>&
     print(concat("lines  ", errors.lines, "\n"));
   }
   if (report.empty()) return status;
-  write_file(report, Report(std::move(findings), errors, arguments.text("model"), recognizer.front_end().direction,
+  std::string models;
+  for (const std::string& model : arguments.all("model")) models += (models.empty() ? "" : " + ") + model;
+  write_file(report, Report(std::move(findings), errors, models, recognizer.front_end().direction,
                             recognizer.network().pool())
                          .html);
   return status;
 }
 
-inline constexpr std::array machine_flags{images_flag, dpi_flag, threads_flag, backend_flag};
-inline constexpr auto read_flags =
-    joined(std::array{model_flag, Flag{"format", "NAME", "text, tsv, json or csv; or page, alto or hocr, with -o"},
-                      Flag{"output", "DIR", "where to write a file for each page", 'o'}},
-           result_flags, language_flags, weight_flags, machine_flags);
+inline constexpr std::array machine_flags{layout_flag, images_flag, dpi_flag, threads_flag, backend_flag};
+inline constexpr auto read_flags = joined(
+    std::array{models_flag, combine_flag,
+               Flag{"format", "NAME", "text, tsv, json, csv or ctm; or page, alto or hocr, with -o"},
+               Flag{"output", "DIR", "where to write a file for each page", 'o'},
+               Flag{"forced", nullptr, "do not read, but find where the words of each line's known text are"}},
+    result_flags, language_flags, weight_flags, machine_flags);
 
 inline constexpr Command read_command{
     "read",
     "INPUT... -m MODEL [options]",
     "Read lines, or the lines of pages",
-    "INPUT is a PAGE or ALTO file, a line's image (PNG, JPEG, TIFF or WebP), an ink file (InkML or IAM-OnDB), a\n"
-    "list with a path in each row, or a folder of these. The results come in the order of the inputs.",
+    "INPUT is a PAGE or ALTO file, an image of a line or of a page (PNG, JPEG, TIFF or WebP), an ink file (InkML\n"
+    "or IAM-OnDB), a list with a path in each row, or a folder of these. The results come in the inputs' order.",
     "new-lines/ -m letters.safetensors --format tsv",
     read_flags,
     run_read};
 
 inline constexpr auto eval_flags =
-    joined(std::array{model_flag, Flag{"json", nullptr, "print one JSON object"},
+    joined(std::array{models_flag, combine_flag, Flag{"json", nullptr, "print one JSON object"},
                       Flag{"report", "FILE.html", "also write a page with the worst lines and the confusions"}},
            language_flags, weight_flags, machine_flags);
 

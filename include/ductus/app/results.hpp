@@ -3,13 +3,14 @@
 
 #include <ductus/app/command.hpp>
 #include <ductus/decode/transcription.hpp>
+#include <ductus/io/ctm.hpp>
 #include <ductus/io/json.hpp>
 #include <ductus/io/lattice_file.hpp>
 #include <ductus/io/lists/table.hpp>
 
 namespace ductus::detail {
 
-inline constexpr const char* printed_formats = "text|tsv|json|csv";
+inline constexpr const char* printed_formats = "text|tsv|json|csv|ctm";
 
 inline constexpr std::array result_flags{
     Flag{"nbest", "N", "with --format json, also list the N best texts with their scores"},
@@ -73,6 +74,7 @@ class ResultPrinter {
     if (format_ == "text") print(line != nullptr ? line->text + "\n" : "\n");
     if (line == nullptr) return;
     if (format_ == "tsv") print(concat(id, "\t", line->text, "\n"));
+    if (format_ == "ctm") print(encode_ctm(ctm_key(id), *line));
     if (format_ == "csv") {
       print(concat(std::exchange(first_, false) ? csv_header : "", csv_cell(valid_utf8(id)), ",",
                    csv_cell(line->text), ",", fixed(line->confidence, 4), "\n"));

@@ -75,11 +75,11 @@ inline bool apply_language_flags(const Arguments& arguments, LanguageSetup& setu
   return std::exchange(setup.characters, std::nullopt).has_value() || replaced;
 }
 
-inline std::shared_ptr<const Decoder> decoder_of(const Arguments& arguments, const LanguageSetup& setup,
-                                                 const Alphabet& alphabet) {
+inline std::shared_ptr<const Decoder> decoder_of(const Arguments& arguments, const Path& model,
+                                                 const LanguageSetup& setup, const Alphabet& alphabet,
+                                                 const std::optional<Hmms>& hmms) {
   const std::vector<std::string> files = arguments.all(arguments.has("graph") ? "graph" : "lm");
-  return naming(files.empty() ? arguments.text("model", "") : files.back(),
-                [&] { return setup.decoder(alphabet, warn); });
+  return naming(files.empty() ? model.string() : files.back(), [&] { return setup.decoder(alphabet, warn, hmms); });
 }
 
 inline void apply_search_flags(const Arguments& arguments, SearchOptions& search) {
@@ -97,14 +97,17 @@ inline void apply_search_flags(const Arguments& arguments, SearchOptions& search
     fail("--prior-scale needs the classes' priors, which 'train' and 'tune' store in a model");
 }
 
-/// What the flags make of a model's `setup`.
-inline Decoding decoding_of(const Arguments& arguments, LanguageSetup setup, const Alphabet& alphabet) {
-  const std::vector<float> priors = setup.search.priors;
+/// What the flags make of the `setup` of `model`.
+inline Decoding decoding_of(const Arguments& arguments, const Path& model, LanguageSetup setup,
+                            const Alphabet& alphabet, const std::optional<Hmms>& hmms) {
+  const std::vector<float> priors = hmms ? hmms->priors : setup.search.priors;
+  if (hmms && arguments.has("exact")) throw Misuse("--exact is for CTC networks, and this model has HMMs");
   if (arguments.has("no-lm") || arguments.has("exact")) setup = {};
   const bool changed = apply_language_flags(arguments, setup, alphabet);
-  if (arguments.has("lattices") && setup.graph.empty()) throw Misuse("--lattices needs a --graph to search");
-  Decoding decoding{decoder_of(arguments, setup, alphabet), setup.search};
-  if (changed) decoding.search = decoding.decoder->defaults();
+  if (arguments.has("lattices") && setup.graph.empty() && !hmms)
+    throw Misuse("--lattices needs a --graph to search");
+  Decoding decoding{decoder_of(arguments, model, setup, alphabet, hmms), setup.search, hmms};
+  if (changed || (hmms && setup.empty())) decoding.search = decoding.decoder->defaults();
   if (arguments.has("exact")) decoding.decoder = std::make_shared<ExactPrefixSearch>(alphabet.classes());
   for (const char* flag : {"beam", "beam-width", "nbest", "optical-scale", "insertion-penalty", "prior-scale"}) {
     if (!decoding.decoder && arguments.has(flag)) decoding.decoder = prefix_beam(alphabet);

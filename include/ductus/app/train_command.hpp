@@ -14,6 +14,9 @@ inline constexpr std::array train_flags{
     net_flag,
     Flag{"recipe", "quick|paper", "the modern way to train the network (the default), or its paper's"},
     Flag{"from", "MODEL", "start from a trained model; new characters are added"},
+    Flag{"shares", "X,X...", "each DATA's share of the lines in an epoch (default: by its size)"},
+    Flag{"align-with", "MODEL", "for a DNN-HMM: the GMM-HMM whose alignments it learns from"},
+    Flag{"smbr", nullptr, "for a DNN-HMM: go on --from it by sequence training"},
     text_flag,
     Flag{"no-lm", nullptr, "store no language model"},
     Flag{"resume", nullptr, "go on from MODEL.checkpoint, or start afresh if there is none"},
@@ -67,6 +70,10 @@ inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
     recipe.optimizer.weight_decay = sgd ? 1e-3F : OptimizerOptions().weight_decay;
   }
   if (arguments.has("from")) recipe.schedule.rate /= 3;
+  if (arguments.has("smbr")) recipe = with_smbr(recipe);
+  for (const char* flag : {"augment", "batch-pixels"}) {
+    if (recipe.hmm && arguments.has(flag)) throw Misuse(concat("--", flag, " is for CTC networks, not for HMMs"));
+  }
   recipe.schedule.rate =
       static_cast<float>(arguments.number<double>("learning-rate", recipe.schedule.rate, 1e-9, 1e9));
   recipe.batch_pixels = arguments.number<Index>("batch-pixels", recipe.batch_pixels, 1, 100'000'000);
@@ -95,6 +102,10 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
   check_valid_flag(arguments);
   options.valid = arguments.paths("valid");
   options.text = arguments.paths("text");
+  options.align_with = arguments.text("align-with", "");
+  options.shares = numbers_of(arguments, "shares", 1e-6, 1e6);
+  if (!options.shares.empty() && options.shares.size() != options.data.size())
+    throw Misuse(concat("--shares takes one number for each of the ", options.data.size(), " inputs"));
   options.images = arguments.paths("images");
   if (arguments.has("direction"))
     options.direction = arguments.choice("direction", "ltr|rtl") == "ltr" ? TextDirection::ltr : TextDirection::rtl;

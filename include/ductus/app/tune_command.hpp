@@ -25,13 +25,13 @@ inline int run_tune(const Arguments& arguments, const std::vector<Architecture>&
              .words = setup.words};
   }
   if (setup.empty()) throw Misuse("the model has no language model to tune; give --text, --lm or --graph");
-  const std::shared_ptr<const Decoder> decoder = decoder_of(arguments, setup, model.alphabet);
+  const std::shared_ptr<const Decoder> decoder = decoder_of(arguments, source, setup, model.alphabet, model.hmms);
 
   const DataSet data = DataLoader{recognizer.network(), recognizer.front_end(), 1, complain, warn}.load(
       find_lines(arguments.inputs(), Texts::needed, complain, find_options(arguments)), false,
-      [](Index loaded) { return loaded >= Tuner::most_lines; });
+      [&](Index loaded) { return loaded >= Tuner::most_lines(model); });
   if (data.size() == 0) fail("there are no lines with texts to tune on");
-  const Tuner tuner(data, recognizer.network(), model.alphabet, recognizer.front_end());
+  const Tuner tuner(data, recognizer.network(), model);
   setup.search = decoder->defaults();
   setup.search.priors = tuner.priors();
   apply_search_flags(arguments, setup.search);

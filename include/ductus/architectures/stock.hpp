@@ -3,7 +3,7 @@
 
 #include <ductus/architectures/bluche2015.hpp>
 #include <ductus/architectures/default.hpp>
-#include <ductus/architectures/limsi2014.hpp>
+#include <ductus/architectures/limsi2014_hmm.hpp>
 #include <ductus/architectures/liu2015.hpp>
 #include <ductus/architectures/pham2014.hpp>
 #include <ductus/train/architecture.hpp>
@@ -23,7 +23,10 @@ std::vector<Architecture> stock_architectures() {
           Architecture::of<Bluche2015<Features::handcrafted, 100>, B>("bluche2015-small"),
           Architecture::of<Liu2015, B>("liu2015"),
           Architecture::of<Limsi2014<>, B>("limsi2014"),
-          Architecture::of<Limsi2014<Features::pixels>, B>("limsi2014-pixels")};
+          Architecture::of<Limsi2014<Features::pixels>, B>("limsi2014-pixels"),
+          Architecture::of<Limsi2014Gmm<>, B>("limsi2014-gmm"),
+          Architecture::of<Limsi2014Dnn<>, B>("limsi2014-dnn"),
+          Architecture::of<Limsi2014PixelDnn<>, B>("limsi2014-dnn-pixels")};
 }
 
 }  // namespace ductus

@@ -34,7 +34,7 @@ inline std::vector<int> add_tokens(GraphSource& source, const NgramModel& model,
 inline GraphSource graph_source(const NgramModel& model, const Alphabet& alphabet, const Note& note) {
   GraphSource source{.format = "ductus-graph-1",
                      .inputs = {"<eps>", "<blank>"},
-                     .space = space_of(alphabet) + 1,
+                     .space = alphabet.space() + 1,
                      .of_words = model.unit() == Unit::word,
                      .start = static_cast<int>(model.start())};
   for (const char32_t c : alphabet.characters())

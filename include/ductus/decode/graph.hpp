@@ -38,6 +38,16 @@ struct Graph {
     return {arcs.data() + states[state].first_emitting, arcs.data() + states[state + 1].first_arc};
   }
 
+  /// For building: the arcs that are added next leave the state that this returns. `finish` follows the last.
+  std::int32_t begin_state(float final_cost = HUGE_VALF) {
+    states.push_back({static_cast<std::uint32_t>(arcs.size()), 0, final_cost});
+    return static_cast<std::int32_t>(states.size() - 1);
+  }
+  void finish() {
+    begin_state();
+    prepare();
+  }
+
   /// Checks the arcs, sorts them, and works out `first_emitting` and `height`.
   void prepare() {
     if (start < 0 || start >= state_count()) detail::fail("the graph has no start state");

@@ -1,8 +1,11 @@
-// `GraphSearch`: WFST decoding as in the papers. The text is what the best path's frames spell, so it shows
-// whether an optional space was there.
+// `GraphSearch`: WFST decoding as in the papers, for CTC and for HMMs. The text is what the best path's frames
+// spell, so it shows whether an optional space was there.
 #pragma once
 
+#include <ductus/decode/hmm_graph.hpp>
+#include <ductus/decode/spelling_graph.hpp>
 #include <ductus/decode/word_lattice.hpp>
+#include <ductus/hmm/smbr.hpp>
 #include <optional>
 
 namespace ductus {
@@ -11,68 +14,103 @@ class GraphSearch final : public Decoder {
  public:
   /// With a `rescorer`, the graph's lattice gets that model's language scores before the best text is chosen.
   GraphSearch(Graph graph, const Alphabet& alphabet, std::optional<NgramModel> rescorer = {}, const Note& note = {})
-      : Decoder(alphabet.classes()), graph_(std::move(graph)), alphabet_(alphabet), rescorer_(std::move(rescorer)) {
+      : GraphSearch(alphabet.classes(), std::move(graph), alphabet, std::move(rescorer)) {
+    classes_ = detail::classes_of_inputs(graph_, alphabet, note);
+    transitions_.resize(classes_.size());
+    defaults_ = {{2, of_words_ ? 0.F : -2.F}, {}, of_words_ ? 14.F : 10.F, of_words_ ? 500 : 200};
+  }
+
+  /// The same graph, for a network whose classes are the states of `hmms`.
+  GraphSearch(const Graph& graph, const Alphabet& alphabet, const Hmms& hmms,
+              std::optional<NgramModel> rescorer = {}, const Note& note = {})
+      : GraphSearch(hmms, detail::without_ctc(graph, alphabet, note), alphabet, std::move(rescorer)) {}
+
+  /// For HMMs, with a model of characters or of words, or with none.
+  GraphSearch(const Alphabet& alphabet, const Hmms& hmms, const std::optional<NgramModel>& model = {},
+              const Note& note = {})
+      : GraphSearch(hmms,
+                    model ? detail::SpellingGraph(*model, alphabet, note).graph : detail::any_spelling(alphabet),
+                    alphabet, {}) {}
+
+  SearchOptions defaults() const override { return defaults_; }
+
+  /// The paths near the best, frame by frame, for `expected_state_errors`.
+  StateLattice state_lattice(Matrix<const float> log_p, const SearchOptions& options) const {
+    const std::vector<float> offsets = checked_offsets(log_p, options);
+    const detail::Trellis trellis = searched({log_p, offsets.data()}, options, true);
+    const std::vector<double> ahead = trellis.costs_ahead(), final_costs = trellis.final_costs();
+    const double limit = ahead[0] + lattice_beam(options) + 1e-3, scale = options.optical_scale;
+    StateLattice lattice;
+    std::vector<std::uint32_t> nodes(ahead.size());
+    for (std::size_t i = 0; i < nodes.size(); ++i)
+      nodes[i] =
+          static_cast<std::uint32_t>(trellis.points[i].cost + ahead[i] <= limit + 1e-3 ? lattice.nodes++ : 0);
+    for (const detail::Trellis::Link& link : trellis.links) {
+      if (!(trellis.points[link.from].cost + link.cost + ahead[link.to] <= limit) || ahead[link.to] == HUGE_VAL)
+        continue;
+      const int input = link.arc->input, state = classes_[input];
+      const double own = input == 0 ? 0 : transitions_[input] + offsets[state];
+      lattice.arcs.push_back({nodes[link.from], nodes[link.to], input == 0 ? -1 : link.frames - 1, state,
+                              scale * (own - trellis.graph_cost(*link.arc))});
+    }
+    const auto end = static_cast<std::uint32_t>(lattice.nodes++);
+    for (std::size_t i = 0; i < final_costs.size(); ++i) {
+      if (trellis.points[trellis.first_active + i].cost + final_costs[i] <= limit)
+        lattice.arcs.push_back({nodes[trellis.first_active + i], end, -1, -1, -scale * final_costs[i]});
+    }
+    return lattice;
+  }
+
+ private:
+  GraphSearch(Index classes, Graph graph, Alphabet alphabet, std::optional<NgramModel> rescorer)
+      : Decoder(classes), graph_(std::move(graph)), alphabet_(std::move(alphabet)), rescorer_(std::move(rescorer)) {
     if (rescorer_) rescorer_unit_ = rescorer_->unit();
-    match_labels(note);
     of_words_ = std::ranges::any_of(graph_.outputs, [](const std::string& name) {
       return detail::character_size(name) < name.size() && !name.starts_with('<');
     });
   }
 
-  SearchOptions defaults() const override {
-    SearchOptions options{{2, of_words_ ? 0.F : -2.F}};
-    options.beam = of_words_ ? 14 : 10;
-    options.width = of_words_ ? 500 : 200;
-    return options;
-  }
-
- private:
-  static constexpr int no_class = -1;
-
-  void match_labels(const Note& note) {
-    Index inputs = 1, outputs = 1;
-    for (const Graph::Arc& arc : graph_.arcs) {
-      inputs = std::max<Index>(inputs, arc.input + Index{1});
-      outputs = std::max<Index>(outputs, arc.output + Index{1});
+  GraphSearch(const Hmms& hmms, const Graph& spelled, const Alphabet& alphabet, std::optional<NgramModel> rescorer)
+      : GraphSearch(hmms.classes(), detail::HmmGraph(spelled, hmms).graph, alphabet, std::move(rescorer)) {
+    classes_ = {detail::no_class};
+    transitions_ = {0};
+    for (int state = 0; state < hmms.classes(); ++state) {
+      classes_.insert(classes_.end(), 2, state);
+      transitions_.insert(transitions_.end(), {hmms.log_stay(state), hmms.log_enter(state)});
     }
-    const Index named = graph_.inputs.empty() ? alphabet_.classes() + 1 : std::ssize(graph_.inputs);
-    if (inputs > named)
-      detail::fail("the graph has the input label ", inputs - 1, ", but the classes end at ", named - 1);
-    if (!graph_.outputs.empty() && outputs > std::ssize(graph_.outputs))
-      detail::fail("the graph has the output label ", outputs - 1, ", which its symbols lack");
-    classes_.assign(inputs, no_class);
-    detail::Unspellable lacking;
-    for (int label = 1; label < inputs; ++label) {
-      classes_[label] = graph_.inputs.empty() ? label - 1 : class_of(graph_.inputs[label]);
-      if (classes_[label] == no_class) lacking.add(graph_.inputs[label]);
-    }
-    if (std::ranges::count(classes_, 0) == 0)
-      detail::fail("the graph has no arc for the blank: it must have CTC's rules in it");
-    lacking.report(note, inputs - 1, "input labels of the graph");
+    writes_.resize(classes_.size());
+    for (int label = 1; label < alphabet.classes(); ++label)
+      writes_[detail::entering(hmms.first_state(label))] = label;
+    // Neighbouring frames tell much the same, but each is counted in full.
+    const float scale = hmms.generative ? 0.1F : 0.25F;
+    defaults_ = {{scale, 0, hmms.generative ? 0 : 0.75F}, hmms.priors, 14 / scale, of_words_ ? 2000 : 1000};
   }
 
-  int class_of(const std::string& name) const {
-    if (name == "<blank>" || name == "<blk>" || name == "<ctc>") return 0;
-    const std::vector<int> labels = detail::spell(name == detail::space_token ? " " : name, alphabet_);
-    return labels.size() == 1 ? labels[0] : no_class;
-  }
+  /// HMMs can shift each boundary by a few frames at little cost, so their lattices grow far faster.
+  double lattice_beam(const SearchOptions& options) const { return options.beam * (writes_.empty() ? 1 : 0.5); }
 
-  SearchResult run(const Frames& frames, const SearchOptions& options) const override {
-    const bool needs_lattice = options.lattice || options.count > 1 || rescorer_;
-    detail::Trellis trellis(graph_, options, needs_lattice);
+  detail::Trellis searched(const Frames& frames, const SearchOptions& options, bool keeps_links) const {
+    detail::Trellis trellis(graph_, options, keeps_links);
     std::vector<float> row(frames.log_p.columns), scores(classes_.size());
     for (Index t = 0; t < frames.log_p.rows; ++t) {
       frames.fill(t, row.data());
       for (std::size_t i = 0; i < scores.size(); ++i)
-        scores[i] = classes_[i] == no_class ? -HUGE_VALF : row[classes_[i]];
+        scores[i] = classes_[i] == detail::no_class ? -HUGE_VALF : row[classes_[i]] + transitions_[i];
       if (!trellis.advance(scores.data()))
         throw SearchFailure(detail::concat("no path of the graph can read frame ", t + 1));
     }
+    return trellis;
+  }
+
+  SearchResult run(const Frames& frames, const SearchOptions& options) const override {
+    const bool needs_lattice = options.lattice || options.count > 1 || rescorer_;
+    const detail::Trellis trellis = searched(frames, options, needs_lattice);
     const detail::ArcReader reader{
-        graph_, classes_, detail::space_of(alphabet_), of_words_ && needs_lattice,
-        [&](Index t, int label) { return frames.log_p[t][label] + frames.offsets[label]; }};
+        graph_, classes_, writes_, alphabet_.space(), of_words_ && needs_lattice, [&](Index t, int input) {
+          return frames.log_p[t][classes_[input]] + frames.offsets[classes_[input]] + transitions_[input];
+        }};
     if (!needs_lattice) return {{best_of(trellis, reader, options)}};
-    Lattice lattice = detail::LatticeCutter(trellis, reader, options).cut(frames.log_p.rows);
+    Lattice lattice = detail::LatticeCutter(trellis, reader, options).cut(frames.log_p.rows, lattice_beam(options));
     if (rescorer_) lattice = rescore(lattice, *rescorer_, rescorer_unit_, alphabet_);
     return {n_best(lattice, options, options.count), options.lattice ? std::move(lattice) : Lattice()};
   }
@@ -104,7 +142,9 @@ class GraphSearch final : public Decoder {
   Alphabet alphabet_;
   std::optional<NgramModel> rescorer_;
   Unit rescorer_unit_ = Unit::word;
-  std::vector<int> classes_;  ///< by input label
+  std::vector<int> classes_, writes_;  ///< as `ArcReader` takes them
+  std::vector<float> transitions_;     ///< by input label
+  SearchOptions defaults_;
   bool of_words_ = false;
 };
 

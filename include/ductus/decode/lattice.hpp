@@ -29,7 +29,7 @@ namespace detail {
 inline std::string text_of(std::span<const int> labels, const Alphabet& alphabet) {
   std::u32string text;
   for (const int label : labels) text += alphabet.character(label);
-  return encode_utf8(normalize_text(encode_utf8(text)));
+  return normal_utf8(encode_utf8(text));
 }
 
 /// For each node, the place of its first arc; and one more for the end.

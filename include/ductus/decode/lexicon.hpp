@@ -29,9 +29,6 @@ struct Unspellable {
   }
 };
 
-/// The class of the space, or -1.
-inline int space_of(const Alphabet& alphabet) { return alphabet.contains(U' ') ? alphabet.encode(U" ")[0] : -1; }
-
 }  // namespace detail
 
 class Lexicon {
@@ -70,6 +67,7 @@ class Lexicon {
       : Lexicon(entries_of(model), alphabet, note) {}
 
   const Node& operator[](Id id) const { return nodes_[id]; }
+  Id size() const { return static_cast<Id>(nodes_.size()); }
 
   Id child(Id id, int label) const {
     if (id == nowhere) return nowhere;

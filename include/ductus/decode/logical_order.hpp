@@ -14,7 +14,7 @@ inline std::string logical_text(std::span<const int> labels, const Alphabet& alp
     if (c != U' ' || !(text.empty() || text.ends_with(U' '))) text += c;
   }
   if (text.ends_with(U' ')) text.pop_back();
-  return encode_utf8(normalize_text(encode_utf8(logical_order(text, base))));
+  return normal_utf8(encode_utf8(logical_order(text, base)));
 }
 
 /// Words are formed anew, since a mark at the end of a run belongs to the word at the run's other end.

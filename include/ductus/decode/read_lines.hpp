@@ -13,29 +13,40 @@ inline bool is_bare(const NormalLine& line) { return *std::max_element(line.ink.
 /// Is shown a line's posteriors [frames, classes], on any thread.
 using PosteriorsHook = std::function<void(Index line, Matrix<const float> posteriors)>;
 
-inline std::vector<Transcription> read_lines(Network& network, const Alphabet& alphabet, const FrontEnd& front_end,
-                                             std::span<const NormalLine> lines, const PosteriorsHook& hook = {},
-                                             const Decoding& decoding = {}) {
+/// Appends the frames of `count` lines to a batch.
+inline void add_lines(Batch& batch, Index count, const std::function<const NormalLine&(Index)>& line,
+                      const FrontEnd& front_end, std::vector<Framer>& framers, ThreadPool& pool) {
+  const Index first = batch.size();
+  for (Index i = 0; i < count; ++i) batch.add(front_end.extent(line(i).size.width, line(i).size.height), {}, 0);
+  pool.run(count, [&](Index i, Index thread) { framers[thread].fill(batch.values(first + i), line(i)); });
+}
+
+inline void predict_lines(Network& network, const FrontEnd& front_end, std::span<const NormalLine> lines,
+                          const PosteriorsHook& hook) {
   // The papers' lines are larger, and their recurrent layers need several in a batch to run at speed.
   const Index budget = (front_end.steps ? 500'000 : 160'000) * network.pool().size();
   const Index count = std::ssize(lines);
-  std::vector<Transcription> results(count);
   std::vector<Framer> framers(network.pool().size(), Framer(front_end));
   Batch batch(front_end.input().channels);
   for (Index first = 0, end = 0; first < count; first = end) {
     end = end_of_batch(first, count, budget, [&](Index i) { return std::ssize(lines[i].ink); });
     batch.clear();
-    for (Index i = first; i < end; ++i)
-      batch.add(front_end.extent(lines[i].size.width, lines[i].size.height), {}, 0);
-    network.pool().run(end - first,
-                       [&](Index i, Index thread) { framers[thread].fill(batch.values(i), lines[first + i]); });
+    add_lines(
+        batch, end - first, [&](Index i) -> const NormalLine& { return lines[first + i]; }, front_end, framers,
+        network.pool());
     const Posteriors posteriors = network.predict(batch);
-    network.pool().run(end - first, [&](Index i, Index) {
-      if (hook) hook(first + i, posteriors[i]);
-      if (is_bare(lines[first + i])) return;
-      results[first + i] = decoding.transcribe(posteriors[i], alphabet, &lines[first + i]);
-    });
+    network.pool().run(end - first, [&](Index i, Index) { hook(first + i, posteriors[i]); });
   }
+}
+
+inline std::vector<Transcription> read_lines(Network& network, const Alphabet& alphabet, const FrontEnd& front_end,
+                                             std::span<const NormalLine> lines, const PosteriorsHook& hook = {},
+                                             const Decoding& decoding = {}) {
+  std::vector<Transcription> results(lines.size());
+  predict_lines(network, front_end, lines, [&](Index i, Matrix<const float> posteriors) {
+    if (hook) hook(i, posteriors);
+    if (!is_bare(lines[i])) results[i] = decoding.transcribe(posteriors, alphabet, &lines[i]);
+  });
   return results;
 }
 

@@ -78,7 +78,7 @@ class WordScorer {
       : words_(std::move(words)),
         lexicon_(std::move(lexicon)),
         characters_(std::move(characters), alphabet),
-        space_(space_of(alphabet)),
+        space_(alphabet.space()),
         unknown_(words_.token(unknown_token)) {}
 
   static SearchOptions defaults() {

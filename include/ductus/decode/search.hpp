@@ -46,6 +46,11 @@ struct SearchResult {
 
 namespace detail {
 
+inline void check_classes(Matrix<const float> log_p, Index classes) {
+  if (log_p.columns != classes)
+    fail("the posteriors have ", log_p.columns, " classes, but the alphabet and the blank make ", classes);
+}
+
 inline std::string describe(const SearchOptions& search) {
   return concat("optical scale ", search.optical_scale, ", insertion penalty ", search.insertion_penalty,
                 ", prior scale ", search.prior_scale, ", spelling share ", search.spelling_share, ", beam ",
@@ -61,18 +66,7 @@ class Decoder {
 
   /// `log_p` [frames, classes] are log-probabilities with the blank first, as networks give them.
   SearchResult search(Matrix<const float> log_p, const SearchOptions& options) const {
-    if (log_p.columns != classes_) {
-      detail::fail("the posteriors have ", log_p.columns, " classes, but the alphabet and the blank make ",
-                   classes_);
-    }
-    options.check(classes_);
-    std::vector<float> offsets(classes_);
-    for (std::size_t c = 0; c < options.priors.size(); ++c)
-      offsets[c] = -options.prior_scale * std::log(options.priors[c]);
-    for (Index t = 0; t < log_p.rows; ++t) {  // one bad score spoils a whole frame's softmax
-      if (std::isnan(log_p[t][0]))
-        throw SearchFailure(detail::concat("the scores of frame ", t + 1, " are not numbers"));
-    }
+    const std::vector<float> offsets = checked_offsets(log_p, options);
     SearchResult result = run({log_p, offsets.data()}, options);
     if (result.best.empty()) throw SearchFailure("the search found no text");
     return result;
@@ -88,6 +82,20 @@ class Decoder {
 
  protected:
   explicit Decoder(Index classes) : classes_(classes) {}
+
+  /// What the priors add to each class's scores.
+  std::vector<float> checked_offsets(Matrix<const float> log_p, const SearchOptions& options) const {
+    detail::check_classes(log_p, classes_);
+    options.check(classes_);
+    std::vector<float> offsets(classes_);
+    for (std::size_t c = 0; c < options.priors.size(); ++c)
+      offsets[c] = -options.prior_scale * std::log(options.priors[c]);
+    for (Index t = 0; t < log_p.rows; ++t) {  // one bad score spoils a whole frame's softmax
+      if (std::isnan(log_p[t][0]))
+        throw SearchFailure(detail::concat("the scores of frame ", t + 1, " are not numbers"));
+    }
+    return offsets;
+  }
 
   /// The scaled likelihoods, as logarithms.
   struct Frames {

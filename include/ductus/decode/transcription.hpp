@@ -117,7 +117,7 @@ inline void sum_up_words(Transcription& line) {
   line.text.clear();
   float total = 0;
   for (Word& word : line.words) {
-    word.text = encode_utf8(normalize_text(word.text));
+    word.text = normal_utf8(word.text);
     line.text += (line.text.empty() ? "" : " ") + word.text;
     total += word.confidence;
   }

@@ -23,7 +23,8 @@ class Trellis {
   struct Link {
     Id from, to;
     const Graph::Arc* arc;
-    Index frames;  ///< read after it
+    std::int32_t frames;  ///< read after it
+    float cost;
   };
 
   Trellis(const Graph& graph, const SearchOptions& options, bool keeps_links)
@@ -76,6 +77,15 @@ class Trellis {
     return costs;
   }
 
+  /// For each point, the lowest cost from it to the end. It needs the links.
+  std::vector<double> costs_ahead() const {
+    std::vector<double> ahead(points.size(), HUGE_VAL);
+    std::ranges::copy(final_costs(), ahead.begin() + first_active);
+    for (auto link = links.rbegin(); link != links.rend(); ++link)
+      ahead[link->from] = std::min(ahead[link->from], link->cost + ahead[link->to]);
+    return ahead;
+  }
+
  private:
   /// The best of the last frame's points, and the highest cost that the beam and the width let through.
   std::pair<Id, double> survivors(Id first) {
@@ -112,7 +122,8 @@ class Trellis {
     } else if (cost < points[slot - 1].cost) {
       points[slot - 1] = {cost, state, from, arc};
     }
-    if (keeps_links_ && arc != nullptr) links.push_back({from, slot - 1, arc, frames_});
+    if (keeps_links_ && arc != nullptr)
+      links.push_back({from, slot - 1, arc, frames_, static_cast<float>(cost - points[from].cost)});
   }
 
   /// An ε arc leads to a lower height, so each point's cost is settled before its turn.
@@ -132,7 +143,7 @@ class Trellis {
   const SearchOptions& options_;
   bool keeps_links_;
   double scale_, penalty_;
-  Index frames_ = 0;
+  std::int32_t frames_ = 0;
   unsigned bits_ = 9;
   std::vector<Id> table_ = std::vector<Id>(std::size_t{1} << bits_);  ///< by state: a point plus one
   std::vector<std::vector<Id>> by_height_;

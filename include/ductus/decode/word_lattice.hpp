@@ -9,19 +9,20 @@ namespace ductus::detail {
 struct ArcReader {
   const Graph& graph;
   std::span<const int> classes;  ///< by input label
+  std::span<const int> writes;   ///< for HMMs: by input label, the character that starts there, or 0
   int space;
   bool of_words;
-  std::function<float(Index frame, int label)> optical;
+  std::function<float(Index frame, int input)> optical;
 
-  /// Extends `path`, whose latest frame had the class `last`, by CTC's rules. True if that wrote a space.
+  /// Extends `path`, whose latest frame had the class `last` under CTC's rules. True if that wrote a space.
   bool extend(Lattice::Arc& path, int& last, const Graph::Arc& arc, Index frames) const {
     path.language -= arc.cost;
     path.tokens += arc.output != 0 ? 1 : 0;
     if (of_words && arc.output != 0) path.words.push_back(graph.outputs[arc.output]);
     if (arc.input == 0) return false;
-    const int label = classes[arc.input];
-    path.optical += optical(frames - 1, label);
-    if (label == std::exchange(last, label) || label == 0) return false;
+    path.optical += optical(frames - 1, arc.input);
+    const int label = writes.empty() ? classes[arc.input] : writes[arc.input];
+    if ((writes.empty() && label == std::exchange(last, label)) || label == 0) return false;
     path.labels.push_back(label);
     return label == space;
   }
@@ -32,18 +33,11 @@ class LatticeCutter {
 
  public:
   LatticeCutter(const Trellis& trellis, const ArcReader& reader, const SearchOptions& options)
-      : trellis_(trellis), reader_(reader), options_(options), ahead_(trellis.points.size(), HUGE_VAL) {}
+      : trellis_(trellis), reader_(reader), options_(options), ahead_(trellis.costs_ahead()) {}
 
-  Lattice cut(Index frames) {
+  Lattice cut(Index frames, double beam) {
     const std::vector<double> final_costs = trellis_.final_costs();
-    std::ranges::copy(final_costs, ahead_.begin() + trellis_.first_active);
-    for (auto link = trellis_.links.rbegin(); link != trellis_.links.rend(); ++link) {
-      const int label = reader_.classes[link->arc->input];
-      const double optical = link->arc->input == 0 ? 0 : reader_.optical(link->frames - 1, label);
-      ahead_[link->from] =
-          std::min(ahead_[link->from], trellis_.graph_cost(*link->arc) - optical + ahead_[link->to]);
-    }
-    limit_ = ahead_[0] + options_.beam + 1e-3;  // the margin is for rounding
+    limit_ = ahead_[0] + beam + 1e-3;  // the margin is for rounding
     lattice_ = {{0}, {}, reader_.of_words};
     node_costs_ = {0};
     open_[0].emplace_back();

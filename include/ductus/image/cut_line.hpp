@@ -65,6 +65,22 @@ class LineCutter {
   LineCutter(const LineCutter&) = delete;
   LineCutter& operator=(const LineCutter&) = delete;
 
+  /// The outline that was cut along, on the page.
+  Polyline polygon() const {
+    if (!line.image) return {};
+    const auto count = std::ssize(outline_), pieces = ceil_div(count, std::max(4L, std::lround(spacing_ / 6)));
+    Polyline points;
+    for (Index i = 0; i < 2 * (pieces + 1); ++i) {
+      const bool upper = i <= pieces;
+      const Index x = (upper ? i : 2 * pieces + 1 - i) * (count - 1) / pieces;
+      if (outline_[x].empty()) continue;
+      const Point at = place_.to_page(u_of(x), base_[x] + (upper ? outline_[x].low : outline_[x].high));
+      points.push_back({std::clamp(std::round(at.x), 0.F, static_cast<float>(page_.columns - 1)),
+                        std::clamp(std::round(at.y), 0.F, static_cast<float>(page_.rows - 1))});
+    }
+    return points;
+  }
+
   CutLine line;
 
  private:
@@ -95,6 +111,11 @@ class LineCutter {
       for (Point& point : *points) point = place_.from_page(point);
     }
     std::sort(baseline.begin(), baseline.end(), [](Point a, Point b) { return a.x < b.x; });
+    // As when a page was scaled, and its polygons were not.
+    const Interval rows = Bounds().take(shape_.polygon).y, base = Bounds().take(baseline).y;
+    const float away = std::max(rows.low - base.high, base.low - rows.high);
+    strays_ = !rows.empty() && away > std::max(least_size, spacing_ > 0 ? spacing_ / 2 : rows.size());
+    if (strays_) note("its polygon lies away from its baseline"), shape_.polygon.clear();
   }
 
   bool choose_columns() {
@@ -164,7 +185,7 @@ class LineCutter {
     const float area = trace(polygon);
     const bool crossed = area_of(polygon) < 0.75 * area && crosses_itself(polygon);
     const bool empty = area < 1 && area_of(polygon) < 1;
-    if (crossed || empty) note(crossed ? "its polygon crosses itself" : "its polygon is empty");
+    if (crossed || (empty && !strays_)) note(crossed ? "its polygon crosses itself" : "its polygon is empty");
     if (shape_.baseline.empty()) return crossed || empty ? trace(Bounds().take(polygon).corners()) > 0 : area > 0;
 
     const float length = Bounds().take(shape_.baseline).x.size();
@@ -260,6 +281,7 @@ class LineCutter {
   std::vector<float> base_;        ///< for each column, the v of the baseline
   std::vector<Interval> outline_;  ///< for each column, counted from `base_`
   bool on_page_ = false;
+  bool strays_ = false;  ///< whether the polygon was dropped
 };
 
 }  // namespace ductus::detail

@@ -27,8 +27,7 @@ struct AlphabetFile {
       return;
     }
     for (int place = 0; place < std::ssize(rows); ++place) {
-      naming(concat(path, ": symbol ", place + 1),
-             [&] { add_row(encode_utf8(normalize_text(rows[place])), place); });
+      naming(concat(path, ": symbol ", place + 1), [&] { add_row(normal_utf8(rows[place]), place); });
     }
   }
 

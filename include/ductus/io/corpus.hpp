@@ -2,39 +2,76 @@
 #pragma once
 
 #include <ductus/io/line_list.hpp>
+#include <ductus/text/broken_words.hpp>
 
 namespace ductus {
+namespace detail {
+
+struct TextRow {
+  std::string text;        ///< normalised, and perhaps empty
+  bool continues = false;  ///< whether it is in one region of a page with the row before
+};
+
+inline std::vector<TextRow> rows_of_lines(const std::vector<LineSource>& lines) {
+  std::vector<TextRow> rows;
+  const LineSource* last = nullptr;
+  for (const LineSource& line : lines) {
+    rows.push_back({line.text, last != nullptr && line.page && line.page == last->page &&
+                                   line.page->regions[line.place] == line.page->regions[last->place]});
+    last = &line;
+  }
+  return rows;
+}
+
+inline std::vector<TextRow> read_text_rows(const Path& input, const Complaint& complain) {
+  const auto of_lines = [&] { return rows_of_lines(find_lines({input}, Texts::needed, complain)); };
+  if (std::filesystem::is_directory(input) || named_as_image(input) || holds_image(input) ||
+      (std::filesystem::is_regular_file(input) && page_format(read_file(input, sniff_size))))
+    return of_lines();
+  const std::vector<std::string> texts = read_rows(input);
+  ImageLocator locator({});
+  const bool tabs = extension_of(input) == ".tsv" && !texts.empty() && texts[0].find('\t') != std::string::npos;
+  if (tabs || (!texts.empty() && texts[0].starts_with("<?xml")) || is_list(input, texts, locator))
+    return of_lines();
+  std::vector<TextRow> rows(texts.size());
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    try {
+      rows[row].text = normal_utf8(texts[row]);
+    } catch (const Error& error) {
+      complain(concat(input, ":", row + 1, ": ", error.what()));
+    }
+  }
+  return rows;
+}
+
+}  // namespace detail
 
 /// `input` is a text with a sentence in each row, gzipped or not, or anything that `find_lines` takes. The
 /// sentences are normalised, and none is empty.
 inline std::vector<std::string> read_sentences(const Path& input, const Complaint& complain) {
-  bool has_images = std::filesystem::is_directory(input) || detail::named_as_image(input) ||
-                    detail::holds_image(input) ||
-                    (std::filesystem::is_regular_file(input) &&
-                     detail::page_format(detail::read_file(input, detail::sniff_size)));
   std::vector<std::string> sentences;
-  if (!has_images) {
-    sentences = detail::read_rows(input);
-    detail::ImageLocator locator({});
-    const bool tabs =
-        detail::extension_of(input) == ".tsv" && !sentences.empty() && sentences[0].find('\t') != std::string::npos;
-    has_images = tabs || (!sentences.empty() && sentences[0].starts_with("<?xml")) ||
-                 detail::is_list(input, sentences, locator);
-  }
-  if (has_images) {
-    sentences.clear();
-    for (LineSource& line : find_lines({input}, Texts::needed, complain)) sentences.push_back(std::move(line.text));
-  }
-  for (std::size_t row = 0; !has_images && row < sentences.size(); ++row) {
-    try {
-      sentences[row] = detail::normal_utf8(sentences[row]);
-    } catch (const Error& error) {
-      complain(detail::concat(input, ":", row + 1, ": ", error.what()));
-      sentences[row].clear();
-    }
-  }
+  for (detail::TextRow& row : detail::read_text_rows(input, complain)) sentences.push_back(std::move(row.text));
   std::erase(sentences, "");
   return sentences;
+}
+
+/// The same, with broken words made whole, and the lines of a page's region as one. Other rows show no paragraphs,
+/// so they are joined only where a word is broken.
+inline std::vector<std::string> read_paragraphs(const Path& input, const Complaint& complain) {
+  std::vector<std::string> paragraphs;
+  std::u32string open;
+  for (const detail::TextRow& row : detail::read_text_rows(input, complain)) {
+    const std::u32string line = decode_utf8(row.text);
+    if (detail::mend_break(open, line)) continue;
+    if (row.continues) {
+      open += U' ' + line;
+    } else {
+      paragraphs.push_back(encode_utf8(std::exchange(open, line)));
+    }
+  }
+  paragraphs.push_back(encode_utf8(open));
+  std::erase(paragraphs, "");
+  return paragraphs;
 }
 
 }  // namespace ductus

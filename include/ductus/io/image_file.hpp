@@ -56,17 +56,14 @@ inline bool named_as_image(const Path& path) {
 
 }  // namespace detail
 
-/// Reads a PNG, JPEG, TIFF or WebP file as grey and the right way up, or draws an InkML or IAM-OnDB file.
-inline Image load_image(const Path& path) {
-  detail::StoredImage stored = detail::load_stored_image(path, 0);
-  return detail::oriented(std::move(stored.pixels), stored.orientation);
-}
-
-/// The same for a TIFF's `page`, counted from 0.
+/// Reads a PNG, JPEG, TIFF or WebP file as grey and the right way up, or draws an InkML or IAM-OnDB file. A TIFF's
+/// `page` is counted from 0.
 inline Image load_image_page(const Path& path, Index page) {
   detail::StoredImage stored = detail::load_stored_image(path, page);
   return detail::oriented(std::move(stored.pixels), stored.orientation);
 }
+
+inline Image load_image(const Path& path) { return load_image_page(path, 0); }
 
 /// 1 for all but a TIFF of several pages. It does not judge whether the file can be read.
 inline Index count_image_pages(const Path& path) {

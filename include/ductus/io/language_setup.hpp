@@ -1,6 +1,7 @@
 // `LanguageSetup`: the language models or the graph that go with a network, and the weights tuned for them.
 #pragma once
 
+#include <ductus/decode/decoding.hpp>
 #include <ductus/decode/graph_search.hpp>
 #include <ductus/decode/prefix_beam.hpp>
 #include <ductus/io/fst_file.hpp>
@@ -17,13 +18,22 @@ struct LanguageSetup {
 
   bool empty() const { return !characters && !words && graph.empty(); }
 
-  /// Null if it is empty. `note` hears what does not fit the alphabet.
-  std::shared_ptr<const Decoder> decoder(const Alphabet& alphabet, const Note& note = {}) const {
+  /// Null if it is empty, unless it is for `hmms`. `note` hears what does not fit the alphabet.
+  std::shared_ptr<const Decoder> decoder(const Alphabet& alphabet, const Note& note = {},
+                                         const std::optional<Hmms>& hmms = {}) const {
+    if (hmms && graph.empty())
+      return std::make_shared<GraphSearch>(alphabet, *hmms, words ? words : characters, note);
+    if (hmms) return std::make_shared<GraphSearch>(decode_graph(graph), alphabet, *hmms, rescorer, note);
     if (!graph.empty()) return std::make_shared<GraphSearch>(decode_graph(graph), alphabet, rescorer, note);
     if (!words) return characters ? prefix_beam(alphabet, *characters) : nullptr;
     Lexicon lexicon(*words, alphabet, note);
     return characters ? prefix_beam(alphabet, *words, std::move(lexicon), *characters)
                       : prefix_beam(alphabet, *words, std::move(lexicon));
+  }
+
+  Decoding decoding(const Alphabet& alphabet, const Note& note = {}, const std::optional<Hmms>& hmms = {}) const {
+    const std::shared_ptr<const Decoder> made = decoder(alphabet, note, hmms);
+    return {made, made && empty() ? made->defaults() : search, hmms};
   }
 };
 

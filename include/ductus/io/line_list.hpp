@@ -8,7 +8,8 @@
 
 namespace ductus {
 
-enum class Texts : std::uint8_t { ignored, needed };
+/// `wanted` is `needed`, but keeps the lines of a page that have no text.
+enum class Texts : std::uint8_t { ignored, needed, wanted };
 
 struct FindOptions {
   std::vector<Path> images{};  ///< folders to search for images that are not where a file says
@@ -50,9 +51,9 @@ inline bool is_list(const Path& path, const std::vector<std::string>& rows, Imag
 }
 
 /// Hands on each line as it is found, so that any number of files takes the memory of one.
-class LineFinder {
+class SourceFinder {
  public:
-  LineFinder(Texts texts, Complaint complain, FindOptions options, std::function<void(LineSource)> take)
+  SourceFinder(Texts texts, Complaint complain, FindOptions options, std::function<void(LineSource)> take)
       : texts_(texts),
         complain_(std::move(complain)),
         options_(std::move(options)),
@@ -70,6 +71,7 @@ class LineFinder {
         described.insert(identity(Path(input).replace_extension()));
     }
     for (const Path& input : inputs) {
+      input_ = &input - inputs.data();
       if (input.string().ends_with(".gt.txt") && file_exists(input)) continue;
       if (!named_as_image(input) || !described.contains(identity(Path(input).replace_extension()))) add(input);
     }
@@ -113,6 +115,7 @@ class LineFinder {
   }
 
   void take(LineSource line) {
+    line.input = input_;
     taking_ = true;
     take_(std::move(line));
     taking_ = false;
@@ -132,12 +135,12 @@ class LineFinder {
   void add_image(const LineSource& image, const std::optional<std::string>& listed) {
     Index pages = count_image_pages(image.image);
     std::vector<std::string> texts(pages);
-    if (texts_ == Texts::needed && listed) {
+    if (texts_ != Texts::ignored && listed) {
       if (pages > 1)
         warn(concat(place_of(image), ": the row's one text is taken for the first of ", pages, " pages"));
       texts = {normal_utf8(*listed)};
       pages = 1;
-    } else if (texts_ == Texts::needed) {
+    } else if (texts_ != Texts::ignored) {
       texts = texts_beside(image.image, pages);
     }
     for (Index page = 0; page < pages; ++page)
@@ -158,7 +161,7 @@ class LineFinder {
       if (used_ && !entry.image.empty()) used_->images.insert(identity(entry.image));
       guarded(origin, [&] {
         if (!entry.problem.empty()) fail(entry.problem);
-        if (!entry.text_problem.empty() && texts_ == Texts::needed) fail(entry.text_problem);
+        if (!entry.text_problem.empty() && texts_ != Texts::ignored) fail(entry.text_problem);
         add_image({entry.name, entry.image, "", origin}, entry.text);
       });
     }
@@ -183,7 +186,8 @@ class LineFinder {
       const LayoutPage& layout = document->pages[number];
       const auto page =
           std::make_shared<PageSource>(PageSource{file, number, count, {layout.image, layout.size, layout.unit}});
-      for (const LayoutLine& line : layout.lines) page->shapes.push_back(line.shape);
+      for (const LayoutLine& line : layout.lines)
+        page->shapes.push_back(line.shape), page->regions.push_back(line.region);
       if (!image) {
         page->problem =
             concat("its image '", layout.image, "' is not beside it; give the images' folder with --images");
@@ -192,9 +196,9 @@ class LineFinder {
       }
       for (Index place = 0; place < std::ssize(layout.lines); ++place) {
         LineSource line{concat(file, "#", layout.lines[place].id), image.value_or(""), "", "", number, page, place};
-        if (texts_ == Texts::needed)
+        if (texts_ != Texts::ignored)
           guarded(line.id + ": ", [&] { line.text = normal_utf8(layout.lines[place].text); });
-        if (texts_ == Texts::ignored || !line.text.empty()) {
+        if (texts_ != Texts::needed || !line.text.empty()) {
           take(std::move(line));
         } else if (untranscribed_++ == 0) {
           first_untranscribed_ = line.id;
@@ -249,7 +253,7 @@ class LineFinder {
       const bool stray =
           has_pages && !text_file_of(image) && extension_of(image) != ".inkml" && extension_of(image) != ".xml";
       if (stray && page_stems.contains(Path(image).stem().string())) continue;
-      if (stray && texts_ == Texts::needed) {
+      if (stray && texts_ != Texts::ignored) {
         warn(concat(image, ": passed over, since it stands among pages and has no text"));
       } else {
         add(image);
@@ -264,6 +268,7 @@ class LineFinder {
   ImageLocator locator_;
   std::optional<Used> used_;  ///< while a folder's lists and pages are read
   bool taking_ = false;
+  Index input_ = 0;
   Index untranscribed_ = 0;
   std::string first_untranscribed_;
 };
@@ -275,7 +280,7 @@ class LineFinder {
 inline std::vector<LineSource> find_lines(const std::vector<Path>& inputs, Texts texts, const Complaint& complain,
                                           const FindOptions& options = {}) {
   std::vector<LineSource> lines;
-  detail::LineFinder(texts, complain, options, [&](LineSource line) {
+  detail::SourceFinder(texts, complain, options, [&](LineSource line) {
     lines.push_back(std::move(line));
   }).find(inputs);
   return lines;

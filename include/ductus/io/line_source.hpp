@@ -15,7 +15,9 @@ struct PageSource {
   Index lines_in_file = 0;
   LayoutPage layout;  ///< without its regions and lines
   std::vector<LineShape> shapes;
-  std::string problem;  ///< why it has no image
+  std::vector<std::size_t> regions;  ///< of each line
+  std::string problem;               ///< why it has no image
+  bool bare = false;                 ///< whether `file` is the image itself, whose lines were found and not marked
 };
 
 }  // namespace detail
@@ -29,12 +31,31 @@ struct LineSource {
   Index image_page = 0;  ///< of a TIFF, from 0
   std::shared_ptr<const detail::PageSource> page{};  ///< if the line must be cut out of `image`
   Index place = 0;                                   ///< among the lines of `page`
+  Index input = 0;                                   ///< which of the inputs led to it
 };
 
 /// Takes the message about an input that has to be left out.
 using Complaint = std::function<void(const std::string& message)>;
 
 namespace detail {
+
+inline std::string found_line_id(Index place) { return concat("line", place + 1); }
+
+/// The lines that were found on the image of `source`. Each has the text of the whole page.
+inline std::vector<LineSource> lines_of_bare_page(const LineSource& source, std::vector<LineShape> shapes) {
+  const Index count = std::ssize(shapes);
+  const auto page = std::make_shared<PageSource>(PageSource{.file = source.image,
+                                                            .lines_in_file = count,
+                                                            .shapes = std::move(shapes),
+                                                            .regions = std::vector<std::size_t>(count),
+                                                            .bare = true});
+  std::vector<LineSource> lines;
+  lines.reserve(count);
+  for (Index place = 0; place < count; ++place)
+    lines.push_back({concat(source.id, "#", found_line_id(place)), source.image, source.text, source.origin,
+                     source.image_page, page, place, source.input});
+  return lines;
+}
 
 /// How messages name a line.
 inline std::string place_of(const LineSource& source) {

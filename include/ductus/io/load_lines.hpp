@@ -2,8 +2,8 @@
 #pragma once
 
 #include <ductus/core/thread_pool.hpp>
-#include <ductus/image/cut_line.hpp>
 #include <ductus/image/front_end.hpp>
+#include <ductus/image/page_lines.hpp>
 #include <ductus/io/line_source.hpp>
 #include <ductus/lm/language_model.hpp>
 
@@ -50,15 +50,22 @@ struct LoadedLine {
   NormalLine line;
   std::string problem;
   std::vector<std::string> warnings;
-  bool stands_in = false;  ///< whether it is such bare paper
-  Placement placement;     ///< for a line of a page; else it only has the image's size
+  bool stands_in = false;        ///< whether it is such bare paper
+  Placement placement;           ///< for a line of a page; else it only has the image's size
+  std::vector<LineShape> found;  ///< if the image is a bare page; there is then no `line`
 
   LoadedLine() = default;
 
   /// For a line that is a whole image.
-  LoadedLine(const LineSource& source, const FrontEnd& front_end) {
+  LoadedLine(const LineSource& source, const FrontEnd& front_end, ImageKind kind = ImageKind::line) {
     try {
       const Image image = load_image_page(source.image, source.image_page);
+      // The rows of a list are lines, unless the user says otherwise.
+      if (kind == ImageKind::page || source.origin.empty())
+        found = find_line_shapes(image, kind, front_end.direction);
+      if (!found.empty()) return;
+      if (kind == ImageKind::page)
+        warnings.push_back(place_of(source) + ": no lines were found on it, so it is read as one");
       line = naming(source.image.string(), [&] { return normalize_line(image, front_end); });
       placement.page = line.source;
     } catch (const Error& error) {
@@ -94,9 +101,9 @@ inline std::pair<Index, Index> group_around(std::span<const LineSource> sources,
 
 /// Fills the places of `loaded` for the group around `index`.
 inline void load_group(std::span<const LineSource> sources, Index index, const FrontEnd& front_end,
-                       std::span<LoadedLine> loaded) {
+                       std::span<LoadedLine> loaded, ImageKind kind = ImageKind::line) {
   if (!sources[index].page) {
-    loaded[index] = LoadedLine(sources[index], front_end);
+    loaded[index] = LoadedLine(sources[index], front_end, kind);
     return;
   }
   const auto [first, end] = group_around(sources, index);
@@ -110,11 +117,30 @@ inline void load_group(std::span<const LineSource> sources, Index index, const F
 }
 
 inline std::vector<LoadedLine> load_lines(std::span<const LineSource> sources, const FrontEnd& front_end,
-                                          ThreadPool& pool) {
+                                          ThreadPool& pool, ImageKind kind = ImageKind::line) {
   std::vector<Index> firsts;
   for (Index i = 0; i < std::ssize(sources); i = group_around(sources, i).second) firsts.push_back(i);
   std::vector<LoadedLine> loaded(sources.size());
-  pool.run(std::ssize(firsts), [&](Index i, Index) { load_group(sources, firsts[i], front_end, loaded); });
+  pool.run(std::ssize(firsts), [&](Index i, Index) { load_group(sources, firsts[i], front_end, loaded, kind); });
+  return loaded;
+}
+
+/// The same, but a bare page among the `sources` gives way to the lines that are found on it.
+inline std::vector<LoadedLine> load_with_pages(std::vector<LineSource>& sources, const FrontEnd& front_end,
+                                               ThreadPool& pool, ImageKind kind) {
+  std::vector<LoadedLine> images = load_lines(sources, front_end, pool, kind), loaded;
+  std::vector<LineSource> lines, on_pages;
+  for (std::size_t i = 0; i < sources.size(); ++i) {
+    if (images[i].found.empty()) continue;
+    for (LineSource& line : lines_of_bare_page(sources[i], images[i].found)) on_pages.push_back(std::move(line));
+  }
+  std::vector<LoadedLine> cut = load_lines(on_pages, front_end, pool);
+  for (std::size_t i = 0, next = 0; i < sources.size(); ++i) {
+    const std::size_t end = next + images[i].found.size();
+    if (next == end) lines.push_back(std::move(sources[i])), loaded.push_back(std::move(images[i]));
+    for (; next < end; ++next) lines.push_back(std::move(on_pages[next])), loaded.push_back(std::move(cut[next]));
+  }
+  sources = std::move(lines);
   return loaded;
 }
 

@@ -65,6 +65,31 @@ inline bool all_finite(std::span<const float> values) {
   return std::all_of(values.begin(), values.end(), [](float value) { return std::isfinite(value); });
 }
 
+inline void store_hmms(const Hmms& hmms, TensorFile& file) {
+  Json::Value json;
+  json["states"] = hmms.states;
+  json["generative"] = hmms.generative;
+  file.metadata["hmms"] = to_json(json);
+  file.tensors.push_back({"hmms.loops", 1, hmms.classes(), hmms.loops});
+  file.tensors.push_back({"hmms.priors", 1, hmms.classes(), hmms.priors});
+}
+
+/// Takes their tensors out of `tensors`.
+inline Hmms read_hmms(const Json::Value& json, const Alphabet& alphabet, std::vector<NamedTensor>& tensors) {
+  Hmms hmms(alphabet, count_field(json, "states"));
+  if (!json["generative"].isBool()) bad_field("generative");
+  hmms.generative = json["generative"].asBool();
+  for (const auto& [name, values] :
+       {std::pair("hmms.loops", &hmms.loops), std::pair("hmms.priors", &hmms.priors)}) {
+    const std::vector<float>& stored = find_tensor(tensors, name).values;
+    if (stored.size() != values->size() || std::ranges::min(stored) <= 0 || std::ranges::max(stored) >= 1)
+      fail("its tensor '", name, "' is damaged");
+    *values = stored;
+  }
+  std::erase_if(tensors, [](const NamedTensor& tensor) { return tensor.name.starts_with("hmms."); });
+  return hmms;
+}
+
 /// What a model or a checkpoint holds.
 struct ModelFile {
   int version = 0;      ///< of the file that this was read from
@@ -75,6 +100,9 @@ struct ModelFile {
   Json::Value training{Json::objectValue};  ///< how the weights came about
   std::vector<NamedTensor> tensors;
   LanguageSetup language;
+  std::optional<Hmms> hmms;  ///< if the network's classes are their states
+
+  Index classes() const { return hmms ? hmms->classes() : alphabet.classes(); }
 
   /// The `--net` that it was trained as; files of version 1 do not say.
   std::string net() const { return training["net"].isString() ? training["net"].asString() : ""; }
@@ -101,6 +129,7 @@ struct ModelFile {
     file.metadata["dropout"] = to_json(dropout, 9);
     file.metadata["training"] = to_json(training);
     store_language(language, file);
+    if (hmms) store_hmms(*hmms, file);
     write_file(path, naming(path.string(), [&] { return encode_safetensors(file); }));
   }
 
@@ -126,7 +155,9 @@ struct ModelFile {
     }
     model.front_end = read_front_end(parse_json(text_field(metadata, "front_end")), model.tensors);
     model.front_end.direction = static_cast<TextDirection>(choice_field(metadata, "direction", direction_names));
-    model.language = read_language(reader, model.alphabet.classes());
+    if (metadata.isMember("hmms"))
+      model.hmms = read_hmms(parse_json(text_field(metadata, "hmms")), model.alphabet, model.tensors);
+    model.language = read_language(reader, model.classes());
     return model;
   }
 };

@@ -59,6 +59,4 @@ inline std::vector<std::string_view> fields_of(std::string_view text, std::strin
   return fields;
 }
 
-inline std::string normal_utf8(std::string_view text) { return encode_utf8(normalize_text(text)); }
-
 }  // namespace ductus::detail

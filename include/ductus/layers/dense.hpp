@@ -40,8 +40,10 @@ struct Dense : detail::Affine {
   Shape setup(Shape input, Setup& setup) { return connect(input, Units, Role::weight, setup); }
 };
 
-/// One unit for the CTC blank and one for each character. The softmax belongs to the loss.
+/// One unit for the CTC blank and one for each character, or one for each HMM state. The softmax belongs to the
+/// loss.
 struct Classes : detail::Affine {
+  static constexpr bool scores_classes = true;
   static std::string name() { return "Classes"; }
   Shape setup(Shape input, Setup& setup) { return connect(input, setup.classes(), Role::readout, setup); }
 };

@@ -19,6 +19,8 @@ struct NgramOptions {
   std::vector<std::string> tokens{};  ///< join the vocabulary, as far as its limit leaves room
   /// For each order from 1, drops the n-grams that occur so often or less. The last entry holds for the rest.
   std::vector<Index> prune{};
+  Index least_count = 1;                ///< rarer tokens become `<unk>`
+  std::vector<std::string> unigrams{};  ///< join the vocabulary as `tokens` do, and count as seen once more
 };
 
 namespace detail {
@@ -77,11 +79,12 @@ class NgramBuilder {
     for (const std::string& entry : options_.tokens) {
       for (const std::string_view token : tokens_of(entry, options_.unit)) listed.push_back(add(token));
     }
+    for (const std::string& token : options_.unigrams) unigrams_.push_back(listed.emplace_back(add(token)));
     std::vector<Index> counts(seen_.size());
     for (const std::vector<Token>& text : texts_) {
       for (const Token token : text) ++counts[token];
     }
-    for (Index& count : counts) count = count > dropped_up_to(1) ? 2 * count : 0;
+    for (Index& count : counts) count = count > dropped_up_to(1) && count >= options_.least_count ? 2 * count : 0;
     for (const Token token : listed) counts[token] |= 1;  // among equals, the listed ones come first
     kept_.resize(seen_.size());
     std::iota(kept_.begin(), kept_.end(), 0);
@@ -94,6 +97,8 @@ class NgramBuilder {
     for (std::vector<Token>& text : texts_) {
       for (Token& token : text) token = renamed[token];
     }
+    for (Token& token : unigrams_) token = renamed[token];
+    std::erase(unigrams_, unknown);
   }
 
   GramTrie with_vocabulary() const {
@@ -116,6 +121,7 @@ class NgramBuilder {
       }
       before = token == end ? at_start : now;
     }
+    for (const Token token : unigrams_) ++trie.grams[trie.find(GramTrie::root, token)].count;
     return trie;
   }
 
@@ -136,6 +142,7 @@ class NgramBuilder {
   const NgramOptions& options_;
   Vocabulary seen_;
   std::vector<Token> kept_;  ///< the model's tokens, as `seen_` numbers them
+  std::vector<Token> unigrams_;
   std::vector<std::vector<Token>> texts_;
 };
 

@@ -46,7 +46,7 @@ struct Flow {
       misfit = output == Form::image ? Misfit::needs_sequence : Misfit::needs_image;
     }
     if (gives<L>() != Form::any) output = gives<L>();
-    class_layers += std::derived_from<L, Classes> ? 1 : 0;
+    class_layers += requires { L::scores_classes; } ? 1 : 0;
   }
 };
 
@@ -65,6 +65,15 @@ std::string name_of(List<Layers...> /*unused*/) {
   std::string names;
   ((names += (names.empty() ? "" : ", ") + std::string(Layers::name())), ...);
   return "Chain<" + names + ">";
+}
+
+/// The way back: the layers' names.
+inline std::vector<std::string> layers_in(const std::string& type) {
+  std::vector<std::string> layers;
+  for (std::size_t first = type.find('<') + 1; first + 1 < type.size(); first += layers.back().size() + 2) {
+    layers.push_back(type.substr(first, std::min(type.find(", ", first), type.size() - 1) - first));
+  }
+  return layers;
 }
 
 }  // namespace detail

@@ -63,13 +63,28 @@ class Engine : public Network {
     if (batch.size() == 0) return {};
     const Tensor<T> y = forward(batch, false, 0);
     backend_.for_each_team(y.rows, kernels::LogSoftmax<T>{y, y});
-    if constexpr (std::same_as<T, float>) {
-      posteriors_.resize(y.size());
-      backend_.download(y.data, std::span(posteriors_));
-    } else {
-      posteriors_ = download(y.data, y.size());
-    }
-    return {y.layout.lines, {posteriors_.data(), y.rows, y.columns}};
+    return {y.layout.lines, to_host(y)};
+  }
+
+  Matrix<const float> input_of(Index layer, const Batch& batch) override {
+    if (layer < 0 || layer >= std::ssize(stages_)) fail("the network has no layer ", layer);
+    if (batch.size() == 0) return {};
+    if (layer == 0) return {batch.values().data(), batch.pixels(), batch.channels()};
+    plan(batch, false, 0);
+    return to_host(run_planned(0, layer));
+  }
+
+  void backpropagate_frames(const Batch& batch, Index step, const FrameLoss& loss, Index first_layer) override {
+    if (first_layer < 0 || first_layer >= std::ssize(stages_)) fail("the network has no layer ", first_layer);
+    if (batch.size() == 0) return;
+    plan(batch, true, step, first_layer);
+    const Tensor<T> y = run_planned(first_layer);
+    const Matrix<T> dy(context_.kept.template take<T>(y.size()), y.rows, y.columns);
+    backend_.for_each_team(y.rows, kernels::LogSoftmax<T>{y, dy});
+    frame_gradient_.assign(y.size(), 0);
+    loss({y.layout.lines, to_host(dy)}, {frame_gradient_.data(), y.rows, y.columns});
+    upload(frame_gradient_, dy.data);
+    backward(dy.data, false, first_layer);
   }
 
   std::span<const CtcResult> backpropagate(const Batch& batch, Index step) override {
@@ -99,8 +114,8 @@ class Engine : public Network {
   }
 
   /// Follows a `forward` in training. Returns the gradient of the input, which is valid only if wanted.
-  const T* backward(const T* dy, bool input_gradient_wanted) {
-    const Index lowest = input_gradient_wanted ? 0 : fixed_stages_;
+  const T* backward(const T* dy, bool input_gradient_wanted, Index first = 0) {
+    const Index lowest = std::max(first, input_gradient_wanted ? 0 : fixed_stages_);
     for (Index i = std::ssize(stages_) - 1; i >= lowest; --i) {
       Pass<B>& pass = stages_[i].pass;
       context_.scratch.reset();
@@ -158,38 +173,50 @@ class Engine : public Network {
 
   /// Stages the batch and every layer's layout before the first kernel, so that a device gets all in one copy.
   /// Returns the layout of the output.
-  Layout plan(const Batch& batch, bool training, Index step) {
+  Layout plan(const Batch& batch, bool training, Index step, Index first = 0) {
     if constexpr (requires { backend_.begin_pass(); }) backend_.begin_pass();
     context_.training = training;
     context_.step = step;
     context_.kept.reset();
     host_.reset();
-    stages_.front().pass.x = stage_input(batch);
-    Layout layout = stages_.front().pass.x.layout;
-    for (Stage& stage : stages_) stage.pass.y.layout = layout = layout_after(*stage.layer, layout);
+    stages_[first].pass.x = stage_input(batch, first == 0 ? input() : stages_[first - 1].output);
+    Layout layout = stages_[first].pass.x.layout;
+    for (Stage& stage : std::span(stages_).subspan(first))
+      stage.pass.y.layout = layout = layout_after(*stage.layer, layout);
     return layout;
   }
 
-  Tensor<T> run_planned() {
-    for (Index i = 0; i < std::ssize(stages_); ++i) {
+  Tensor<T> run_planned(Index first = 0) { return run_planned(first, std::ssize(stages_)); }
+  Tensor<T> run_planned(Index first, Index end) {
+    for (Index i = first; i < end; ++i) {
       Pass<B>& pass = stages_[i].pass;
       context_.scratch.reset();
       const Index channels = stages_[i].output.channels;
       const Index size = pass.y.layout.pixels() * channels;
-      if (i > 0) pass.x = stages_[i - 1].pass.y;
+      if (i > first) pass.x = stages_[i - 1].pass.y;
       pass.y = {context_.training ? context_.kept.template take<T>(size) : take_turn(i, size), pass.y.layout,
                 channels};
       stages_[i].layer->forward(pass);
     }
-    return stages_.back().pass.y;
+    return stages_[end - 1].pass.y;
   }
 
-  Tensor<const T> stage_input(const Batch& batch) {
-    if (batch.channels() != input().channels)
-      fail("the batch has ", batch.channels(), " channels, but the model reads ", input().channels);
+  Matrix<const float> to_host(Matrix<const T> values) {
+    if constexpr (std::same_as<T, float>) {
+      posteriors_.resize(values.size());
+      backend_.download(values.data, std::span(posteriors_));
+    } else {
+      posteriors_ = download(values.data, values.size());
+    }
+    return {posteriors_.data(), values.rows, values.columns};
+  }
+
+  Tensor<const T> stage_input(const Batch& batch, Shape shape) {
+    if (batch.channels() != shape.channels)
+      fail("the batch has ", batch.channels(), " channels, but the model reads ", shape.channels);
     for (const Line& line : batch.lines()) {
-      if (input().height != 0 && line.height != input().height) {
-        fail("a line is ", line.height, " pixels high, but the model reads lines of height ", input().height);
+      if (shape.height != 0 && line.height != shape.height) {
+        fail("a line is ", line.height, " pixels high, but the model reads lines of height ", shape.height);
       }
     }
     const std::span<const Line> lines = copy_to_host<Line>(batch.lines());
@@ -235,7 +262,7 @@ class Engine : public Network {
   Arena host_;
   std::array<Arena, 2> turns_{Arena(B::allocate), Arena(B::allocate)};
   CtcLoss<B> ctc_;
-  std::vector<float> posteriors_;
+  std::vector<float> posteriors_, frame_gradient_;
 };
 
 }  // namespace ductus::detail

@@ -98,6 +98,13 @@ class Network {
   /// Adds the gradient of the batch's mean CTC loss, and returns each line's loss. `step` keys the masks.
   virtual std::span<const CtcResult> backpropagate(const Batch& batch, Index step) = 0;
 
+  /// Is shown a batch's log-probabilities, and fills the gradient of a loss for the logits, which starts as zeros.
+  using FrameLoss = std::function<void(const Posteriors& log_p, Matrix<float> gradient)>;
+  /// Adds the gradient of a loss that the host works out. `batch` is the input of the layer `first_layer`.
+  virtual void backpropagate_frames(const Batch& batch, Index step, const FrameLoss& loss, Index first_layer) = 0;
+  /// What the layer `layer` is given in reading: [pixels, channels]. Valid until the network's next call.
+  virtual Matrix<const float> input_of(Index layer, const Batch& batch) = 0;
+
  protected:
   explicit Network(ModelOptions options) : options_(std::move(options)) {
     if (options_.input.height < 0 || options_.input.channels < 1)

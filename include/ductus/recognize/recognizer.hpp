@@ -37,12 +37,12 @@ class Recognizer {
     const Architecture* architecture = detail::find_architecture(known, file.network, "");
     if (architecture != nullptr) architecture->require_backend();  // no fault of the file's
     detail::naming(model.string(), [&] {
-      network_ = detail::architecture_of(known, file.network)
-                     .make_network({front_end_.input(), alphabet_.classes(), 1, pool});
+      network_ =
+          detail::architecture_of(known, file.network).make_network({front_end_.input(), file.classes(), 1, pool});
       network_->set_weights(detail::gather_tensors(file.tensors, network_->parameters(), ""));
       file.give_dropout(*network_);
       language_ = std::move(file.language);
-      if (options.language_model) decoding = {language_.decoder(alphabet_), language_.search};
+      decoding = (options.language_model ? language_ : LanguageSetup()).decoding(alphabet_, {}, file.hmms);
     });
   }
 
@@ -60,6 +60,16 @@ class Recognizer {
   std::vector<Transcription> read(std::span<const NormalLine> lines) {
     for (const NormalLine& line : lines) detail::check_normalised(line, front_end_);
     return detail::read_lines(*network_, alphabet_, front_end_, lines, {}, decoding);
+  }
+
+  /// Forced alignment, as in `Decoding::force`. It fails if the text is too long for the line.
+  Transcription align(const Image& line, std::string_view text) {
+    const NormalLine normal = normalize_line(line, front_end_);
+    Transcription result;
+    detail::predict_lines(*network_, front_end_, std::span(&normal, 1), [&](Index, Matrix<const float> log_p) {
+      result = decoding.force(log_p, text, alphabet_, &normal);
+    });
+    return result;
   }
 
   const Alphabet& alphabet() const { return alphabet_; }

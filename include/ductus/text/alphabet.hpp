@@ -24,6 +24,8 @@ class Alphabet {
   const std::u32string& characters() const { return characters_; }
   Index classes() const { return std::ssize(characters_) + 1; }
   bool contains(char32_t c) const { return characters_.find(c) != std::u32string::npos; }
+  /// The class of the space, or -1.
+  int space() const { return contains(U' ') ? static_cast<int>(characters_.find(U' ')) + 1 : -1; }
 
   char32_t character(int label) const {
     if (label < 1 || label >= classes()) detail::fail("class ", label, " has no character in the alphabet");

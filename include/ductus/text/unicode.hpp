@@ -83,4 +83,10 @@ inline std::u32string normalize_text(std::string_view text) {
   return normal;
 }
 
+namespace detail {
+
+inline std::string normal_utf8(std::string_view text) { return encode_utf8(normalize_text(text)); }
+
+}  // namespace detail
+
 }  // namespace ductus

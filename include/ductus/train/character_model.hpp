@@ -37,23 +37,60 @@ inline Index bytes_of(const std::vector<std::string>& sentences) {
   return bytes;
 }
 
+inline Corpus in_scan_order(const std::vector<std::string>& sentences, TextDirection direction) {
+  Corpus corpus{sentences};
+  for (std::string& sentence : corpus.sentences)
+    sentence = encode_utf8(scan_order(decode_utf8(sentence), direction));
+  return corpus;
+}
+
+/// Long n-grams that occur once are most of a large model's size, and little of its use.
+inline NgramModel pruned_character_model(const Corpus& corpus) {
+  NgramOptions options{.unit = Unit::character, .order = 7, .prune = {0, 0, 0, 0, 0, 1}};
+  if (const Index bytes = bytes_of(corpus.sentences); bytes > 400'000)
+    options.prune = {0, 0, 0, 1, 1, 1 + bytes / 700'000};
+  return build_ngram_model(corpus, options);
+}
+
+/// The weight of `earlier` against a model of `own` that best predicts a fifth of `own` from the rest, by EM.
+inline double odds_of(const NgramModel& earlier, const Corpus& own) {
+  std::array<Corpus, 2> parts;
+  for (std::size_t i = 0; i < own.sentences.size(); ++i)
+    parts[i % 5 == 4 ? 1 : 0].sentences.push_back(own.sentences[i]);
+  if (bytes_of(parts[0].sentences) < 100 || bytes_of(parts[1].sentences) < 25) return HUGE_VAL;
+  const NgramModel rest = pruned_character_model(parts[0]);
+  std::vector<double> ratios;
+  for (const std::string& sentence : parts[1].sentences) {
+    Scored<NgramModel::State> old{0, earlier.start()}, fresh{0, rest.start()};
+    for (const std::string_view c : tokens_of(sentence, Unit::character)) {
+      old = earlier.score(old.state, earlier.token(c)), fresh = rest.score(fresh.state, rest.token(c));
+      ratios.push_back(std::pow(10.0, std::clamp(old.log10_p - fresh.log10_p, -6.F, 6.F)));
+    }
+  }
+  double odds = 1;
+  for (int round = 0; round < 30; ++round) {
+    double share = 0;
+    for (const double ratio : ratios) share += odds * ratio / (1 + odds * ratio);
+    odds = (share + 1) / (static_cast<double>(ratios.size()) - share + 1);
+  }
+  return odds;
+}
+
 /// Mixes a model of the lines' `own` texts, one of `extra` text, and an `earlier` one; any may be absent. Each
-/// counts by the root of its size, and the lines' own twice, since they alone are surely of the right kind.
+/// counts by the root of its size, and the lines' own twice, since they alone are surely of the right kind. The
+/// earlier one may be of another language, so it counts for no more than it helps to predict them.
 inline NgramModel character_model(const std::vector<std::string>& own, const std::vector<std::string>& extra,
                                   const std::optional<NgramModel>& earlier, TextDirection direction) {
+  const Corpus lines = in_scan_order(own, direction);
+  const double own_weight = 2 * std::sqrt(bytes_of(own));
   std::vector<WeightedModel> parts;
-  for (const std::vector<std::string>* sentences : {&own, &extra}) {
-    const Index bytes = bytes_of(*sentences);
-    if (bytes == 0) continue;
-    // Long n-grams that occur once are most of a large model's size, and little of its use.
-    NgramOptions options{.unit = Unit::character, .order = 7, .prune = {0, 0, 0, 0, 0, 1}};
-    if (bytes > 400'000) options.prune = {0, 0, 0, 1, 1, 1 + bytes / 700'000};
-    Corpus corpus{*sentences};
-    for (std::string& sentence : corpus.sentences)
-      sentence = encode_utf8(scan_order(decode_utf8(sentence), direction));
-    parts.push_back({build_ngram_model(corpus, options), (sentences == &own ? 2 : 1) * std::sqrt(bytes)});
+  if (own_weight > 0) parts.push_back({pruned_character_model(lines), own_weight});
+  if (bytes_of(extra) > 0)
+    parts.push_back({pruned_character_model(in_scan_order(extra, direction)), std::sqrt(bytes_of(extra))});
+  if (earlier) {
+    const double most = own_weight > 0 ? own_weight * odds_of(*earlier, lines) : HUGE_VAL;
+    parts.push_back({*earlier, std::min(std::sqrt(earlier->gram_count()), most)});
   }
-  if (earlier) parts.push_back({*earlier, std::sqrt(earlier->gram_count())});
   return parts.size() == 1 ? parts[0].model : mix_ngram_models(parts);
 }
 

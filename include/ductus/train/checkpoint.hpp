@@ -26,6 +26,8 @@ struct RunState {
   EarlyStopping stopping;
   DivergenceGuard guard;
 
+  bool limited() const { return epoch_limit > 0 || minute_limit > 0; }
+
   /// Calls `field(name, value)` for each.
   template <class Field>
   void fields(const Field& field) {

@@ -28,7 +28,9 @@ class Curves {
 
   std::string svg() const {
     return charts_as_svg(
-        {{"CTC loss per character", "epoch", {series("training", train_loss), series("validation", valid_loss)}},
+        {{"Loss per character, or for HMMs per frame",
+          "epoch",
+          {series("training", train_loss), series("validation", valid_loss)}},
          {"Validation errors, per cent", "epoch", {series("characters", valid_cer), series("words", valid_wer)}}});
   }
 

@@ -1,6 +1,7 @@
-// The lines of a run in memory, and the batches that are made of them.
+// Loads the lines of a run, and makes batches of them.
 #pragma once
 
+#include <ductus/hmm/hmms.hpp>
 #include <ductus/image/augment.hpp>
 #include <ductus/image/framer.hpp>
 #include <ductus/io/line_list.hpp>
@@ -8,32 +9,28 @@
 #include <ductus/net/network.hpp>
 #include <ductus/text/alphabet.hpp>
 #include <ductus/text/bidi.hpp>
+#include <ductus/train/epoch_order.hpp>
 
 namespace ductus::detail {
 
-struct DataSet {
-  std::vector<NormalLine> lines;
-  std::vector<std::string> texts;
-
-  Index size() const { return std::ssize(lines); }
-  void add(NormalLine line, std::string text) {
-    lines.push_back(std::move(line));
-    texts.push_back(std::move(text));
-  }
-};
-
-/// Fills `order` with its own indices, shuffled.
-inline void draw_order(std::span<Index> order, Random random) {
-  std::iota(order.begin(), order.end(), 0);
-  random.shuffle(order);
+/// The classes of a text's characters in scan order, without those that the alphabet lacks.
+inline std::vector<int> known_labels(const std::string& text, const Alphabet& alphabet, TextDirection direction) {
+  std::u32string scanned = scan_order(decode_utf8(text), direction);
+  std::erase_if(scanned, [&](char32_t c) { return !alphabet.contains(c); });
+  return alphabet.encode(scanned);
 }
 
 /// Whether a line can be trained on; if not, `loaded` gets the reason. On a page, that is only a warning.
+/// `hmm_states` are those of a character, or 0 for CTC.
 inline bool fit_for_training(const LineSource& source, const Network& network, const FrontEnd& front_end,
-                             LoadedLine& loaded) {
+                             LoadedLine& loaded, Index hmm_states = 0) {
   if (!loaded.problem.empty() || loaded.stands_in) return false;
   const std::u32string text = scan_order(decode_utf8(source.text), front_end.direction);
-  const Index needed = frames_needed(std::vector<int>(text.begin(), text.end()));
+  const Index spaces = std::ranges::count(text, U' ');
+  const Index needed = hmm_states == 0
+                           ? frames_needed(std::vector<int>(text.begin(), text.end()))
+                           : std::max<Index>(Hmms::space_states, hmm_states * (std::ssize(text) - spaces) +
+                                                                     Hmms::space_states * spaces);
   const Index frames = network.frames(front_end.extent(loaded.line.size.width, loaded.line.size.height));
   if (needed <= frames) return true;
   const std::string reason = concat(place_of(source), ": the text is too long for its image: its ", text.size(),
@@ -50,6 +47,7 @@ struct DataLoader {
   std::uint64_t seed;
   Complaint complain;
   Note warn;
+  Index hmm_states = 0;  ///< as `fit_for_training` takes them
 
   /// The good lines, in a random order, so that any first part of them is a fair sample. If they are for
   /// `training`, a text must fit its line. `enough` can end the loading early.
@@ -79,13 +77,13 @@ struct DataLoader {
 
     for (Index i = 0; i < count; ++i) {
       if (taken[i])
-        taken[i] =
-            training ? fit_for_training(sources[i], network, front_end, loaded[i]) : loaded[i].problem.empty();
+        taken[i] = training ? fit_for_training(sources[i], network, front_end, loaded[i], hmm_states)
+                            : loaded[i].problem.empty();
     }
     tell_faults(loaded, complain, warn);
     DataSet set;
     for (const Index index : order) {
-      if (taken[index]) set.add(std::move(loaded[index].line), sources[index].text);
+      if (taken[index]) set.add(std::move(loaded[index].line), sources[index].text, sources[index].input);
     }
     return set;
   }
@@ -99,6 +97,7 @@ inline DataSet hold_out(DataSet& training) {
   for (Index i = 0; i < count; ++i) held.add(std::move(training.lines[i]), std::move(training.texts[i]));
   training.lines.erase(training.lines.begin(), training.lines.begin() + count);
   training.texts.erase(training.texts.begin(), training.texts.begin() + count);
+  training.corpora.erase(training.corpora.begin(), training.corpora.begin() + count);
   return held;
 }
 
@@ -111,7 +110,7 @@ class Batcher {
         network_(&network),
         front_end_(front_end),
         seed_(seed),
-        order_(data.size()),
+        order_(data, seed),
         framers_(network.pool().size(), Framer(front_end)),
         batch_(front_end.input().channels) {
     for (const std::string& text : data.texts)
@@ -120,16 +119,15 @@ class Batcher {
 
   /// The batch that starts at line `first` of `epoch`, valid until the next call.
   const Batch& make(Index epoch, Index first, Index pixels, float augment) {
-    if (epoch != epoch_) {
-      draw_order(order_, stream(seed_, Stream::order, epoch));
-      epoch_ = epoch;
-    }
-    const auto line_at = [&](Index place) -> const NormalLine& { return data_->lines[order_[place]]; };
+    const std::span<const Index> order = order_.of(epoch);
+    const auto line_at = [&](Index place) -> const NormalLine& { return data_->lines[order[place]]; };
     const Index end =
         end_of_batch(first, data_->size(), pixels, [&](Index place) { return std::ssize(line_at(place).ink); });
     batch_.clear();
     distortions_.clear();
-    for (Index place = first; place < end; ++place) add(order_[place], augment);
+    // With shares a line may come twice in an epoch, and must then look different.
+    for (Index place = first; place < end; ++place)
+      add(order[place], epoch, data_->shares.empty() ? order[place] : place, augment);
     network_->pool().run(end - first, [&](Index i, Index thread) {
       const NormalLine& line = line_at(first + i);
       if (augment == 0) return framers_[thread].fill(batch_.values(i), line);
@@ -139,13 +137,13 @@ class Batcher {
   }
 
  private:
-  void add(Index index, float augment) {
-    Random random = stream(seed_, Stream::augmentation, epoch_, index);
+  void add(Index index, Index epoch, Index key, float augment) {
+    Random random = stream(seed_, Stream::augmentation, epoch, key);
     Distortion distortion = Distortion::draw(random, augment);
     const NormalLine& line = data_->lines[index];
     const auto extent = [&] { return front_end_.extent(distortion.width_of(line), line.size.height); };
     if (network_->frames(extent()) < frames_needed(labels_[index])) distortion.scale_x = 1;
-    batch_.add(extent(), labels_[index], static_cast<std::uint32_t>(index));
+    batch_.add(extent(), labels_[index], static_cast<std::uint32_t>(key));
     distortions_.push_back(distortion);
   }
 
@@ -154,8 +152,7 @@ class Batcher {
   FrontEnd front_end_;
   std::uint64_t seed_;
   std::vector<std::vector<int>> labels_;
-  Index epoch_ = -1;
-  std::vector<Index> order_;
+  EpochOrder order_;
   std::vector<Distortion> distortions_;
   std::vector<Framer> framers_;  ///< one a thread
   Batch batch_;

@@ -4,11 +4,20 @@
 // limited by epochs gives the same weights however often it is stopped and resumed.
 #pragma once
 
-#include <ductus/train/run.hpp>
+#include <ductus/train/criteria/cross_entropy.hpp>
+#include <ductus/train/criteria/ctc.hpp>
+#include <ductus/train/criteria/likelihood.hpp>
+#include <ductus/train/criteria/smbr.hpp>
 #include <ductus/train/tune.hpp>
-#include <ductus/train/validation.hpp>
 
 namespace ductus::detail {
+
+inline std::unique_ptr<Criterion> criterion_of(Run& run) {
+  if (!run.recipe.hmm) return std::make_unique<CtcCriterion>(run);
+  if (run.recipe.hmm->objective == HmmObjective::likelihood) return std::make_unique<LikelihoodCriterion>(run);
+  if (run.recipe.hmm->objective == HmmObjective::smbr) return std::make_unique<SmbrCriterion>(run);
+  return std::make_unique<CrossEntropyCriterion>(run);
+}
 
 class Loop {
  public:
@@ -16,13 +25,14 @@ class Loop {
       : run_(run),
         state_(run.state),
         observer_(observer),
-        batcher_(run.training, run.description.alphabet, *run.network, run.description.front_end, run.seed),
+        criterion_(criterion_of(run)),
         files_(run.output, run.resumed, observer),
-        batch_pixels_(batch_pixels_of(run)),
         earlier_training_(state_.training_seconds) {}
 
   /// False if the observer interrupted it.
   bool run() {
+    criterion_->prepare([&] { return observer_.interrupts(); });
+    if (observer_.interrupts()) return false;
     // The model file may be gone, or be newer than the checkpoint.
     if (run_.resumed && state_.best_cer >= 0) save_model();
     if (run_.adapting && state_.validated_at < 0) validate();
@@ -43,8 +53,9 @@ class Loop {
   double tune() {
     const ModelFile& description = run_.description;
     run_.reader->set_weights(run_.best);
-    const Tuner tuner(run_.validation, *run_.reader, description.alphabet, description.front_end);
-    const std::shared_ptr<const Decoder> decoder = run_.language.decoder(description.alphabet);
+    const Tuner tuner(run_.validation, *run_.reader, description);
+    const std::shared_ptr<const Decoder> decoder =
+        run_.language.decoder(description.alphabet, {}, description.hmms);
     run_.language.search = decoder->defaults();
     run_.language.search.priors = tuner.priors();
     const Tuning tuning = tuner.tune(run_.language, *decoder, [&] {
@@ -77,17 +88,8 @@ class Loop {
 
  private:
   static constexpr double checkpoint_seconds = 60;
-  static constexpr Index fewest_steps = 100;  ///< between validations, for small sets with short epochs
-  static constexpr Index most_steps = 2000;
   static constexpr Index most_divergences = 16;
 
-  static Index batch_pixels_of(const Run& run) {
-    Index pixels = 0;
-    for (const NormalLine& line : run.training.lines) pixels += std::ssize(line.ink);
-    return std::min(run.recipe.batch_pixels, ceil_div(pixels, run.recipe.fewest_batches));
-  }
-
-  bool limited() const { return state_.epoch_limit > 0 || state_.minute_limit > 0; }
   double epochs() const {
     return static_cast<double>(state_.epoch) +
            static_cast<double>(state_.position) / static_cast<double>(run_.training.size());
@@ -105,16 +107,15 @@ class Loop {
   /// What is left for steps, when the last validation and the tuning, which reads those lines again, are set aside.
   double seconds_for_steps() const {
     const double limit = 60 * state_.minute_limit;
-    const double tuning = run_.language.empty() ? 0 : validation_seconds() + std::min(8.0, 0.01 * limit);
+    const double searches = run_.description.hmms ? std::min(60.0, 0.05 * limit) : std::min(8.0, 0.01 * limit);
+    const double tuning = run_.language.empty() ? 0 : validation_seconds() + searches;
     return limit - run_.seconds() - 1.5 * validation_seconds() - tuning - margin_seconds();
   }
 
   bool finished() const {
-    const std::optional<LossRule>& rule = run_.recipe.loss_rule;
-    if (rule ? rule->stopped(state_.stopping) : !limited() && state_.stopping.stopped()) return true;
-    return (state_.epoch_limit > 0 && state_.epoch >= state_.epoch_limit) ||
-           (state_.minute_limit > 0 && seconds_for_steps() <= 0);
+    return criterion_->stopped() || (state_.epoch_limit > 0 && state_.epoch >= state_.epoch_limit) || out_of_time();
   }
+  bool out_of_time() const { return state_.minute_limit > 0 && seconds_for_steps() <= 0; }
 
   /// From 0 to 1, by whichever limit is nearer.
   double share_done() const {
@@ -126,35 +127,31 @@ class Loop {
 
   bool validation_due() const {
     if (state_.minute_limit > 0 && seconds_for_steps() < 2 * validation_seconds()) return false;
-    const Index since = state_.steps - std::max<Index>(0, state_.validated_at);
-    if (run_.recipe.loss_rule) return state_.position == 0;
-    return since >= (state_.position == 0 ? fewest_steps : most_steps);
+    return state_.validated_at != state_.steps && criterion_->validation_due();
   }
 
   void step() {
     const Stopwatch watch;
-    const Recipe& recipe = run_.recipe;
-    const Batch& batch = batcher_.make(state_.epoch, state_.position, batch_pixels_, recipe.augment);
-    double loss = 0;
-    for (const CtcResult& result : run_.network->backpropagate(batch, state_.steps)) loss += result.loss;
-    run_.optimizer->step(rate_now() * static_cast<float>(recipe.rate_per_line ? batch.size() : 1));
-
+    const Index updates = run_.optimizer->steps();
+    const Learned learned =
+        criterion_->step([&] { return rate_now(); }, [&] { return out_of_time() || observer_.interrupts(); });
+    if (learned.lines == 0) return;
     ++state_.steps;
-    state_.position += batch.size();
+    state_.position += learned.lines;
     if (state_.position == run_.training.size()) {
       ++state_.epoch;
       state_.position = 0;
     }
-    Index frames = 0;
-    for (const Line& line : batch.lines()) frames += run_.network->frames({line.width, line.height});
-    if (state_.guard.diverges(loss / static_cast<double>(frames))) {
+    if (learned.frames > 0 && state_.guard.diverges(learned.loss / static_cast<double>(learned.frames))) {
       recover();
     } else {
-      const double share = std::max(0.01, 1 / static_cast<double>(run_.optimizer->steps()));
-      state_.loss +=
-          share * (loss / static_cast<double>(std::max(batch.size(), std::ssize(batch.labels()))) - state_.loss);
+      // The loss that is shown spans about a hundred updates.
+      const auto all = static_cast<double>(run_.optimizer->steps());
+      const double share =
+          all == 0 ? 1 : std::min(1.0, (all - static_cast<double>(updates)) / std::min(100.0, all));
+      state_.loss += share * (learned.loss / static_cast<double>(learned.units) - state_.loss);
     }
-    lines_ += batch.size();
+    lines_ += learned.lines;
     step_seconds_ += watch.seconds();
     observer_.stepped(progress());
   }
@@ -167,8 +164,7 @@ class Loop {
     // A rate that is far too high can stop diverging and still be too high to learn.
     state_.rate_factor = std::min(state_.rate_factor / 4, run_.usual_rate / run_.recipe.schedule.rate);
     state_.guard = {};
-    run_.network->set_weights(run_.best);
-    run_.optimizer->set_state(OptimizerState::at(run_.best));
+    run_.start_from(run_.best);
     observer_.note(concat("training diverged at step ", state_.steps,
                           "; back to the best weights, with the learning rate lowered to ", rate()));
   }
@@ -189,42 +185,29 @@ class Loop {
     recover_if_overflowed();
     std::vector<float> weights = run_.optimizer->average();
     run_.reader->set_weights(weights);
-    const auto [errors, loss] =
-        validate_on(run_.validation, *run_.reader, run_.description.alphabet, run_.description.front_end);
+    const Validation seen = criterion_->validate();
+    const auto& [errors, loss] = seen;
     run_.curves.add({epochs(), static_cast<double>(state_.steps), training_seconds(), rate_now(),
                      state_.steps == 0 ? -1 : state_.loss, loss, errors.cer(), errors.wer()});
     if (loss >= 0) valid_loss_ = loss;
     state_.cer = errors.cer();
     state_.validated_at = state_.steps;
-    const bool gain = run_.recipe.loss_rule ? loss <= state_.stopping.best_loss : state_.cer <= state_.best_cer;
-    const bool best = state_.best_cer < 0 || gain || run_.keeps_latest;
+    const Verdict verdict = criterion_->judge(seen);
+    const bool best = state_.best_cer < 0 || verdict.gain || run_.keeps_latest;
     if (best) {
       state_.best_cer = state_.cer;
       state_.best_epoch = epochs();
       run_.best = std::move(weights);
     }
     observer_.validated(progress());
-    watch_for_plateau(loss);
+    if (criterion_->stopped()) observer_.note("validation has stopped improving");
+    state_.rate_factor *= verdict.rate_factor;
+    if (verdict.rate_factor < 1) observer_.note(concat(verdict.reason, "the learning rate is lowered to ", rate()));
     // The model is a fifth of the checkpoint's size, and matters more if the disk is filling up.
     if (best) save_model();
     save_checkpoint();
     files_.save_curves(run_.curves);
     timed_validation_ = watch.seconds();
-  }
-
-  void watch_for_plateau(double valid_loss) {
-    const Recipe& recipe = run_.recipe;
-    EarlyStopping::Advice advice = EarlyStopping::Advice::go_on;
-    if (recipe.loss_rule) {
-      advice = recipe.loss_rule->observe(state_.stopping, std::max(0.0, valid_loss), recipe.patience);
-    } else if (!limited()) {
-      advice = state_.stopping.observe(state_.cer, state_.steps == 0 ? HUGE_VAL : state_.loss, recipe.patience);
-    }
-    if (advice == EarlyStopping::Advice::stop) observer_.note("validation has stopped improving");
-    if (advice != EarlyStopping::Advice::lower_rate) return;
-    state_.rate_factor *= recipe.loss_rule ? 0.5 : 0.3;
-    observer_.note(concat(recipe.loss_rule ? "" : concat("no gain in ", recipe.patience, " validations; "),
-                          "the learning rate is lowered to ", rate()));
   }
 
   void save_model(const LanguageSetup& language = {}) {
@@ -250,10 +233,9 @@ class Loop {
   Run& run_;
   RunState& state_;
   TrainObserver& observer_;
-  Batcher batcher_;
+  std::unique_ptr<Criterion> criterion_;
   RunFiles files_;
   Stopwatch clock_;
-  Index batch_pixels_;
   double earlier_training_;
   double saved_at_ = 0;
   double step_seconds_ = 0;

@@ -22,17 +22,20 @@ struct TrainOptions {
   std::vector<Path> text{};    ///< for that, besides the lines' own; as `read_sentences` takes it
   std::vector<Path> images{};  ///< as in `FindOptions`
   std::optional<TextDirection> direction{};  ///< the lines' base direction; by default that of most letters
+  /// For each of `data`, its share of an epoch's lines. If empty, each line comes once.
+  std::vector<double> shares{};
+  Path align_with{};  ///< for a DNN-HMM: the model that gives each frame its state; by default `from`
 };
 
 struct TrainProgress {
   double epochs = 0;
   Index steps = 0;
-  double loss = 0;                   ///< per character, over recent steps
+  double loss = 0;                   ///< per character or HMM frame, over recent steps
   std::optional<double> cer{};       ///< at the latest validation, in per cent
   std::optional<double> best_cer{};  ///< that of the model in the output file
   double lines_per_second = 0;       ///< with distortion and the optimiser, without validation
   std::optional<double> seconds_left{};
-  std::optional<double> valid_loss{};  ///< per character, at the latest validation
+  std::optional<double> valid_loss{};  ///< likewise, at the latest validation
 };
 
 struct TrainResult : TrainProgress {

@@ -13,6 +13,23 @@ struct DropoutRate {
   float rate = 0;
 };
 
+enum class HmmObjective : std::uint8_t {
+  likelihood,     ///< by EM, for `Chain<Mixtures<M>>`
+  cross_entropy,  ///< of single frames against another model's alignment
+  smbr,           ///< the expected state errors of whole lines
+};
+
+/// For a network whose classes are HMM states. Its lines are not distorted.
+struct HmmRecipe {
+  HmmObjective objective = HmmObjective::likelihood;
+  Index states = 6;             ///< of a character; an aligner's take their place
+  Index pretraining = 400'000;  ///< the frames that each RBM learns from
+  Index batch_frames = 512;
+  HalvingRule halving{};
+  Index smbr_lines = 8;  ///< in a batch
+  Index smbr_order = 2;  ///< of the character model in the lattices
+};
+
 /// A network type may bring its own as `static Recipe recipe()`, and for `--recipe paper` a `paper_recipe()`.
 struct Recipe {
   FrontEnd front_end{};
@@ -25,13 +42,25 @@ struct Recipe {
   /// As `Network::place_dropout` takes it. A rate with no name keeps to it, and one with a name overrides it.
   std::string placement{};
   float first_deviation = 0;            ///< of normal first weights and biases; 0 leaves them to the layers
-  bool rate_per_line = false;           ///< whether a step follows the sum over its lines, not their mean
+  bool rate_per_line = false;           ///< whether a step follows the sum over its lines or frames, not their mean
   std::optional<LossRule> loss_rule{};  ///< in place of `EarlyStopping`
   /// Added to the blank's first bias. With many frames a character, nearly all are blanks, and a network that has
   /// to learn that first saturates its units in doing so.
   float first_blank = 0;
-  Index fewest_batches = 1;  ///< in an epoch; a small set gets smaller batches, and so more steps
+  Index fewest_batches = 1;        ///< in an epoch; a small set gets smaller batches, and so more steps
+  std::optional<HmmRecipe> hmm{};  ///< in place of CTC
 };
+
+/// What follows a DNN's training on frames.
+inline Recipe with_smbr(Recipe recipe) {
+  if (!recipe.hmm || recipe.hmm->objective == HmmObjective::likelihood)
+    detail::fail("sMBR is for a DNN-HMM, and this network is none");
+  recipe.hmm->objective = HmmObjective::smbr;
+  recipe.schedule.rate = recipe.optimizer.method == Method::sgd ? 1e-5F : 2e-4F;
+  recipe.optimizer.averaging = std::min(recipe.optimizer.averaging, 0.995F);
+  recipe.patience = 1;
+  return recipe;
+}
 
 namespace detail {
 

@@ -38,9 +38,18 @@ struct Run {
   RunState state;
   std::vector<float> best;
   Curves curves;
-  LanguageSetup language;  ///< joins the model file once it is tuned
+  LanguageSetup language;             ///< joins the model file once it is tuned
+  ModelFile aligner;                  ///< for a DNN-HMM, until the lines are aligned
+  std::unique_ptr<Network> aligning;  ///< its network, unless it is a GMM
+  Note note;
 
   double seconds() const { return earlier_seconds + clock.seconds(); }
+
+  /// The optimiser forgets all else.
+  void start_from(const std::vector<float>& weights) const {
+    network->set_weights(weights);
+    optimizer->set_state(OptimizerState::at(weights));
+  }
 };
 
 }  // namespace ductus::detail

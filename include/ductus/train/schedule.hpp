@@ -79,6 +79,22 @@ struct LossRule {
   }
 };
 
+/// For training on frames (Bluche et al. 2014). Once an epoch gains less than `least_gain` in frame accuracy, the
+/// rate is halved after each, until one gains nothing.
+struct HalvingRule {
+  double least_gain = 0.01;  ///< in points
+
+  static bool stopped(const EarlyStopping& seen) { return seen.stale > 0; }
+
+  EarlyStopping::Advice observe(EarlyStopping& seen, double frame_error) const {
+    const double gain = seen.best_loss - frame_error;
+    seen.best_loss = std::min(seen.best_loss, frame_error);
+    if (seen.plateaus == 0 && gain >= least_gain) return EarlyStopping::Advice::go_on;
+    if (seen.plateaus++ > 0 && gain <= 0) ++seen.stale;
+    return stopped(seen) ? EarlyStopping::Advice::stop : EarlyStopping::Advice::lower_rate;
+  }
+};
+
 namespace detail {
 
 /// Watches the loss per frame, which unlike the loss per line hardly depends on the batch.

@@ -1,7 +1,9 @@
 // `train`: from files of lines to a model file. This header prepares a run; loop.hpp carries it out.
 #pragma once
 
+#include <bit>
 #include <ductus/image/fit_window.hpp>
+#include <ductus/train/aligner.hpp>
 #include <ductus/train/character_model.hpp>
 #include <ductus/train/loop.hpp>
 
@@ -11,7 +13,7 @@ namespace detail {
 /// Copies a trained model's weights. Where the alphabet has grown, the new classes keep their first weights.
 inline void adopt_weights(const ModelFile& model, Network& network) {
   std::vector<float> weights = network.weights();
-  const Index added = network.classes() - model.alphabet.classes();
+  const Index added = network.classes() - model.classes();
   for (const ParameterInfo& info : network.parameters().entries()) {
     const NamedTensor& tensor = find_tensor(model.tensors, info.name);
     if (tensor.rows != info.rows || (tensor.columns != info.columns && tensor.columns + added != info.columns)) {
@@ -35,12 +37,14 @@ class Preparation {
     const auto is_sgd = [](const Recipe& recipe) { return recipe.optimizer.method == Method::sgd; };
     if (is_sgd(run.recipe) == is_sgd(architecture.recipe)) run.usual_rate = architecture.recipe.schedule.rate;
     run.output = options.output;
+    run.note = note_;
     check_options();
     check_output();
     read_start();
     training_ = find_lines(options.data, Texts::needed, complain_, {options.images, warn_});
     validation_ = find_lines(options.valid, Texts::needed, complain_, {options.images, warn_});
     describe();
+    if (run.recipe.hmm) describe_hmms(*run.recipe.hmm);
     build();
     const std::vector<std::string> text = read_extra_text(options.text, run.description.alphabet, complain_, note_);
     load();
@@ -59,6 +63,19 @@ class Preparation {
       fail("the batch's pixels, the fewest batches and the patience must be at least 1");
     const bool sound = run.recipe.augment >= 0 && run.recipe.augment <= 3 && run.recipe.schedule.rate > 0;
     if (!sound) fail("the strength of augmentation must be from 0 to 3, and the learning rate above 0");
+    if (!options_.shares.empty() &&
+        (options_.shares.size() != options_.data.size() ||
+         !std::ranges::all_of(options_.shares, [](double share) { return share > 0 && std::isfinite(share); })))
+      fail("the shares must be ", options_.data.size(), " numbers above 0, one for each input");
+    const std::optional<HmmRecipe>& hmm = run.recipe.hmm;
+    if (hmm && (hmm->batch_frames < 1 || hmm->smbr_lines < 1))
+      fail("a batch needs at least one frame and one line");
+    if (hmm && (hmm->objective == HmmObjective::likelihood) != is_gmm(architecture_.type))
+      fail("EM trains a network of one Mixtures layer, and only EM does; this one is ", architecture_.type);
+    if (hmm && run.recipe.front_end.shift() == 0) fail("HMMs need a front end that gives frames");
+    if (hmm && hmm->objective == HmmObjective::cross_entropy) first_frame_layer(architecture_.type);
+    if (!options_.align_with.empty() && (!hmm || hmm->objective == HmmObjective::likelihood))
+      fail("only a DNN-HMM learns from another model's alignments");
     run.recipe.front_end.check();
     architecture_.require_backend();
   }
@@ -67,6 +84,9 @@ class Preparation {
   void check_output() const {
     for (const auto* inputs : {&options_.data, &options_.valid, &options_.text})
       prepare_output(run.output, *inputs);
+    // A resumed run aligns again, so its aligner must outlast it.
+    if (run.recipe.hmm && run.recipe.hmm->objective != HmmObjective::likelihood)
+      prepare_output(run.output, {options_.align_with.empty() ? options_.from : options_.align_with});
     check_writable(checkpoint_path(run.output));
   }
 
@@ -84,6 +104,7 @@ class Preparation {
     if (!start_path_.empty() && start_.network != architecture_.type) {
       fail(start_path_, ": its network is ", start_.network, ", not ", architecture_.type);
     }
+    if (start_.hmms && !run.recipe.hmm) fail(start_path_, ": it has HMMs, and this recipe is for CTC");
     run.seed = options_.seed.value_or(1);
     if (run.resumed && !options_.seed) {
       run.seed = std::strtoull(
@@ -99,6 +120,7 @@ class Preparation {
         for (const char c : source.text + "\n") hash = Random({hash, static_cast<unsigned char>(c)}).next();
       }
     }
+    for (const double share : options_.shares) hash = Random({hash, std::bit_cast<std::uint64_t>(share)}).next();
     return concat(hash);
   }
 
@@ -111,7 +133,11 @@ class Preparation {
     description.training["net"] = architecture_.name;
     description.training["seed"] = concat(run.seed);
     description.training["data"] = fingerprint();
-    description.training["optimizer"] = name_of(run.recipe.optimizer.method);
+    const HmmObjective objective = run.recipe.hmm ? run.recipe.hmm->objective : HmmObjective::cross_entropy;
+    description.training["optimizer"] =
+        objective == HmmObjective::likelihood
+            ? "EM"
+            : concat(name_of(run.recipe.optimizer.method), objective == HmmObjective::smbr ? " on sMBR" : "");
     for (const char* name : {"seed", "data", "optimizer"}) {
       if (!run.resumed || start_.training[name] == description.training[name]) continue;
       fail(start_path_, ": the run that wrote it differs from this one in its ", name,
@@ -128,8 +154,28 @@ class Preparation {
     std::string added;
     for (const char32_t c : description.alphabet.characters().substr(start_.alphabet.characters().size()))
       added += " " + character_name(c);
-    if (!start_path_.empty() && !added.empty())
-      note_(concat("new characters, which ", start_path_, " lacks:", added));
+    if (start_path_.empty() || added.empty()) return;
+    if (start_.hmms) fail(start_path_, " has no HMMs for", added, "; train a new GMM-HMM on these lines");
+    note_(concat("new characters, which ", start_path_, " lacks:", added));
+  }
+
+  /// A DNN takes its alphabet and its HMMs from its aligner.
+  void describe_hmms(const HmmRecipe& recipe) {
+    ModelFile& description = run.description;
+    if (!start_path_.empty() && !start_.hmms) fail(start_path_, ": it was trained by CTC, and has no HMMs");
+    if (recipe.objective != HmmObjective::likelihood) {
+      load_aligner(architecture_, options_, pool_, run);
+      for (const char32_t c : description.alphabet.characters()) {
+        if (!run.aligner.alphabet.contains(c))
+          fail("the aligner has no HMM for ", character_name(c), "; train it on the same lines");
+      }
+      if (start_.hmms && (start_.alphabet != run.aligner.alphabet || start_.classes() != run.aligner.classes()))
+        fail(start_path_, ": its HMMs are not those of the aligner");
+      description.alphabet = run.aligner.alphabet;
+    }
+    description.hmms =
+        start_.hmms ? *start_.hmms : run.aligner.hmms.value_or(Hmms(description.alphabet, recipe.states));
+    description.hmms->generative = recipe.objective == HmmObjective::likelihood;
   }
 
   void choose_direction() {
@@ -145,8 +191,7 @@ class Preparation {
   }
 
   void build() {
-    const ModelOptions shape{run.description.front_end.input(), run.description.alphabet.classes(), run.seed,
-                             std::make_shared<ThreadPool>(options_.threads)};
+    const ModelOptions shape{run.description.front_end.input(), run.description.classes(), run.seed, pool_};
     run.network = architecture_.make_network(shape);
     run.reader = architecture_.make_network(shape);
     apply_recipe(run.recipe, run.seed, *run.network);
@@ -180,7 +225,9 @@ class Preparation {
   }
 
   DataSet load_part(const std::vector<LineSource>& sources, bool training, double share_of_time) {
-    const DataLoader loader{*run.network, run.description.front_end, run.seed, complain_, warn_};
+    const DataLoader loader{*run.network, run.description.front_end,
+                            run.seed,     complain_,
+                            warn_,        run.description.hmms ? run.description.hmms->states : 0};
     const double seconds = 60 * run.state.minute_limit * share_of_time;
     const char* use = training ? "training" : "validation";
     DataSet set = loader.load(sources, training, [&](Index loaded) {
@@ -198,10 +245,10 @@ class Preparation {
     run.training = load_part(training_, true, 0.5);
     if (observer_.interrupts()) return;
     if (options_.valid.empty()) run.validation = hold_out(run.training);
+    run.training.shares = options_.shares;
     // On a few lines, an early model that reads next to nothing can win by luck.
-    const bool limited = run.state.minute_limit > 0 || run.state.epoch_limit > 0;
-    run.keeps_latest = limited && options_.valid.empty() && options_.from.empty() && run.validation.size() < 10 &&
-                       !run.recipe.loss_rule;
+    run.keeps_latest = run.state.limited() && options_.valid.empty() && options_.from.empty() &&
+                       run.validation.size() < 10 && !run.recipe.loss_rule;
     if (run.keeps_latest)
       observer_.note("too few lines are held out to choose a model by, so the last one is kept");
     if (FrontEnd& front_end = run.description.front_end; front_end.window && !front_end.window->fitted()) {
@@ -241,6 +288,7 @@ class Preparation {
   };
   Note note_ = [this](const std::string& message) { observer_.note(message); };
   Note warn_ = [this](const std::string& message) { observer_.note("warning: " + message); };
+  std::shared_ptr<ThreadPool> pool_ = std::make_shared<ThreadPool>(options_.threads);
   Path start_path_;  ///< the checkpoint or model that the run starts from, if any
   ModelFile start_;
   std::vector<LineSource> training_;

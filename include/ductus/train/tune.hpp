@@ -2,7 +2,7 @@
 #pragma once
 
 #include <ductus/decode/read_lines.hpp>
-#include <ductus/io/language_setup.hpp>
+#include <ductus/io/model_file.hpp>
 #include <ductus/text/error_rate.hpp>
 #include <ductus/train/data_set.hpp>
 
@@ -20,14 +20,17 @@ struct Tuning {
 
 class Tuner {
  public:
-  /// More would fill the memory with posteriors, and four weights do not need them.
-  static constexpr Index most_lines = 1000;
+  /// More would fill the memory with posteriors, and four weights do not need them. HMMs have six times the
+  /// classes.
+  static Index most_lines(const ModelFile& model) { return model.hmms ? 300 : 1000; }
 
-  Tuner(const DataSet& data, Network& network, const Alphabet& alphabet, const FrontEnd& front_end)
-      : data_(data), alphabet_(alphabet), pool_(network.pool()), posteriors_(std::min(data.size(), most_lines)) {
-    const std::vector<Transcription> read =
-        read_lines(network, alphabet, front_end, std::span(data.lines).first(posteriors_.size()),
-                   [&](Index line, Matrix<const float> log_p) { posteriors_[line] = to_array(log_p); });
+  /// `model` describes the network.
+  Tuner(const DataSet& data, Network& network, const ModelFile& model)
+      : data_(data), model_(model), pool_(network.pool()), posteriors_(std::min(data.size(), most_lines(model))) {
+    const std::vector<Transcription> read = read_lines(
+        network, model.alphabet, model.front_end, std::span(data.lines).first(posteriors_.size()),
+        [&](Index line, Matrix<const float> log_p) { posteriors_[line] = to_array(log_p); },
+        LanguageSetup().decoding(model.alphabet, {}, model.hmms));
     for (std::size_t i = 0; i < read.size(); ++i) best_path_.add(data.texts[i], read[i].text);
   }
 
@@ -46,8 +49,10 @@ class Tuner {
       lowest = errors;
       return true;
     };
-    const int weights = setup.words && setup.characters && setup.graph.empty() ? 4 : 3;
-    for (const float size : {1.F, 1.F, 0.5F, 0.5F, 0.25F}) {
+    int weights = setup.words && setup.characters && setup.graph.empty() ? 4 : 3;
+    if (model_.hmms) weights = model_.hmms->generative ? 2 : 3;
+    // A search through HMMs takes ten times as long.
+    for (const float size : model_.hmms ? std::vector{1.F, 0.5F} : std::vector{1.F, 1.F, 0.5F, 0.5F, 0.25F}) {
       for (int weight = 0; weight < weights; ++weight) {
         const float step = improves(weight, size) ? size : -size;
         while (improves(weight, step)) continue;
@@ -56,9 +61,11 @@ class Tuner {
     return {best_path_, lowest};
   }
 
-  /// The mean posteriors. A class that the lines lack is taken to be rare, not impossible.
+  /// Those of the HMMs, or else the mean posteriors. A class that the lines lack is taken to be rare, not
+  /// impossible.
   std::vector<float> priors() const {
-    std::vector<double> sums(alphabet_.classes(), 5);
+    if (model_.hmms) return model_.hmms->priors;
+    std::vector<double> sums(model_.classes(), 5);
     for (const xt::xtensor<float, 2>& log_p : posteriors_) {
       for (std::size_t i = 0; i < log_p.size(); ++i) sums[i % sums.size()] += std::exp(log_p.data()[i]);
     }
@@ -71,7 +78,7 @@ class Tuner {
   /// False if that leaves the weight's range.
   static bool move(SearchWeights& weights, int weight, float step) {
     const auto within = [](float value, float least, float most) { return value >= least && value <= most; };
-    if (weight == 0) return within(weights.optical_scale *= std::pow(1.4F, step), 0.1F, 50);
+    if (weight == 0) return within(weights.optical_scale *= std::pow(1.4F, step), 0.01F, 50);
     if (weight == 1) return within(weights.insertion_penalty -= step, -30, 30);
     if (weight == 2) return within(weights.prior_scale += 0.125F * step, 0, 1);
     return within(weights.spelling_share *= std::pow(2.F, step), 1e-3F, 0.99F);
@@ -82,13 +89,13 @@ class Tuner {
     pool_.run(std::ssize(posteriors_), [&](Index i, Index thread) {
       std::vector<int> labels;
       if (!is_bare(data_.lines[i])) labels = decoder.search(view_of(posteriors_[i]), search).best[0].labels;
-      parts[thread].add(data_.texts[i], logical_text(labels, alphabet_, data_.lines[i].direction));
+      parts[thread].add(data_.texts[i], logical_text(labels, model_.alphabet, data_.lines[i].direction));
     });
     return std::accumulate(parts.begin(), parts.end(), ErrorRates());
   }
 
   const DataSet& data_;
-  const Alphabet& alphabet_;
+  const ModelFile& model_;
   ThreadPool& pool_;
   std::vector<xt::xtensor<float, 2>> posteriors_;
   ErrorRates best_path_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/decode/read_lines.hpp>
+#include <ductus/io/model_file.hpp>
 #include <ductus/text/error_rate.hpp>
 #include <ductus/train/data_set.hpp>
 
@@ -9,27 +10,30 @@ namespace ductus::detail {
 
 struct Validation {
   ErrorRates errors;
-  /// The CTC loss per character, or -1 if no line has one. Characters outside the alphabet, and texts too long
-  /// for their lines, would make it infinite, and are left out.
-  double loss = -1;
+  double loss = -1;  ///< per character or frame, or -1 if no line has one
 };
 
-inline Validation validate_on(const DataSet& data, Network& network, const Alphabet& alphabet,
-                              const FrontEnd& front_end) {
-  std::vector<double> losses(data.size()), characters(data.size());
-  const auto measure = [&](Index line, Matrix<const float> posteriors) {
-    std::u32string text = scan_order(decode_utf8(data.texts[line]), front_end.direction);
-    std::erase_if(text, [&](char32_t c) { return alphabet.characters().find(c) == std::u32string::npos; });
-    const CtcOutput<float> output = ctc_loss(to_array(posteriors), alphabet.encode(text), blank_class);
-    if (!std::isfinite(output.loss)) return;
-    losses[line] = output.loss;
-    characters[line] = static_cast<double>(text.size());
-  };
-  const std::vector<Transcription> read = read_lines(network, alphabet, front_end, data.lines, measure);
+/// Gives a line's loss and its characters or frames, on any thread. A loss that is not finite is left out, as that
+/// of a text too long for its line is.
+using LineLoss = std::function<std::pair<double, Index>(Index line, Matrix<const float> log_p)>;
+
+/// With no language model. `model` describes the network.
+inline Validation validate_on(const DataSet& data, Network& network, const ModelFile& model,
+                              const LineLoss& loss_of) {
+  std::vector<std::pair<double, Index>> losses(data.size());
+  const std::vector<Transcription> read = read_lines(
+      network, model.alphabet, model.front_end, data.lines,
+      [&](Index line, Matrix<const float> log_p) {
+        if (loss_of) losses[line] = loss_of(line, log_p);
+      },
+      LanguageSetup().decoding(model.alphabet, {}, model.hmms));
   Validation result;
   for (Index i = 0; i < data.size(); ++i) result.errors.add(data.texts[i], read[i].text);
-  const double count = std::accumulate(characters.begin(), characters.end(), 0.0);
-  if (count > 0) result.loss = std::max(0.0, std::accumulate(losses.begin(), losses.end(), 0.0) / count);
+  double sum = 0, count = 0;
+  for (const auto& [loss, units] : losses) {
+    if (std::isfinite(loss)) sum += loss, count += static_cast<double>(units);
+  }
+  if (count > 0) result.loss = std::max(0.0, sum / count);
   return result;
 }
 

@@ -8,7 +8,6 @@
 #include <ductus/core/portability.hpp>
 #include <ductus/core/shape.hpp>
 #include <numbers>
-#include <xsimd/xsimd.hpp>
 
 // Inline functions built for different instruction sets would be merged by the linker under one name.
 #if defined(__AVX512F__)
@@ -27,6 +26,7 @@
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
 #pragma GCC diagnostic ignored "-Wuninitialized"
 #endif
+#include <xsimd/xsimd.hpp>
 
 namespace ductus::detail {
 inline namespace DUCTUS_ISA {

@@ -70,7 +70,7 @@ class Filler {
                          {{"HPOS", concat(box.x)}, {"VPOS", concat(box.y)}, {"WIDTH", concat(box.width)}}, last);
     };
     // The schema wants a String in every line.
-    const std::vector<Word> nothing{{"", 0, whole_box(Bounds().take(place.shape.polygon))}};
+    const std::vector<Word> nothing{{line.text, 0, whole_box(Bounds().take(place.shape.polygon))}};
     const std::vector<Word>& words = line.words.empty() ? nothing : line.words;
     for (std::size_t i = 0; i < words.size(); ++i) {
       const Box& box = words[i].box;

@@ -1,0 +1,62 @@
+// The GMM-HMM and the DNN-HMMs of Bluche, Ney and Kermorvant 2014. docs/hmms.md has how they are trained.
+#pragma once
+
+#include <ductus/architectures/limsi2014.hpp>
+#include <ductus/layers/mixtures.hpp>
+#include <ductus/layers/splice.hpp>
+
+namespace ductus {
+namespace detail {
+
+/// A character needs a frame for each of its six states, so the writing is not narrowed.
+template <Features Input>
+FrontEnd limsi_hmm_front_end() {
+  FrontEnd front_end = Limsi2014<Input>::recipe().front_end;
+  front_end.squeeze = 1;
+  return front_end;
+}
+
+template <Features Input>
+struct LimsiDnnRecipes {
+  static Recipe recipe() {
+    return {.front_end = limsi_hmm_front_end<Input>(),
+            .optimizer = {.method = Method::adamw, .weight_decay = 0.02F, .clip = 0, .averaging = 0.999F},
+            .schedule = {.rate = 0.002F},
+            .augment = 0,
+            .hmm = HmmRecipe{.objective = HmmObjective::cross_entropy}};
+  }
+  static Recipe paper_recipe() {
+    Recipe paper = online_sgd(recipe(), 0.008F, 0);
+    paper.dropout = {};
+    paper.loss_rule = {};
+    paper.hmm = {.objective = HmmObjective::cross_entropy, .batch_frames = 256};
+    return paper;
+  }
+};
+
+template <int Units>
+using TwoSigmoids = Chain<Dense<Units>, Sigmoid, Dense<Units>, Sigmoid>;
+
+}  // namespace detail
+
+template <int Gaussians = 64>
+struct Limsi2014Gmm : Chain<Mixtures<Gaussians>> {
+  static Recipe recipe() {
+    return {.front_end = detail::limsi_hmm_front_end<Features::handcrafted>(),
+            .augment = 0,
+            .patience = 2,
+            .hmm = HmmRecipe()};
+  }
+};
+
+/// The paper's layers have 1,024 units, which take about four times as long to train.
+template <int Units = 512>
+struct Limsi2014Dnn : Chain<Splice<9>, detail::TwoSigmoids<Units>, detail::TwoSigmoids<Units>, Classes>,
+                      detail::LimsiDnnRecipes<Features::handcrafted> {};
+
+template <int Units = 384>
+struct Limsi2014PixelDnn
+    : Chain<detail::TwoSigmoids<Units>, detail::TwoSigmoids<Units>, detail::TwoSigmoids<Units>, Classes>,
+      detail::LimsiDnnRecipes<Features::pixels> {};
+
+}  // namespace ductus

@@ -1,0 +1,107 @@
+// Finds the lines of a bare page of one column, and tells a page from a line. docs/pages.md has the limits.
+#pragma once
+
+#include <ductus/image/cut_line.hpp>
+#include <ductus/image/ridges.hpp>
+#include <ductus/text/direction.hpp>
+
+namespace ductus {
+
+/// What an image is taken for.
+enum class ImageKind : std::uint8_t { automatic, page, line };
+
+namespace detail {
+
+/// In the page's pixels. It lies where the edges under the ridge have fallen to half.
+inline Polyline baseline_of(const Ridge& ridge, const PageEdges& page) {
+  const Index count = std::ssize(ridge.rows), step = std::max(1L, std::lround(page.spacing / PageEdges::cell));
+  const auto edges_at = [&](Index down) {
+    float sum = 0;
+    for (Index i = 0; i < count; ++i) sum += page.edges.or_zero(std::lround(ridge.rows[i]) + down, ridge.first + i);
+    return sum;
+  };
+  Index down = 0;
+  for (const float half = edges_at(0) / 2; down < std::lround(0.3F * page.spacing) && edges_at(down) > half;)
+    ++down;
+  Polyline points;
+  const Index pieces = ceil_div(count, step);
+  for (Index piece = 0; piece <= pieces; ++piece) {
+    const Index column = piece * count / pieces, first = std::max<Index>(0, column - step),
+                end = std::min(count, column + step);
+    const float mean = std::accumulate(ridge.rows.begin() + first, ridge.rows.begin() + end, 0.F) /
+                       static_cast<float>(end - first);
+    const float y = mean + page.slope * static_cast<float>((2 * column - first - end) * PageEdges::cell) / 2;
+    points.push_back(
+        {static_cast<float>((ridge.first + column) * PageEdges::cell * page.shrink),
+         static_cast<float>(std::clamp<Index>(std::lround(y) + down, 0, page.edges.rows - 1) * page.shrink)});
+  }
+  return points;
+}
+
+/// From the top down; lines that stand side by side go in the `direction` of the writing.
+inline void sort_lines(std::vector<LineShape>& lines, float slope, float spacing, TextDirection direction) {
+  const auto level = [&](const LineShape& line) {
+    const Point middle = line.baseline[line.baseline.size() / 2];
+    return middle.y - slope * middle.x;
+  };
+  std::ranges::sort(lines, {}, level);
+  const auto belongs_before = [&](const LineShape& lower, const LineShape& upper) {
+    const bool rtl = direction == TextDirection::rtl;
+    const Point end = (rtl ? upper : lower).baseline.back(), start = (rtl ? lower : upper).baseline.front();
+    return end.x < start.x + spacing && std::abs(start.y - end.y - slope * (start.x - end.x)) < spacing / 2;
+  };
+  for (std::size_t i = 1; i < lines.size(); ++i) {
+    for (std::size_t j = i; j > 0 && belongs_before(lines[j], lines[j - 1]); --j) std::swap(lines[j], lines[j - 1]);
+  }
+}
+
+/// A line's image may show parts of its neighbours, but not with room around them.
+inline bool looks_like_page(std::span<const Ridge> ridges, const PageEdges& page) {
+  const auto long_lines = std::ranges::count_if(ridges, [&](const Ridge& ridge) {
+    return static_cast<float>(ridge.rows.size() * PageEdges::cell) > 3 * page.spacing;
+  });
+  return long_lines >= (page.edges.rows * page.shrink < 600 ? 3 : 1) &&
+         static_cast<float>(page.edges.rows) > 4 * page.spacing;
+}
+
+/// In reading order. None if the image is taken for a line.
+inline std::vector<LineShape> find_line_shapes(const Image& image, ImageKind kind, TextDirection direction) {
+  const Matrix<const std::uint8_t> pixels = pixels_of(image);
+  if (kind == ImageKind::line ||
+      (kind == ImageKind::automatic && (pixels.rows < 150 || pixels.columns > 4 * pixels.rows)))
+    return {};
+  const PageEdges page(pixels);
+  const std::vector<Ridge> ridges = RidgeTracer(page).ridges;
+  if (kind == ImageKind::automatic && !looks_like_page(ridges, page)) return {};
+  const float spacing = page.spacing * static_cast<float>(page.shrink);
+  std::vector<LineShape> lines;
+  for (const Ridge& ridge : ridges) {
+    LineShape& line = lines.emplace_back(LineShape{baseline_of(ridge, page), {}});
+    line.polygon = LineCutter(image, line, spacing).polygon();
+  }
+  sort_lines(lines, page.slope, spacing, direction);
+  return lines;
+}
+
+}  // namespace detail
+
+struct PageLine {
+  Image image;  ///< cut out and straightened
+  Box box;      ///< around its ink on the page
+};
+
+/// The lines of a page of one column, in reading order.
+inline std::vector<PageLine> cut_page(const Image& page, TextDirection direction = TextDirection::ltr) {
+  const std::vector<detail::LineShape> shapes = detail::find_line_shapes(page, ImageKind::page, direction);
+  const float spacing = detail::line_spacing(shapes);
+  std::vector<PageLine> lines;
+  for (const detail::LineShape& shape : shapes) {
+    detail::CutLine cut = detail::LineCutter(page, shape, spacing).line;
+    if (!cut.image) continue;
+    const Matrix<const std::uint8_t> pixels = detail::pixels_of(*cut.image);
+    lines.push_back({std::move(*cut.image), cut.placement.on_page({0, 0, pixels.columns, pixels.rows})});
+  }
+  return lines;
+}
+
+}  // namespace ductus

@@ -1,0 +1,76 @@
+// Gives each frame its neighbours, as the input of a DNN: y(t) = [x(t - C), ..., x(t + C)].
+// Beyond a line's ends, its first and last frames repeat.
+#pragma once
+
+#include <ductus/layers/layer.hpp>
+
+namespace ductus {
+namespace kernels {
+
+DUCTUS_KERNEL Index nearest_frame(Index t, Index frames) { return t < 0 ? 0 : t < frames ? t : frames - 1; }
+
+/// For `for_each_pixel`, over the input's channels.
+template <class T>
+struct GatherContext {
+  const Line* lines;
+  Index context;
+  Matrix<const T> x;
+  Matrix<T> y;
+
+  template <class Lane>
+  DUCTUS_KERNEL void operator()(Lane at, Pixel frame) const {
+    const Line line = lines[frame.line];
+    for (Index k = 0; k <= 2 * context; ++k)
+      at.store(y[frame.row] + k * x.columns,
+               at.load(x[line.first + nearest_frame(frame.x + k - context, line.width)]));
+  }
+};
+
+/// The way back.
+template <class T>
+struct SumContext {
+  const Line* lines;
+  Index context;
+  Matrix<const T> dy;
+  Matrix<T> dx;
+
+  template <class Lane>
+  DUCTUS_KERNEL void operator()(Lane at, Pixel frame) const {
+    const Line line = lines[frame.line];
+    typename Lane::Value sum = 0;
+    for (Index t = nearest_frame(frame.x - context, line.width); t <= nearest_frame(frame.x + context, line.width);
+         ++t) {
+      for (Index k = 0; k <= 2 * context; ++k) {
+        if (nearest_frame(t + k - context, line.width) == frame.x)
+          sum = sum + at.load(dy[line.first + t] + k * dx.columns);
+      }
+    }
+    at.store(dx[frame.row], sum);
+  }
+};
+
+}  // namespace kernels
+
+template <int Context>
+struct Splice {
+  static_assert(Context > 0, "Splice needs a context of at least one frame on each side.");
+  static constexpr Form takes = Form::sequence;
+  static std::string name() { return detail::concat("Splice<", Context, ">"); }
+  static Shape setup(Shape input, Setup& /*unused*/) { return {1, (2 * Context + 1) * input.channels}; }
+
+  template <class B>
+  void forward(Pass<B>& pass) const {
+    using Kernel = kernels::GatherContext<typename B::Scalar>;
+    pass.backend.for_each_pixel(pass.x.layout, pass.x.columns,
+                                Kernel{pass.x.layout.kernel_lines, Context, pass.x, pass.y});
+  }
+
+  template <class B>
+  void backward(Pass<B>& pass) const {
+    using Kernel = kernels::SumContext<typename B::Scalar>;
+    pass.backend.for_each_pixel(pass.x.layout, pass.x.columns,
+                                Kernel{pass.x.layout.kernel_lines, Context, pass.dy, pass.dx});
+  }
+};
+
+}  // namespace ductus

@@ -1,0 +1,63 @@
+// `Committee`: several models that read the same lines, and agree on one text for each.
+#pragma once
+
+#include <ductus/decode/mbr.hpp>
+#include <ductus/recognize/recognizer.hpp>
+
+namespace ductus {
+
+enum class Combination : std::uint8_t { mbr, rover };
+
+/// The members may differ in everything: alphabet, front end, CTC or HMMs. The best should come first.
+class Committee {
+ public:
+  /// For `Combination::mbr`, it makes each member's search keep its lattice, or else an n-best list.
+  explicit Committee(std::vector<Recognizer> recognizers, Combination method = Combination::mbr)
+      : members(std::move(recognizers)), method_(method) {
+    if (members.empty()) detail::fail("a committee needs a model");
+    if (members.size() == 1 || method != Combination::mbr) return;
+    for (Recognizer& member : members) {
+      Decoding& decoding = member.decoding;
+      if (!decoding.decoder) decoding.decoder = prefix_beam(member.alphabet());
+      // A lattice's words are in the order of the frames.
+      decoding.search.lattice =
+          dynamic_cast<const GraphSearch*>(decoding.decoder.get()) != nullptr &&
+          !detail::needs_reordering(member.alphabet().characters(), member.front_end().direction);
+      if (decoding.search.lattice) continue;
+      decoding.search.count = 32;
+      decoding.search.width = std::max<Index>(decoding.search.width, 64);
+    }
+  }
+
+  Transcription read(const Image& line) {
+    std::vector<Transcription> readings;
+    readings.reserve(members.size());
+    for (Recognizer& member : members) readings.push_back(member.read(line));
+    return combine(std::move(readings));
+  }
+
+  /// Takes one reading of a line from each member.
+  Transcription combine(std::vector<Transcription> readings) const {
+    if (readings.size() != members.size()) detail::fail("a committee needs one reading from each of its members");
+    if (members.size() == 1) return std::move(readings[0]);
+    if (method_ == Combination::rover) return rover(readings);
+    std::vector<WordGraph> graphs;
+    for (std::size_t i = 0; i < members.size(); ++i) {
+      Transcription& own = readings[i];
+      if (own.alternatives.empty()) own.alternatives.push_back({{}, own.text});
+      const SearchWeights& weights = members[i].decoding.search;
+      // No sharper than the network's own probabilities.
+      const double scale = 1 / std::max(1.F, weights.optical_scale);
+      graphs.push_back(own.lattice.arcs.empty() ? WordGraph(own.alternatives, scale)
+                                                : WordGraph(own.lattice, members[i].alphabet(), weights, scale));
+    }
+    return minimum_risk(graphs, readings);
+  }
+
+  std::vector<Recognizer> members;
+
+ private:
+  Combination method_;
+};
+
+}  // namespace ductus

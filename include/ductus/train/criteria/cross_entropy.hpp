@@ -1,0 +1,163 @@
+// Training a DNN on single frames and their aligned states, after pre-training its sigmoid layers as RBMs.
+// A step takes some lines, and shuffles their frames into batches.
+#pragma once
+
+#include <ductus/hmm/rbm.hpp>
+#include <ductus/train/criteria/hmm_lines.hpp>
+
+namespace ductus::detail {
+
+/// The lowest layer with weights. It fails unless all from there on take each frame by itself.
+inline Index first_frame_layer(const std::string& type) {
+  const std::vector<std::string> layers = layers_in(type);
+  const auto first =
+      std::ranges::find_if(layers, [](const std::string& name) { return !name.starts_with("Splice<"); });
+  for (const std::string& name : std::span(first, layers.end())) {
+    const std::string kind = name.substr(0, name.find('<'));
+    if (std::string_view(" Dense Sigmoid Tanh Relu LeakyRelu BatchNorm Dropout Classes ")
+            .find(concat(" ", kind, " ")) == std::string::npos)
+      fail("training on shuffled frames needs dense layers after Splice, and the network has ", name);
+  }
+  return first - layers.begin();
+}
+
+class CrossEntropyCriterion final : public AlignedCriterion {
+ public:
+  explicit CrossEntropyCriterion(Run& run)
+      : AlignedCriterion(run), first_layer_(first_frame_layer(run.description.network)) {}
+
+  void prepare(const Enough& enough) override {
+    AlignedCriterion::prepare(enough);
+    std::vector<double> counts(run_.network->classes());
+    for (const Index line : order_.of(0)) {
+      for (const int state : states_[line]) ++counts[state];
+    }
+    run_.description.hmms.value().set_priors(counts);
+    if (!run_.resumed && !run_.adapting && recipe_.pretraining > 0) pretrain(enough);
+  }
+
+  Learned step(const std::function<float()>& rate, const Enough& /*enough*/) override {
+    const std::span<const Index> lines = next_lines(lines_to_shuffle);
+    std::vector<int> states;
+    for (const Index line : lines) states.insert(states.end(), states_[line].begin(), states_[line].end());
+    Learned learned{std::ssize(lines), 0, std::ssize(states), std::ssize(states)};
+    const Random random = stream(run_.seed, Stream::augmentation, run_.state.steps);
+    in_batches(
+        lines, first_layer_, recipe_.batch_frames, random, [&](const Batch& batch, std::span<const Index> rows) {
+          const float mean = 1 / static_cast<float>(recipe_.batch_frames);
+          const auto loss = [&](const Posteriors& log_p, Matrix<float> gradient) {
+            for (Index t = 0; t < gradient.rows; ++t) {
+              sweep(0, gradient.columns,
+                    [&](auto at) { at.store(gradient[t], mean * math::exp(at.load(log_p.all[t]))); });
+              gradient[t][states[rows[t]]] -= mean;
+              learned.loss -= log_p.all[t][states[rows[t]]];
+            }
+          };
+          run_.network->backpropagate_frames(batch, run_.optimizer->steps(), loss, first_layer_);
+          run_.optimizer->step(rate() * static_cast<float>(run_.recipe.rate_per_line ? recipe_.batch_frames : 1));
+        });
+    return learned;
+  }
+
+  /// A small set gets several epochs between validations, or the halving rule would stop it before it learns.
+  bool validation_due() const override {
+    const Index frames = std::ssize(states_[0]) * run_.training.size();
+    return run_.state.position == 0 &&
+           run_.state.epoch % ceil_div(100 * recipe_.batch_frames, std::max<Index>(1, frames)) == 0;
+  }
+
+  Validation validate() override {
+    std::atomic<Index> wrong = 0, frames = 0;
+    const Validation seen = validate_with([&](Index line, Matrix<const float> log_p) {
+      const std::vector<int>& states = valid_states_[line];
+      double loss = 0;
+      for (Index t = 0; t < std::ssize(states); ++t) {
+        loss -= log_p[t][states[t]];
+        wrong += std::max_element(log_p[t], log_p[t] + log_p.columns) - log_p[t] != states[t] ? 1 : 0;
+      }
+      frames += std::ssize(states);
+      return std::pair(loss, std::ssize(states));
+    });
+    frame_error_ = 100 * static_cast<double>(wrong) / static_cast<double>(std::max<Index>(1, frames));
+    return seen;
+  }
+
+  Verdict judge(const Validation& /*seen*/) override {
+    const bool gain = frame_error_ <= run_.state.stopping.best_loss;
+    const bool halves =
+        recipe_.halving.observe(run_.state.stopping, frame_error_) == EarlyStopping::Advice::lower_rate;
+    return {gain, halves ? 0.5 : 1, concat("frame accuracy ", fixed(100 - frame_error_, 2), "%; ")};
+  }
+
+  bool stopped() const override { return HalvingRule::stopped(run_.state.stopping); }
+
+ private:
+  static constexpr Index lines_to_shuffle = 64, rbm_frames = 128;
+
+  /// Shows `take` what `layer` is given of the `lines`, in shuffled batches, with each frame's row before that.
+  void in_batches(std::span<const Index> lines, Index layer, Index size, Random random,
+                  const std::function<void(const Batch& batch, std::span<const Index> rows)>& take) {
+    const Matrix<const float> input = run_.network->input_of(layer, lines_.frames(lines));
+    frames_.assign(input.data, input.data + input.size());
+    std::vector<Index> order(input.rows);
+    draw_order(order, random);
+    Batch batch(input.columns);
+    for (Index first = 0; first < input.rows; first += size) {
+      const std::span<const Index> rows = std::span(order).subspan(first, std::min(size, input.rows - first));
+      batch.clear();
+      batch.add({std::ssize(rows), 1}, {}, 0);
+      float* to = batch.values(0).data();
+      for (const Index row : rows) to = std::copy_n(&frames_[row * input.columns], input.columns, to);
+      take(batch, rows);
+    }
+  }
+
+  /// From the bottom up. Under a limit in minutes, it gets a fifth of the time.
+  void pretrain(const Enough& enough) {
+    const std::vector<std::string> layers = layers_in(run_.description.network);
+    std::vector<Index> dense;
+    for (Index i = first_layer_;
+         i + 1 < std::ssize(layers) && layers[i].starts_with("Dense<") && layers[i + 1] == "Sigmoid"; i += 2)
+      dense.push_back(i);
+    const double minutes = run_.state.minute_limit;
+    for (const Index layer : dense) {
+      const Stopwatch watch;
+      pretrain_layer(layer, [&] {
+        return enough() || (minutes > 0 && watch.seconds() * static_cast<double>(dense.size()) > 12 * minutes);
+      });
+    }
+  }
+
+  void pretrain_layer(Index layer, const Enough& enough) {
+    const std::vector<ParameterInfo>& entries = run_.network->parameters().entries();
+    const auto w = std::ranges::find(entries, concat(layer, ".W"), &ParameterInfo::name), b = w + 1;
+    Rbm rbm(w->rows, w->columns, layer == first_layer_, stream(run_.seed, Stream::weights, 3, layer),
+            run_.network->pool());
+    double error = 0;
+    for (Index done = 0, next = 0; done < recipe_.pretraining && !enough(); next += lines_to_shuffle) {
+      const std::span<const Index> rest =
+          order_.of(-1 - layer).subspan(next = next < run_.training.size() ? next : 0);
+      in_batches(rest.first(std::min(lines_to_shuffle, std::ssize(rest))), layer, rbm_frames,
+                 stream(run_.seed, Stream::order, -1 - layer, done),
+                 [&](const Batch& batch, std::span<const Index> rows) {
+                   if (done == 0 || 2 * std::ssize(rows) > rbm_frames)
+                     error += 0.02 * (rbm.learn(frames_in(batch, 0)) - error);
+                   done += std::ssize(rows);
+                 });
+    }
+    if (!all_finite(rbm.weights()))
+      return run_.note(concat("pre-training layer ", layer, " diverged, so it keeps its random weights"));
+    run_.note(concat("pre-trained layer ", layer, " to a reconstruction error of ", error));
+    std::vector<float> weights = run_.network->weights();
+    std::ranges::copy(rbm.weights(), weights.begin() + w->offset);
+    std::ranges::copy(rbm.hidden_bias(), weights.begin() + b->offset);
+    run_.start_from(run_.best = weights);
+  }
+
+  const HmmRecipe& recipe_ = run_.recipe.hmm.value();
+  Index first_layer_;
+  std::vector<float> frames_;
+  double frame_error_ = 100;  ///< in per cent, at the latest validation
+};
+
+}  // namespace ductus::detail

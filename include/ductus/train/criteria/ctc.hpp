@@ -1,0 +1,70 @@
+// Training by CTC, on batches of distorted lines.
+#pragma once
+
+#include <ductus/train/criteria/criterion.hpp>
+
+namespace ductus::detail {
+
+class CtcCriterion final : public Criterion {
+ public:
+  explicit CtcCriterion(Run& run)
+      : Criterion(run),
+        batcher_(run.training, run.description.alphabet, *run.network, run.description.front_end, run.seed) {
+    Index pixels = 0;
+    for (const NormalLine& line : run.training.lines) pixels += std::ssize(line.ink);
+    batch_pixels_ = std::min(run.recipe.batch_pixels, ceil_div(pixels, run.recipe.fewest_batches));
+  }
+
+  Learned step(const std::function<float()>& rate, const Enough& /*enough*/) override {
+    const Batch& batch = batcher_.make(state_.epoch, state_.position, batch_pixels_, recipe_.augment);
+    Learned learned{batch.size(), 0, std::max(batch.size(), std::ssize(batch.labels()))};
+    for (const CtcResult& result : run_.network->backpropagate(batch, state_.steps)) learned.loss += result.loss;
+    run_.optimizer->step(rate() * static_cast<float>(recipe_.rate_per_line ? batch.size() : 1));
+    for (const Line& line : batch.lines()) learned.frames += run_.network->frames({line.width, line.height});
+    return learned;
+  }
+
+  bool validation_due() const override {
+    if (recipe_.loss_rule) return state_.position == 0;
+    return state_.steps - std::max<Index>(0, state_.validated_at) >=
+           (state_.position == 0 ? fewest_steps : most_steps);
+  }
+
+  /// Characters outside the alphabet would make the loss infinite, and are left out.
+  Validation validate() override {
+    return validate_with([&](Index line, Matrix<const float> log_p) {
+      const std::vector<int> labels = known_labels(run_.validation.texts[line], run_.description.alphabet,
+                                                   run_.description.front_end.direction);
+      return std::pair<double, Index>(ctc_loss(to_array(log_p), labels, blank_class).loss, std::ssize(labels));
+    });
+  }
+
+  Verdict judge(const Validation& seen) override {
+    using Advice = EarlyStopping::Advice;
+    if (recipe_.loss_rule) {
+      const bool gain = seen.loss <= state_.stopping.best_loss;
+      const Advice advice = recipe_.loss_rule->observe(state_.stopping, std::max(0.0, seen.loss), recipe_.patience);
+      return {gain, advice == Advice::lower_rate ? 0.5 : 1};
+    }
+    const double cer = seen.errors.cer(), loss = state_.steps == 0 ? HUGE_VAL : state_.loss;
+    const bool lower =
+        !state_.limited() && state_.stopping.observe(cer, loss, recipe_.patience) == Advice::lower_rate;
+    return {cer <= state_.best_cer, lower ? 0.3 : 1, concat("no gain in ", recipe_.patience, " validations; ")};
+  }
+
+  bool stopped() const override {
+    return recipe_.loss_rule ? recipe_.loss_rule->stopped(state_.stopping)
+                             : !state_.limited() && state_.stopping.stopped();
+  }
+
+ private:
+  static constexpr Index fewest_steps = 100;  ///< between validations, for small sets with short epochs
+  static constexpr Index most_steps = 2000;
+
+  const Recipe& recipe_ = run_.recipe;
+  RunState& state_ = run_.state;
+  Batcher batcher_;
+  Index batch_pixels_ = 0;
+};
+
+}  // namespace ductus::detail

@@ -1,0 +1,107 @@
+// A set of lines as the criteria for HMMs need it: as frames, and with a state for each.
+#pragma once
+
+#include <ductus/hmm/gmm.hpp>
+#include <ductus/train/criteria/criterion.hpp>
+
+namespace ductus::detail {
+
+inline bool is_gmm(const std::string& type) {
+  return type.starts_with("Chain<Mixtures<") && layers_in(type).size() == 1;
+}
+
+/// `tensors` are those of a network that `is_gmm`.
+inline Gmm gmm_of(const std::vector<NamedTensor>& tensors, Index states) {
+  const NamedTensor &w = find_tensor(tensors, "0.W"), &b = find_tensor(tensors, "0.b");
+  if (std::ssize(b.values) != w.columns || w.columns % states != 0 || w.rows % 2 != 0)
+    fail("its tensors do not fit its HMMs");
+  return {states, {w.values.data(), w.rows, w.columns}, b.values.data()};
+}
+
+inline Matrix<const float> frames_in(const Batch& batch, Index line) {
+  return {batch.values().data() + batch.lines()[line].first * batch.channels(), batch.lines()[line].width,
+          batch.channels()};
+}
+
+class HmmLines {
+ public:
+  /// `model` has the front end that the frames are wanted for.
+  HmmLines(const DataSet& data, const ModelFile& model, ThreadPool& pool)
+      : data_(data),
+        model_(model),
+        pool_(pool),
+        framers_(pool.size(), Framer(model.front_end)),
+        batch_(model.front_end.input().channels) {}
+
+  TextHmm text(Index line) const {
+    return {model_.hmms.value(), known_labels(data_.texts[line], model_.alphabet, model_.front_end.direction)};
+  }
+
+  /// Valid until the next call.
+  const Batch& frames(std::span<const Index> lines) {
+    batch_.clear();
+    add_lines(
+        batch_, std::ssize(lines), [&](Index i) -> const NormalLine& { return data_.lines[lines[i]]; },
+        model_.front_end, framers_, pool_);
+    return batch_;
+  }
+
+  /// The states of each line, or none if its text is too long for it. `network` is the model's, or null for a GMM.
+  std::vector<std::vector<int>> align(Network* network, const Criterion::Enough& enough) {
+    const Hmms& hmms = model_.hmms.value();
+    const std::optional<Gmm> gmm =
+        network == nullptr ? std::optional(gmm_of(model_.tensors, hmms.classes())) : std::nullopt;
+    std::vector<std::vector<int>> states(data_.size());
+    std::vector<Index> all(data_.size());
+    std::iota(all.begin(), all.end(), 0);
+    for (Index first = 0, count = 0; first < data_.size() && !enough(); first += count) {
+      count = std::min<Index>(8 * pool_.size(), data_.size() - first);
+      const Batch& batch = frames(std::span(all).subspan(first, count));
+      const Posteriors log_p = gmm ? Posteriors() : network->predict(batch);
+      pool_.run(count, [&](Index i, Index) {
+        const TextHmm own = text(first + i);
+        if (own.frames_needed() > batch.lines()[i].width) return;
+        states[first + i] = gmm ? gmm->align(own, frames_in(batch, i))
+                                : own.best_states(view_of(scaled_likelihoods(log_p[i], hmms)));
+      });
+    }
+    return states;
+  }
+
+ private:
+  const DataSet& data_;
+  const ModelFile& model_;
+  ThreadPool& pool_;
+  std::vector<Framer> framers_;
+  Batch batch_;
+};
+
+/// A criterion that learns from the states which the run's aligner gives each frame.
+class AlignedCriterion : public Criterion {
+ public:
+  void prepare(const Enough& enough) override {
+    ThreadPool& pool = run_.network->pool();
+    states_ = HmmLines(run_.training, run_.aligner, pool).align(run_.aligning.get(), enough);
+    valid_states_ = HmmLines(run_.validation, run_.aligner, pool).align(run_.aligning.get(), enough);
+    run_.aligning.reset();
+    run_.aligner.tensors.clear();
+  }
+
+ protected:
+  explicit AlignedCriterion(Run& run)
+      : Criterion(run),
+        lines_(run.training, run.description, run.network->pool()),
+        order_(run.training, run.seed) {}
+
+  /// Up to `count` lines from the run's position on.
+  std::span<const Index> next_lines(Index count) {
+    const std::span<const Index> rest = order_.of(run_.state.epoch).subspan(run_.state.position);
+    return rest.first(std::min(count, std::ssize(rest)));
+  }
+
+  HmmLines lines_;
+  EpochOrder order_;
+  std::vector<std::vector<int>> states_, valid_states_;
+};
+
+}  // namespace ductus::detail

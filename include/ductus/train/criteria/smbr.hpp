@@ -1,0 +1,61 @@
+// Sequence training of a DNN by sMBR, against its own first alignment. Each line's lattice is searched afresh with
+// the latest weights, under a weak language model: a strong one would leave few errors to learn from.
+#pragma once
+
+#include <ductus/train/character_model.hpp>
+#include <ductus/train/criteria/hmm_lines.hpp>
+
+namespace ductus::detail {
+
+class SmbrCriterion final : public AlignedCriterion {
+ public:
+  explicit SmbrCriterion(Run& run)
+      : AlignedCriterion(run),
+        search_(run.description.alphabet, run.description.hmms.value(), weak_model(run)),
+        options_(search_.defaults()) {}
+
+  Learned step(const std::function<float()>& rate, const Enough& /*enough*/) override {
+    const std::span<const Index> lines = next_lines(run_.recipe.hmm.value().smbr_lines);
+    const Batch& batch = lines_.frames(lines);
+    std::vector<double> errors(lines.size());
+    const auto loss = [&](const Posteriors& log_p, Matrix<float> gradient) {
+      run_.network->pool().run(batch.size(), [&](Index i, Index) {
+        errors[i] = errors_of(log_p[i], states_[lines[i]],
+                              gradient.middle_rows(log_p.lines[i].first, log_p.lines[i].width));
+      });
+    };
+    run_.network->backpropagate_frames(batch, run_.state.steps, loss, 0);
+    run_.optimizer->step(rate());
+    return {batch.size(), std::accumulate(errors.begin(), errors.end(), 0.0), batch.pixels(), batch.pixels()};
+  }
+
+  Validation validate() override {
+    return validate_with([&](Index line, Matrix<const float> log_p) {
+      return std::pair(errors_of(log_p, valid_states_[line], {}), std::ssize(valid_states_[line]));
+    });
+  }
+
+  Verdict judge(const Validation& seen) override { return watch(std::max(0.0, seen.loss)); }
+  bool stopped() const override { return out_of_patience(); }
+
+ private:
+  static NgramModel weak_model(const Run& run) {
+    return build_ngram_model(in_scan_order(run.training.texts, run.description.front_end.direction),
+                             {.unit = Unit::character, .order = run.recipe.hmm.value().smbr_order});
+  }
+
+  double errors_of(Matrix<const float> log_p, std::span<const int> states, Matrix<float> gradient) const {
+    if (states.empty()) return 0;
+    try {
+      return expected_state_errors(search_.state_lattice(log_p, options_), log_p, options_.optical_scale, states,
+                                   gradient);
+    } catch (const SearchFailure&) {
+      return NAN;  // the weights have overflowed, which the loop mends
+    }
+  }
+
+  GraphSearch search_;
+  SearchOptions options_;
+};
+
+}  // namespace ductus::detail
