@@ -65,15 +65,18 @@ TEST_CASE("ROVER is within 0.3 points of NIST's") {
     for (int i = 0; i < 8; ++i) truths[line] += detail::concat("w", random.below(200), " ");
     std::vector<Transcription> readings;
     for (std::string& file : files) {
-      std::string text;
-      for (const std::string_view word : detail::fields_of(truths[line])) {
+      Transcription& reading = readings.emplace_back();
+      const auto add = [&](const std::string& text, Index x, Index width) {
+        const float confidence = (text.find('x') == std::string::npos ? 0.7F : 0.4F) + random.within(0.3F);
+        reading.words.push_back({text, confidence, {x, 0, width, 1}});
+      };
+      for (Index x = 0; const std::string_view word : detail::fields_of(truths[line])) {
         if (!random.chance(0.03F))
-          text += detail::concat(word, random.chance(0.2F) ? detail::concat("x", random.below(3), " ") : " ");
-        if (random.chance(0.03F)) text += "x ";
+          add(detail::concat(word, random.chance(0.2F) ? detail::concat("x", random.below(3)) : ""), x, 60);
+        if (random.chance(0.03F)) add("x", x + 70, 20);
+        x += 100;
       }
-      readings.push_back(reading_of(text));
-      for (Word& word : readings.back().words)
-        word.confidence = (word.text.find('x') == std::string::npos ? 0.7F : 0.4F) + random.within(0.3F);
+      detail::sum_up_words(reading);
       file += detail::encode_ctm(detail::concat("line", 1000 + line, " 1"), readings.back());
     }
     ours.add(truths[line], rover(readings).text);

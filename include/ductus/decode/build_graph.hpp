@@ -35,7 +35,7 @@ inline GraphSource graph_source(const NgramModel& model, const Alphabet& alphabe
   GraphSource source{.format = "ductus-graph-1",
                      .inputs = {"<eps>", "<blank>"},
                      .space = alphabet.space() + 1,
-                     .of_words = model.unit() == Unit::word,
+                     .of_words = has_spaces_between(model, alphabet),
                      .start = static_cast<int>(model.start())};
   for (const char32_t c : alphabet.characters())
     source.inputs.push_back(c == U' ' ? std::string(space_token) : encode_utf8({&c, 1}));

@@ -15,6 +15,12 @@ inline std::vector<int> spell(std::string_view word, const Alphabet& alphabet) {
   return known ? alphabet.encode(text) : std::vector<int>();
 }
 
+/// Whether a graph must allow for spaces between the model's tokens. Words of one character each look like a model
+/// of characters, but for the space.
+inline bool has_spaces_between(const NgramModel& model, const Alphabet& alphabet) {
+  return model.unit() == Unit::word || (!model.has_space() && alphabet.space() > 0);
+}
+
 /// Counts the words that an alphabet cannot spell, and keeps a few to show.
 struct Unspellable {
   Index count = 0;

@@ -19,17 +19,20 @@ using Slot = std::vector<const Word*>;
 /// Aligns `words` to the `slots` of `earlier` readings, at NIST's costs.
 inline std::vector<Slot> with_reading(const std::vector<Slot>& slots, std::size_t earlier,
                                       std::span<const Word> words) {
-  constexpr int unmatched = 3, substituted = 4;
+  constexpr int unmatched = 3, substituted = 4, against_null = 1;
   const std::size_t columns = words.size() + 1;
   if ((slots.size() + 1) * columns > 100'000'000) fail("a line of ", words.size(), " words is too long to align");
   std::vector<int> table((slots.size() + 1) * columns);
   const auto cost = [&](std::size_t i, std::size_t j) -> int& { return table[i * columns + j]; };
+  const auto has_null = [&](std::size_t i) { return std::ranges::count(slots[i - 1], nullptr) > 0; };
   const auto paired = [&](std::size_t i, std::size_t j) {
     const auto same = [&](const Word* word) { return word != nullptr && word->text == words[j - 1].text; };
-    return cost(i - 1, j - 1) + (std::ranges::any_of(slots[i - 1], same) ? 0 : substituted);
+    return cost(i - 1, j - 1) + (std::ranges::any_of(slots[i - 1], same) ? 0
+                                 : has_null(i)                           ? against_null
+                                                                         : substituted);
   };
   const auto passed = [&](std::size_t i, std::size_t j) {
-    return cost(i - 1, j) + (std::ranges::count(slots[i - 1], nullptr) > 0 ? 0 : unmatched);
+    return cost(i - 1, j) + (has_null(i) ? against_null : unmatched);
   };
   for (std::size_t j = 1; j < columns; ++j) cost(0, j) = cost(0, j - 1) + unmatched;
   for (std::size_t i = 1; i <= slots.size(); ++i) {

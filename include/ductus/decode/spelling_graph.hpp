@@ -83,7 +83,7 @@ inline Graph any_spelling(const Alphabet& alphabet) {
 class SpellingGraph {
  public:
   SpellingGraph(const NgramModel& model, const Alphabet& alphabet, const Note& note)
-      : model_(model), alphabet_(alphabet), of_words_(model.unit() == Unit::word) {
+      : model_(model), alphabet_(alphabet), of_words_(has_spaces_between(model, alphabet)) {
     graph.outputs = {"<eps>"};
     for (Token token = 0; token < model.token_count(); ++token) {
       graph.outputs.emplace_back(model.text(token));

@@ -138,11 +138,20 @@ class PageEdges {
 
   /// Takes out what runs down through several lines, as a margin's rule or the edge of the sheet does.
   void erase_rules(Grid& ink) const {
+    // Ruling across it leaves gaps.
+    const Index gap = std::max(2L, std::lround(spacing / 16));
+    Grid solid{ink.rows, ink.columns};
+    for (std::size_t i = 0; i < ink.values.size(); ++i) {
+      const auto columns = static_cast<std::size_t>(ink.columns);
+      solid.values[i] = ink.values[i] > 0 ? static_cast<float>(gap + 1)
+                        : i < columns     ? 0
+                                          : std::max(0.F, solid.values[i - columns] - 1);
+    }
     const auto runs = [&](Index step) {
       Grid run{ink.rows, ink.columns};
       for (Index y = step > 0 ? 0 : ink.rows - 1; y >= 0 && y < ink.rows; y += step) {
         for (Index x = 0; x < ink.columns; ++x) {
-          if (ink(y, x) == 0) continue;
+          if (solid(y, x) == 0) continue;
           run(y, x) =
               1 + std::max({run.or_zero(y - step, x - 1), run.or_zero(y - step, x), run.or_zero(y - step, x + 1)});
         }

@@ -15,9 +15,12 @@ struct Ridge {
 class RidgeTracer {
  public:
   explicit RidgeTracer(const PageEdges& page)
-      : page_(page), edges_(page.edges), height_{edges_.rows, edges_.columns}, claimed_(edges_.values.size()) {
+      : page_(page),
+        edges_(page.edges),
+        height_{edges_.rows, edges_.columns},
+        needed_{edges_.rows, edges_.columns} {
     const Grid tall = smoothed_down();
-    for (const float turn : {-0.07F, 0.F, 0.07F}) smooth_along(tall, page.slope + turn);
+    for (const float turn : {-0.035F, 0.F, 0.035F}) smooth_along(tall, page.slope + turn);
     std::vector<std::pair<float, Index>> seeds;
     double left = 0;
     for (Index y = 0; y < edges_.rows; ++y) {
@@ -29,15 +32,16 @@ class RidgeTracer {
     for (std::size_t i = 0; i < seeds.size() && left > 0; ++i) left -= usual_ = seeds[i].first;
     for (const auto& [height, at] : seeds) {
       if (height < least_seed * usual_) break;
-      if (!claimed_[at]) trace(at / edges_.columns, at % edges_.columns);
+      if (height > needed_.values[at] * usual_) trace(at / edges_.columns, at % edges_.columns);
     }
   }
 
   std::vector<Ridge> ridges;
 
  private:
-  // Against the usual height of a ridge.
-  static constexpr float least_seed = 0.2F, least_height = 0.1F, least_ink = 0.12F;
+  // Against the usual height of a ridge. One close to a line may be its ascenders, or a word squeezed in.
+  static constexpr float least_seed = 0.25F, least_close_seed = 0.6F, least_height = 0.1F, least_ink = 0.12F;
+  static constexpr float taken = 1e9F;
 
   Index rows_of(float spacings) const { return std::lround(spacings * page_.spacing); }
   Index columns_of(float spacings) const { return std::max<Index>(1, rows_of(spacings) / PageEdges::cell); }
@@ -52,7 +56,7 @@ class RidgeTracer {
     std::vector<double> column(edges_.rows);
     for (Index x = 0; x < edges_.columns; ++x) {
       for (Index y = 0; y < edges_.rows; ++y) column[y] = edges_(y, x);
-      blur(column, rows_of(0.15F));
+      blur(column, rows_of(0.1F));
       for (Index y = 0; y < edges_.rows; ++y) tall(y, x) = static_cast<float>(column[y]);
     }
     return tall;
@@ -64,7 +68,7 @@ class RidgeTracer {
     std::vector<double> row(tall.columns);
     for (Index y = -std::max<Index>(0, falls.back()); y < tall.rows - std::min<Index>(0, falls.back()); ++y) {
       for (Index x = 0; x < tall.columns; ++x) row[x] = tall.or_zero(y + falls[x], x);
-      blur(row, columns_of(1));
+      blur(row, columns_of(1.3F));
       for (Index x = 0; x < tall.columns; ++x) {
         const Index own = y + falls[x];
         if (own >= 0 && own < tall.rows) height_(own, x) = std::max(height_(own, x), static_cast<float>(row[x]));
@@ -90,7 +94,7 @@ class RidgeTracer {
           best = row;
       }
       if (best < 0) continue;
-      if (claimed_[best * edges_.columns + column]) break;
+      if (needed_(best, column) == taken) break;
       for (Index i = 1; i <= gap; ++i)
         rows.push_back(static_cast<float>(y) + static_cast<float>((best - y) * i) / static_cast<float>(gap));
       y = best, x = column, gap = 0;
@@ -120,11 +124,11 @@ class RidgeTracer {
     return blots;
   }
 
-  void claim(const Ridge& ridge, Index first, Index end, Index reach) {
+  void claim(const Ridge& ridge, Index first, Index end, Index reach, float needed) {
     for (Index i = std::max<Index>(0, first); i < std::min(end, std::ssize(ridge.rows)); ++i) {
       const Index middle = std::lround(ridge.rows[i]);
       for (Index y = std::max<Index>(0, middle - reach); y <= std::min(edges_.rows - 1, middle + reach); ++y)
-        claimed_[y * edges_.columns + ridge.first + i] = true;
+        needed_(y, ridge.first + i) = std::max(needed_(y, ridge.first + i), needed);
     }
   }
 
@@ -133,15 +137,17 @@ class RidgeTracer {
     Ridge ridge{x - std::ssize(before), {before.rbegin(), before.rend()}};
     ridge.rows.push_back(static_cast<float>(y));
     ridge.rows.insert(ridge.rows.end(), after.begin(), after.end());
-    claim(ridge, 0, std::ssize(ridge.rows), 2);
+    claim(ridge, 0, std::ssize(ridge.rows), 2, taken);
     std::vector<Blot> blots = blots_of(ridge);
     std::erase_if(blots, [](const Blot& blot) { return blot.ink < 0.2F; });
     for (std::size_t i = 0; i < blots.size();) {
       Blot line = blots[i++];
       for (; i < blots.size() && blots[i].first - line.end <= columns_of(3); ++i)
         line = {line.first, blots[i].end, line.ink + blots[i].ink};
-      if (line.ink < 0.5F || line.end - line.first < columns_of(0.5F)) continue;
-      claim(ridge, line.first - columns_of(0.5F), line.end + columns_of(0.5F), rows_of(0.5F));
+      if (line.ink < 0.7F || line.end - line.first < columns_of(0.5F)) continue;
+      const Index first = line.first - columns_of(0.5F), end = line.end + columns_of(0.5F);
+      claim(ridge, first, end, rows_of(0.35F), taken);
+      claim(ridge, first, end, rows_of(0.7F), least_close_seed);
       ridges.push_back(
           {ridge.first + line.first, {ridge.rows.begin() + line.first, ridge.rows.begin() + line.end}});
     }
@@ -150,7 +156,7 @@ class RidgeTracer {
   const PageEdges& page_;
   const Grid& edges_;
   Grid height_;
-  std::vector<bool> claimed_;
+  Grid needed_;  ///< the height that a new line must have there
   float usual_ = 0;
 };
 
