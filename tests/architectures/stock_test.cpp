@@ -11,6 +11,12 @@ TEST_CASE("the stock networks include each type that a release has written") {
       "Conv<128,Window<3,3>,Stride<1,1>,NoBias>, BatchNorm, Relu, "
       "StackHeight, Dense<192>, BatchNorm, Relu, Blstm<128,Before>, Blstm<128,Before,After>, Classes>";
   const std::vector<Architecture> stock = stock_architectures();
+  for (const char* hybrid : {"Chain<Mixtures<64>>",
+                             "Chain<Splice<9>, Dense<512>, Sigmoid, Dense<512>, Sigmoid, Dense<512>, Sigmoid, "
+                             "Dense<512>, Sigmoid, Classes>",
+                             "Chain<Dense<384>, Sigmoid, Dense<384>, Sigmoid, Dense<384>, Sigmoid, Dense<384>, "
+                             "Sigmoid, Dense<384>, Sigmoid, Dense<384>, Sigmoid, Classes>"})
+    CHECK(detail::architecture_of(stock, hybrid).recipe.hmm.has_value());
   const Architecture& found = detail::architecture_of(stock, released);
   CHECK(found.make_network({found.recipe.front_end.input(), 10})->frames({600, 32}) == 100);
 }

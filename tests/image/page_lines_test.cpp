@@ -3,7 +3,7 @@
 #include "support/pages.hpp"
 
 TEST_CASE("a page's lines are found despite slope and ruling and uneven light") {
-  const std::vector<std::string> rows{"20 8453 9924 3058", "995 302 48 20395", "3058", "8453 20 995 30248",
+  const std::vector<std::string> rows{"20 8453 9924 3058", "995 302 48 20395", "8058", "8453 20 995 30248",
                                       "48 9924 302 8453"};
   const Image plain = draw_page(rows);
   for (const float slope : {0.F, 0.08F, -0.06F}) {

@@ -189,6 +189,17 @@ TEST_CASE_FIXTURE(Training, "each kind of window learns and is applied in readin
   }
 }
 
+TEST_CASE_FIXTURE(Training, "only a run from a model takes the dropout for adapting") {
+  options.epochs = 1;
+  recipe().dropout = {{"", 0.125F}};
+  recipe().adapting_dropout = 0.25F;
+  for (const float rate : {0.125F, 0.25F}) {
+    run();
+    CHECK(detail::ModelFile::load(options.output).dropout.begin()->asFloat() == rate);
+    options.from = fixture("v1.safetensors");
+  }
+}
+
 TEST_CASE_FIXTURE(Training, "an MDLSTM network learns from lines that keep their own heights") {
   using Net =
       Chain<Tile<>, Mdlstm<3>, Subsample<8, Window<2, 3>>, Tanh, Mdlstm<10, After>, Classes, CollapseHeight>;

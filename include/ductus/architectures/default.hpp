@@ -20,7 +20,7 @@ struct DefaultNet : Chain<Conv<16, Window<5, 4>, Stride<3, 2>, NoBias>, BatchNor
                           Conv<128, NoBias>, BatchNorm, Relu,
                           StackHeight, Dense<192>, BatchNorm, Relu,
                           Blstm<128, Before>, Blstm<128, Before, After>, Classes> {
-  static Recipe recipe() { return {.dropout = {{"", 0.2F}}}; }
+  static Recipe recipe() { return {.dropout = {{"", 0.2F}}, .adapting_dropout = 0.5F}; }
 };
 // clang-format on
 

@@ -12,17 +12,23 @@ enum class ImageKind : std::uint8_t { automatic, page, line };
 
 namespace detail {
 
-/// In the page's pixels. It lies where the edges under the ridge have fallen to half.
+/// In the page's pixels. It lies where the edges under the ridge have fallen most of the way to their lowest.
 inline Polyline baseline_of(const Ridge& ridge, const PageEdges& page) {
   const Index count = std::ssize(ridge.rows), step = std::max(1L, std::lround(page.spacing / PageEdges::cell));
+  const Index blur = std::lround(page.spacing / 20);
   const auto edges_at = [&](Index down) {
     float sum = 0;
-    for (Index i = 0; i < count; ++i) sum += page.edges.or_zero(std::lround(ridge.rows[i]) + down, ridge.first + i);
+    // Over several rows, since a flat stroke has no edges.
+    for (Index row = down - blur; row <= down + blur; ++row) {
+      for (Index i = 0; i < count; ++i)
+        sum += page.edges.or_zero(std::lround(ridge.rows[i]) + row, ridge.first + i);
+    }
     return sum;
   };
-  Index down = 0;
-  for (const float half = edges_at(0) / 2; down < std::lround(0.3F * page.spacing) && edges_at(down) > half;)
-    ++down;
+  std::vector<float> below;
+  for (Index down = 0; down <= std::lround(page.spacing / 2); ++down) below.push_back(edges_at(down));
+  const float faint = std::lerp(std::ranges::min(below), below[0], 0.35F);
+  const Index down = std::ranges::find_if(below, [&](float edges) { return edges <= faint; }) - below.begin();
   Polyline points;
   const Index pieces = ceil_div(count, step);
   for (Index piece = 0; piece <= pieces; ++piece) {

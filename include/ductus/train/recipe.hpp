@@ -49,6 +49,10 @@ struct Recipe {
   float first_blank = 0;
   Index fewest_batches = 1;        ///< in an epoch; a small set gets smaller batches, and so more steps
   std::optional<HmmRecipe> hmm{};  ///< in place of CTC
+  /// In place of the first rate in `dropout`, when a trained model goes on with so few lines that it would learn
+  /// them by heart.
+  std::optional<float> adapting_dropout{};
+  static constexpr std::size_t few_lines = 1000;
 };
 
 /// What follows a DNN's training on frames.

@@ -194,7 +194,10 @@ class Preparation {
     const ModelOptions shape{run.description.front_end.input(), run.description.classes(), run.seed, pool_};
     run.network = architecture_.make_network(shape);
     run.reader = architecture_.make_network(shape);
-    apply_recipe(run.recipe, run.seed, *run.network);
+    Recipe& recipe = run.recipe;
+    if (!options_.from.empty() && training_.size() < Recipe::few_lines && !recipe.dropout.empty())
+      recipe.dropout[0].rate = recipe.adapting_dropout.value_or(recipe.dropout[0].rate);
+    apply_recipe(recipe, run.seed, *run.network);
     run.description.take_dropout(*run.network);
     run.description.give_dropout(*run.reader);
     run.adapting = !run.resumed && !start_path_.empty();
