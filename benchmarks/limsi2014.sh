@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# limsi2014.sh DATA EXTRA_LINES TEXT [MINUTES]: the whole system of Bluche, Ney and Kermorvant 2014, on the folders
-# train, valid and test of DATA. Each model gets MINUTES (default: 30). It prints the table, keeps all else in
+# limsi2014.sh DATA EXTRA_LINES TEXT [MINUTES]: the whole system of Bluche, Ney and Kermorvant 2014, on the PAGE
+# folders train, valid and test of DATA. Each model gets MINUTES (default: 30). It prints the table, keeps all else in
 # build/limsi2014 (or $FOLDER), and goes on after an interruption. $TOOL names a tool that is built already.
 set -euo pipefail
 
@@ -47,10 +47,11 @@ for order in 2 3; do
 done
 step graph-4 graph 4.arpa -m gmm.safetensors -o 4.fst
 step graph-2 graph 2.arpa -m gmm.safetensors -o 2.fst
+# Three weights need few lines, and lattices would make each trial three times as long.
+mapfile -t pages < <(printf '%s\n' "$data"/valid/*.xml | awk 'NR % 6 == 0')
 for model in gmm dnn smbr dnn-pixels smbr-pixels blstm blstm-pixels blstm-extra; do
-  step "$model.restricted" tune "$data/valid" -m $model.safetensors --graph 4.fst -o $model.restricted.safetensors
-  step "$model.unrestricted" tune "$data/valid" -m $model.safetensors --graph 2.fst --rescore 3.arpa \
-    -o $model.unrestricted.safetensors
+  step "$model.restricted" tune "${pages[@]}" -m $model.safetensors --graph 4.fst -o $model.restricted.safetensors
+  step "$model.unrestricted" tune "${pages[@]}" -m $model.safetensors --graph 2.fst -o $model.unrestricted.safetensors
 done
 
 # row LABEL PAPER'S_FIGURES METHOD MODELS...
@@ -59,6 +60,7 @@ row() {
   for track in restricted unrestricted; do
     local flags=()
     [[ $3 == one ]] || flags=(--combine "$3")
+    [[ $track == restricted ]] || flags+=(--rescore 3.arpa)
     for model in "${@:4}"; do flags+=(-m "$model.$track.safetensors"); done
     for part in valid test; do
       step "${name// /+}.$track.$part" eval "$data/$part" "${flags[@]}"

@@ -66,7 +66,12 @@ def pair_up(marked: list[Line], found: list[Line]) -> dict[int, int]:
     """For each found line at most one marked line, of whose baseline it follows three quarters to within a third
     of the page's line spacing."""
     reach = spacing_of(marked) / 3
-    shares = [(m.share_near(f, reach), f.share_near(m, reach), i, j) for i, m in enumerate(marked) for j, f in enumerate(found) if m.baseline]
+    shares = [
+        (m.share_near(f, reach), f.share_near(m, reach), i, j)
+        for i, m in enumerate(marked)
+        for j, f in enumerate(found)
+        if m.baseline
+    ]
     pairs: dict[int, int] = {}
     for share, _, i, j in sorted(shares, key=lambda entry: -entry[0] - entry[1]):
         if share >= 0.75 and j not in pairs and i not in pairs.values():
@@ -92,7 +97,9 @@ def main() -> None:
     options = parser.parse_args()
 
     def run(*arguments: str | Path) -> str:
-        return subprocess.run([options.tool, *arguments, "-m", options.model], check=True, capture_output=True, text=True).stdout
+        return subprocess.run(
+            [options.tool, *arguments, "-m", options.model], check=True, capture_output=True, text=True
+        ).stdout
 
     def note(*words: str) -> None:
         if options.verbose:
@@ -124,7 +131,9 @@ def main() -> None:
             pairs = pair_up(marked, lines)
             kept += len(pairs)
             for j, line in enumerate(lines):
-                truth = marked[pairs[j]].text if j in pairs else ""  # a line that is none of the marked is all wrong
+                truth = (
+                    marked[pairs[j]].text if j in pairs else ""
+                )  # a line that is none of the marked is all wrong
                 errors += edit_distance(truth, line.text)
                 characters += len(truth or line.text)
                 if truth != line.text:

@@ -39,7 +39,7 @@ class GraphSearch final : public Decoder {
     const std::vector<float> offsets = checked_offsets(log_p, options);
     const detail::Trellis trellis = searched({log_p, offsets.data()}, options, true);
     const std::vector<double> ahead = trellis.costs_ahead(), final_costs = trellis.final_costs();
-    const double limit = ahead[0] + lattice_beam(options) + 1e-3, scale = options.optical_scale;
+    const double limit = ahead[0] + for_states * options.beam + 1e-3, scale = options.optical_scale;
     StateLattice lattice;
     std::vector<std::uint32_t> nodes(ahead.size());
     for (std::size_t i = 0; i < nodes.size(); ++i)
@@ -86,8 +86,9 @@ class GraphSearch final : public Decoder {
     defaults_ = {{scale, 0, hmms.generative ? 0 : 0.75F}, hmms.priors, 14 / scale, of_words_ ? 2000 : 1000};
   }
 
-  /// HMMs can shift each boundary by a few frames at little cost, so their lattices grow far faster.
-  double lattice_beam(const SearchOptions& options) const { return options.beam * (writes_.empty() ? 1 : 0.5); }
+  /// Shares of the beam. HMMs can shift each boundary by a few frames at little cost, so their lattices grow far
+  /// faster.
+  static constexpr double for_states = 0.5, for_words_of_hmms = 0.35;
 
   detail::Trellis searched(const Frames& frames, const SearchOptions& options, bool keeps_links) const {
     detail::Trellis trellis(graph_, options, keeps_links);
@@ -110,7 +111,8 @@ class GraphSearch final : public Decoder {
           return frames.log_p[t][classes_[input]] + frames.offsets[classes_[input]] + transitions_[input];
         }};
     if (!needs_lattice) return {{best_of(trellis, reader, options)}};
-    Lattice lattice = detail::LatticeCutter(trellis, reader, options).cut(frames.log_p.rows, lattice_beam(options));
+    const double beam = options.beam * (writes_.empty() ? 1 : for_words_of_hmms);
+    Lattice lattice = detail::LatticeCutter(trellis, reader, options).cut(frames.log_p.rows, beam);
     if (rescorer_) lattice = rescore(lattice, *rescorer_, rescorer_unit_, alphabet_);
     return {n_best(lattice, options, options.count), options.lattice ? std::move(lattice) : Lattice()};
   }

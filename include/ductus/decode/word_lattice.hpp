@@ -66,13 +66,14 @@ class LatticeCutter {
   }
 
   void follow(const Trellis::Link& link) {
+    const double rest = link.cost + ahead_[link.to];
+    if (rest == HUGE_VAL || trellis_.points[link.from].cost + rest > limit_) return;
     const auto begun = open_.find(link.from);
-    if (begun == open_.end() || ahead_[link.to] == HUGE_VAL ||
-        trellis_.points[link.to].cost + ahead_[link.to] > limit_)
-      return;
-    for (Partial word : begun->second) {
+    if (begun == open_.end()) return;
+    for (const Partial& so_far : begun->second) {
+      if (cost_of(so_far) + rest > limit_) continue;
+      Partial word = so_far;
       const bool ends = reader_.extend(word, word.last, *link.arc, link.frames);
-      if (cost_of(word) + ahead_[link.to] > limit_) continue;
       if (!ends) {
         keep(open_[link.to], std::move(word));
         continue;
@@ -90,12 +91,12 @@ class LatticeCutter {
     }
   }
 
-  /// Of the ways to spell the same from the same node, only the best counts. A point keeps at most `width` words.
+  /// Of the ways to spell the same from the same node, only the best counts.
   void keep(std::vector<Partial>& words, Partial word) const {
     auto rival = std::ranges::find_if(words, [&](const Partial& other) {
       return other.from == word.from && other.last == word.last && other.labels == word.labels;
     });
-    if (rival == words.end() && std::ssize(words) < options_.width) return words.push_back(std::move(word));
+    if (rival == words.end() && std::ssize(words) < most_open_) return words.push_back(std::move(word));
     if (rival == words.end())
       rival = std::ranges::max_element(words, {}, [&](const Partial& other) { return cost_of(other); });
     if (cost_of(word) < cost_of(*rival)) *rival = std::move(word);
@@ -111,6 +112,8 @@ class LatticeCutter {
   const Trellis& trellis_;
   const ArcReader& reader_;
   const SearchOptions& options_;
+  /// Words at one point. They share all their future, so only the best few can matter.
+  Index most_open_ = std::max({Index{8}, options_.count, options_.width / 256});
   std::vector<double> ahead_;  ///< for each point, the lowest cost from it to the end
   double limit_ = 0;
   std::map<Id, std::vector<Partial>> open_;

@@ -68,6 +68,7 @@ inline std::vector<CtmLine> decode_ctm(const std::string& bytes, const std::stri
     if (fields[4] != "@")
       lines[place->second].reading.words.push_back({std::string(fields[4]), static_cast<float>(confidence), box});
   }
+  if (lines.empty()) fail(name, ": it has no CTM rows");
   for (CtmLine& line : lines) naming(name, [&] { sum_up_words(line.reading); });
   return lines;
 }
