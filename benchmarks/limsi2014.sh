@@ -24,7 +24,7 @@ step() {
     echo "$1" >&2
     "$tool" "${@:2}" >"$1.part" 2>>"$1.log" || { tail -n 3 "$1.log" >&2 && exit 1; }
     mv "$1.part" "$1.out"
-  } 9>>"$1.log"
+  } 9>"$1.lock"
 }
 
 # train NAME EPOCHS ARGUMENTS...
