@@ -36,8 +36,15 @@ train() {
 model() {
   case $1 in
   gmm) train gmm 32 --net limsi2014-gmm ;;
-  dnn*) model gmm && train "$1" 6 --net "limsi2014-$1" --align-with gmm.safetensors ;;
-  smbr*) model "dnn${1#smbr}" && train "$1" 1 --from "dnn${1#smbr}.safetensors" --smbr ;;
+  dnn*)
+    model gmm
+    train "first-$1" 2 --net "limsi2014-$1" --align-with gmm.safetensors
+    train "$1" 4 --from "first-$1.safetensors"
+    ;;
+  smbr*)
+    model "dnn${1#smbr}"
+    train "$1" 1 --from "dnn${1#smbr}.safetensors" --smbr
+    ;;
   blstm) train blstm 7 --net limsi2014 ;;
   blstm-pixels) train blstm-pixels 6 --net limsi2014-pixels ;;
   blstm-extra) train blstm-extra 4 "$extra" --shares 3,1 --net limsi2014 ;;
@@ -74,8 +81,11 @@ score() {
   step "$1" eval "$data/$part" "${flags[@]}" --threads 1
 }
 
+# ctm MODEL: what it reads on the restricted track.
+ctm() { step "$1.ctm" read "$data/valid" -m "$1.restricted.safetensors" --format ctm --threads 1; }
+
 # each FUNCTION ARGUMENTS...: one call for each argument, as many at a time as there are CPUs.
-export -f step train model graph tune score
+export -f step train model graph tune score ctm
 export tool data extra text
 each() { printf '%s\n' "${@:2}" | xargs -n 1 -P "$(nproc)" bash -euo pipefail -c "$1 \$0"; }
 
@@ -86,7 +96,7 @@ row() {
   echo "| $1 |$(awk '$1 == "CER" { cer = $2 } $1 == "WER" { printf " %.1f / %.1f |", $2, cer }' "${cells[@]/%/.out}") $2 |"
 }
 
-each model gmm blstm smbr smbr-pixels blstm-pixels blstm-extra
+each model smbr blstm smbr-pixels blstm-pixels blstm-extra
 each graph 4 2
 each tune gmm {dnn,smbr,blstm}{,-pixels} blstm-extra
 
@@ -102,3 +112,8 @@ row "With the extra lines" "16.5 | 13.4" blstm-extra
 row "BLSTM on pixels" "18.7 / 7.3 | 16.3" blstm-pixels
 row "ROVER" "16.0 / 6.6 |" rover+blstm+blstm-pixels+smbr+smbr-pixels
 row "Lattice combination" "15.4 / 5.9 | 12.5" mbr+blstm+blstm-pixels+smbr+smbr-pixels
+
+echo
+each ctm {blstm,smbr}{,-pixels}
+step truth.ctm read "$data/valid" -m blstm.safetensors --forced --format ctm
+python3 "$root/benchmarks/rover.py" {truth,{blstm,smbr}{,-pixels}}.ctm.out --tool "$tool"

@@ -6,6 +6,7 @@ import json
 import statistics
 import subprocess
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -79,7 +80,7 @@ def pair_up(marked: list[Line], found: list[Line]) -> dict[int, int]:
     return pairs
 
 
-def edit_distance(a: str, b: str) -> int:
+def edit_distance(a: Sequence[str], b: Sequence[str]) -> int:
     row = list(range(len(b) + 1))
     for i, c in enumerate(a):
         diagonal, row[0] = row[0], i + 1
