@@ -39,15 +39,15 @@ model() {
   dnn*)
     model gmm
     train "first-$1" 2 --net "limsi2014-$1" --align-with gmm.safetensors
-    train "$1" 4 --from "first-$1.safetensors"
+    train "$1" 3 --from "first-$1.safetensors"
     ;;
   smbr*)
     model "dnn${1#smbr}"
     train "$1" 1 --from "dnn${1#smbr}.safetensors" --smbr
     ;;
   blstm) train blstm 7 --net limsi2014 ;;
-  blstm-pixels) train blstm-pixels 6 --net limsi2014-pixels ;;
-  blstm-extra) train blstm-extra 4 "$extra" --shares 3,1 --net limsi2014 ;;
+  blstm-pixels) train blstm-pixels 5 --net limsi2014-pixels ;;
+  blstm-extra) train blstm-extra 3 "$extra" --shares 3,1 --net limsi2014 ;;
   esac
 }
 

@@ -33,6 +33,7 @@ class Loop {
   bool run() {
     criterion_->prepare([&] { return observer_.interrupts(); });
     if (observer_.interrupts()) return false;
+    prepared_at_ = clock_.seconds();
     // The model file may be gone, or be newer than the checkpoint.
     if (run_.resumed && state_.best_cer >= 0) save_model();
     if (run_.adapting && state_.validated_at < 0) validate();
@@ -77,7 +78,7 @@ class Loop {
     if (state_.epoch_limit > 0) {
       const double lines_left =
           (static_cast<double>(state_.epoch_limit) - epochs()) * static_cast<double>(run_.training.size());
-      now.seconds_left = lines_left * clock_.seconds() / static_cast<double>(lines_);
+      now.seconds_left = lines_left * (clock_.seconds() - prepared_at_) / static_cast<double>(lines_);
     }
     if (state_.minute_limit > 0) {
       now.seconds_left =
@@ -237,7 +238,7 @@ class Loop {
   RunFiles files_;
   Stopwatch clock_;
   double earlier_training_;
-  double saved_at_ = 0;
+  double prepared_at_ = 0, saved_at_ = 0;
   double step_seconds_ = 0;
   double timed_validation_ = 0;
   Index lines_ = 0;
