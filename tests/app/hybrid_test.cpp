@@ -91,6 +91,8 @@ TEST_CASE_FIXTURE(Shell, "CTM files from read combine by ROVER") {
   CHECK(run("combine --method rover b.ctm a.ctm a.ctm") == 0);
   for (const char* part : {" 20 ", " 8453 ", "other 1 0.000 0.001 @"}) check_has(out, part);
   check_has(err, "a.ctm lacks 1 of the 2 lines");
+  CHECK(run("combine b.ctm a.ctm a.ctm --shares 5,1,1") == 0);
+  check_has(out, " 29 ");
   folder.write("empty.ctm", "");
   CHECK(run("combine --method rover a.ctm empty.ctm") == 1);
   check_has(err, "empty.ctm: it has no CTM rows");

@@ -45,6 +45,7 @@ TEST_CASE_FIXTURE(Shell, "misuse is named and ends with status 2") {
       {"read lines.tsv -o pages" + model, "-o needs --format page"},
       {"read lines.tsv --nbest 2 --format json" + model + model, "--nbest takes one model"},
       {"read lines.tsv --combine rover" + model, "needs several models"},
+      {"eval lines.tsv --shares 1,2,3" + model + model, "one number for each of the 2 models"},
       {"combine a.ctm", "two CTM files"},
       {"train lines.tsv lines.tsv -o m --shares 1", "one number for each of the 2"},
       {"lm build lines.tsv -o lm --hyphen =", "needs --hyphenate"},

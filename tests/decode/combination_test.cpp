@@ -51,6 +51,21 @@ TEST_CASE("ROVER votes by count and confidence") {
   CHECK(rover(std::array{reading_of("a"), reading_of("b")}).text == "a");
 }
 
+TEST_CASE("a member with a large share outvotes two others") {
+  const std::array readings{reading_of("a x", 0.9F), reading_of("a x", 0.9F), reading_of("a b", 0.5F)};
+  CHECK(rover(readings).text == "a x");
+  CHECK(rover(readings, {.shares = {1, 1, 3}}).text == "a b");
+  std::vector<WordGraph> graphs;
+  graphs.reserve(readings.size());
+  for (const Transcription& reading : readings) graphs.emplace_back(std::array{Alternative{{}, reading.text}});
+  CHECK(minimum_risk(graphs, readings).text == "a x");
+  const Transcription weighted = minimum_risk(graphs, readings, {1, 1, 3});
+  CHECK(weighted.text == "a b");
+  CHECK(weighted.words[1].confidence == doctest::Approx(0.6));
+  check_has(error_of([&] { rover(readings, {.shares = {1, 1}}); }), "takes as many shares");
+  check_has(error_of([&] { minimum_risk(graphs, readings, {1, 0, 1}); }), "must be a positive number");
+}
+
 TEST_CASE("ROVER is within 0.3 points of NIST's") {
   const TempFolder folder;
   if (std::system(("command -v sctk >'" + folder / "log'").c_str()) != 0) {

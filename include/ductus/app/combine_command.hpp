@@ -15,6 +15,7 @@ inline int run_combine(const Arguments& arguments, const std::vector<Architectur
   options.count_weight = static_cast<float>(arguments.number<double>("count-weight", options.count_weight, 0, 1));
   options.null_confidence =
       static_cast<float>(arguments.number<double>("null-confidence", options.null_confidence, 0, 1));
+  options.shares = shares_of(arguments, files.size(), "files");
   std::vector<std::string> keys;
   std::map<std::string, std::vector<Transcription>> readings;
   std::vector<std::size_t> counts;
@@ -39,6 +40,7 @@ inline int run_combine(const Arguments& arguments, const std::vector<Architectur
 
 inline constexpr std::array combine_flags{
     Flag{"method", "rover", "align the words, and vote"},
+    Flag{"shares", "X,X...", "how much each file counts (default: all equally)"},
     Flag{"count-weight", "X", "the weight of the votes against the highest confidence (default: 0.5)"},
     Flag{"null-confidence", "X", "the confidence of a vote for no word (default: 0.5)"}};
 

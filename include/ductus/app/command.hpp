@@ -177,6 +177,14 @@ std::vector<T> numbers_of(const Arguments& arguments, const char* flag, T least,
   return numbers;
 }
 
+/// None, or one for each of `count` things.
+inline std::vector<double> shares_of(const Arguments& arguments, std::size_t count, const char* things) {
+  std::vector<double> shares = numbers_of(arguments, "shares", 1e-6, 1e6);
+  if (!shares.empty() && shares.size() != count)
+    throw Misuse(concat("--shares takes one number for each of the ", count, " ", things));
+  return shares;
+}
+
 struct Command {
   const char* name;
   const char* usage;  ///< what follows the name

@@ -47,8 +47,10 @@ inline std::string duration_text(double seconds) {
 
 /// At most 80 columns, so that a terminal can write over it.
 inline std::string progress_text(const TrainProgress& now) {
-  std::string text = concat("epoch ", fixed(now.epochs, 1), "  loss ", fixed(now.loss, 3), "  valid CER ");
-  text += now.cer ? fixed(*now.cer, 2) + "%" : "-";
+  const std::string cer = "  valid CER " + (now.cer ? fixed(*now.cer, 2) + "%" : "-");
+  std::string text = "epoch " + fixed(now.epochs, 1);
+  if (now.lines_per_second == 0) return text + cer;  // before the first step
+  text += "  loss " + fixed(now.loss, 3) + cer;
   text += concat("  ", fixed(now.lines_per_second, 0), " lines/s  ");
   return text + (now.seconds_left ? duration_text(*now.seconds_left) + " left" : "until no gain");
 }

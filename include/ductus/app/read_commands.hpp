@@ -99,7 +99,7 @@ inline int run_eval(const Arguments& arguments, const std::vector<Architecture>&
 
 inline constexpr std::array machine_flags{layout_flag, images_flag, dpi_flag, threads_flag, backend_flag};
 inline constexpr auto read_flags = joined(
-    std::array{models_flag, combine_flag,
+    std::array{models_flag, combine_flag, model_shares_flag,
                Flag{"format", "NAME", "text, tsv, json, csv or ctm; or page, alto or hocr, with -o"},
                Flag{"output", "DIR", "where to write a file for each page", 'o'},
                Flag{"forced", nullptr, "do not read, but find where the words of each line's known text are"}},
@@ -116,7 +116,7 @@ inline constexpr Command read_command{
     run_read};
 
 inline constexpr auto eval_flags =
-    joined(std::array{models_flag, combine_flag, Flag{"json", nullptr, "print one JSON object"},
+    joined(std::array{models_flag, combine_flag, model_shares_flag, Flag{"json", nullptr, "print one JSON object"},
                       Flag{"report", "FILE.html", "also write a page with the worst lines and the confusions"}},
            language_flags, weight_flags, machine_flags);
 

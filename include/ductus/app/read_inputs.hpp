@@ -11,6 +11,7 @@ inline constexpr Flag layout_flag{"layout", "auto|page|line", "what the images a
 inline constexpr Flag models_flag{"model", "MODEL", "the model to read with; repeat it to combine several", 'm'};
 inline constexpr Flag combine_flag{"combine", "mbr|rover",
                                    "how to combine them: by lattices (the default) or by votes"};
+inline constexpr Flag model_shares_flag{"shares", "X,X...", "how much each of them counts (default: all equally)"};
 
 inline Recognizer open_recognizer(const Arguments& arguments, const Path& model,
                                   const std::vector<Architecture>& known) {
@@ -31,10 +32,11 @@ inline Committee open_committee(const Arguments& arguments, const std::vector<Ar
   }
   if (models.size() > 1 && !votes && arguments.has("exact"))
     throw Misuse("--exact gives no lattices to combine; add --combine rover");
+  const std::vector<double> shares = shares_of(arguments, models.size(), "models");
   std::vector<Recognizer> members;
   members.reserve(models.size());
   for (const Path& model : models) members.push_back(open_recognizer(arguments, model, known));
-  return Committee(std::move(members), votes ? Combination::rover : Combination::mbr);
+  return Committee(std::move(members), votes ? Combination::rover : Combination::mbr, shares);
 }
 
 inline FindOptions find_options(const Arguments& arguments) { return {arguments.paths("images"), warn}; }

@@ -103,9 +103,7 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
   options.valid = arguments.paths("valid");
   options.text = arguments.paths("text");
   options.align_with = arguments.text("align-with", "");
-  options.shares = numbers_of(arguments, "shares", 1e-6, 1e6);
-  if (!options.shares.empty() && options.shares.size() != options.data.size())
-    throw Misuse(concat("--shares takes one number for each of the ", options.data.size(), " inputs"));
+  options.shares = shares_of(arguments, options.data.size(), "inputs");
   options.images = arguments.paths("images");
   if (arguments.has("direction"))
     options.direction = arguments.choice("direction", "ltr|rtl") == "ltr" ? TextDirection::ltr : TextDirection::rtl;

@@ -128,19 +128,21 @@ struct Consensus {
   double risk = 0;          ///< at least the expected word errors
 };
 
-/// Improves the text `start` for as long as its risk falls. The graphs count equally.
-inline Consensus minimum_risk(std::span<const WordGraph> graphs, std::string_view start) {
-  const double share = 1 / static_cast<double>(graphs.size());
+/// Improves the text `start` for as long as its risk falls. Without `shares`, the graphs count equally.
+inline Consensus minimum_risk(std::span<const WordGraph> graphs, std::string_view start,
+                              const std::vector<double>& shares = {}) {
+  const std::vector<double> weights = detail::relative_shares(shares, graphs.size());
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
   Consensus best{{}, HUGE_VAL};
   for (std::vector<std::string_view> words = detail::tokens_of(start, Unit::word);;) {
     std::vector<std::string_view> places{""};
     for (const std::string_view word : words) places.insert(places.end(), {word, ""});
     detail::Rivals rivals(places.size());
     double risk = 0;
-    for (const WordGraph& graph : graphs) {
-      detail::RiskPass pass(graph, places);
-      risk += share * pass.risk();
-      pass.add_rivals(rivals, share);
+    for (std::size_t i = 0; i < graphs.size(); ++i) {
+      detail::RiskPass pass(graphs[i], places);
+      risk += weights[i] / total * pass.risk();
+      pass.add_rivals(rivals, weights[i] / total);
     }
     if (!(risk < best.risk - 1e-9)) return best;
     best = {{}, risk};
@@ -159,10 +161,11 @@ inline Consensus minimum_risk(std::span<const WordGraph> graphs, std::string_vie
 }
 
 /// Lattice combination, of the `graphs` that came with the `readings`. A word takes its box from them.
-inline Transcription minimum_risk(std::span<const WordGraph> graphs, std::span<const Transcription> readings) {
+inline Transcription minimum_risk(std::span<const WordGraph> graphs, std::span<const Transcription> readings,
+                                  const std::vector<double>& shares = {}) {
   Consensus best{{}, HUGE_VAL};
   for (const Transcription& reading : readings) {
-    if (Consensus own = minimum_risk(graphs, reading.text); own.risk < best.risk) best = std::move(own);
+    if (Consensus own = minimum_risk(graphs, reading.text, shares); own.risk < best.risk) best = std::move(own);
   }
   Transcription result;
   Box box;  // a word that no reading has shares its neighbour's

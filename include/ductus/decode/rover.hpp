@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/decode/transcription.hpp>
+#include <numeric>
 
 namespace ductus {
 
@@ -9,9 +10,24 @@ namespace ductus {
 struct RoverOptions {
   float count_weight = 0.5F;
   float null_confidence = 0.5F;  ///< that of a vote for no word
+  /// How much each reading counts, with its vote and with its confidences. By default, all count equally.
+  std::vector<double> shares{};
 };
 
 namespace detail {
+
+/// One share for each of `count` members, of which the largest is 1.
+inline std::vector<double> relative_shares(std::vector<double> shares, std::size_t count) {
+  if (shares.empty()) shares.assign(count, 1);
+  if (shares.size() != count) fail("combining ", count, " readings takes as many shares, not ", shares.size());
+  double largest = 0;
+  for (const double share : shares) {
+    if (!(share > 0 && std::isfinite(share))) fail("a share must be a positive number, not ", share);
+    largest = std::max(largest, share);
+  }
+  for (double& share : shares) share /= largest;
+  return shares;
+}
 
 /// One word of each reading, or null.
 using Slot = std::vector<const Word*>;
@@ -62,17 +78,21 @@ inline std::vector<Slot> slots_of(std::span<const Transcription> readings) {
 /// Among equal scores the earlier reading wins, so the best model should come first. A word keeps its box, and has
 /// its score as its confidence.
 inline Transcription rover(std::span<const Transcription> readings, const RoverOptions& options = {}) {
+  const std::vector<double> shares = detail::relative_shares(options.shares, readings.size());
+  const double all_votes = std::accumulate(shares.begin(), shares.end(), 0.0);
   Transcription result;
   for (const detail::Slot& slot : detail::slots_of(readings)) {
     const Word* winner = nullptr;
     float highest = -1;
-    for (const Word* word : slot) {
-      const auto votes = std::ranges::count_if(slot, [&](const Word* other) {
-        return word != nullptr && other != nullptr ? word->text == other->text : word == other;
-      });
-      const float score =
-          options.count_weight * static_cast<float>(votes) / static_cast<float>(slot.size()) +
-          (1 - options.count_weight) * (word != nullptr ? word->confidence : options.null_confidence);
+    for (std::size_t i = 0; i < slot.size(); ++i) {
+      const Word* const word = slot[i];
+      double votes = 0;
+      for (std::size_t j = 0; j < slot.size(); ++j) {
+        if (word != nullptr && slot[j] != nullptr ? word->text == slot[j]->text : word == slot[j])
+          votes += shares[j];
+      }
+      const double confidence = shares[i] * (word != nullptr ? word->confidence : options.null_confidence);
+      const auto score = static_cast<float>(std::lerp(confidence, votes / all_votes, options.count_weight));
       if (score > highest) highest = score, winner = word;
     }
     if (winner != nullptr) result.words.emplace_back(*winner).confidence = highest;

@@ -12,8 +12,12 @@ enum class Combination : std::uint8_t { mbr, rover };
 class Committee {
  public:
   /// For `Combination::mbr`, it makes each member's search keep its lattice, or else an n-best list.
-  explicit Committee(std::vector<Recognizer> recognizers, Combination method = Combination::mbr)
-      : members(std::move(recognizers)), method_(method) {
+  /// Without `shares`, the members count equally.
+  explicit Committee(std::vector<Recognizer> recognizers, Combination method = Combination::mbr,
+                     std::vector<double> shares = {})
+      : members(std::move(recognizers)),
+        method_(method),
+        shares_(detail::relative_shares(std::move(shares), members.size())) {
     if (members.empty()) detail::fail("a committee needs a model");
     if (members.size() == 1 || method != Combination::mbr) return;
     for (Recognizer& member : members) {
@@ -40,7 +44,7 @@ class Committee {
   Transcription combine(std::vector<Transcription> readings) const {
     if (readings.size() != members.size()) detail::fail("a committee needs one reading from each of its members");
     if (members.size() == 1) return std::move(readings[0]);
-    if (method_ == Combination::rover) return rover(readings);
+    if (method_ == Combination::rover) return rover(readings, {.shares = shares_});
     std::vector<WordGraph> graphs;
     for (std::size_t i = 0; i < members.size(); ++i) {
       Transcription& own = readings[i];
@@ -51,13 +55,14 @@ class Committee {
       graphs.push_back(own.lattice.arcs.empty() ? WordGraph(own.alternatives, scale)
                                                 : WordGraph(own.lattice, members[i].alphabet(), weights, scale));
     }
-    return minimum_risk(graphs, readings);
+    return minimum_risk(graphs, readings, shares_);
   }
 
   std::vector<Recognizer> members;
 
  private:
   Combination method_;
+  std::vector<double> shares_;
 };
 
 }  // namespace ductus
