@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/lm/build.hpp>
+#include <ductus/text/unicode.hpp>
 #include <map>
 #include <set>
 
