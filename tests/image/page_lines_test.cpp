@@ -49,3 +49,11 @@ TEST_CASE("a large image of a word is no page and any image can be searched for 
       CHECK(line.box.x + line.box.width <= static_cast<Index>(noise.shape(1)));
   }
 }
+
+TEST_CASE("a level line gets a level baseline wherever its letters have their strokes") {
+  const Image page = draw_page({"20 8453 9924 3058", "995 302 48 20395", "3058 24 8890", "48 9394 302 5583"});
+  const std::vector<detail::LineShape> lines = detail::find_line_shapes(page, ImageKind::page, TextDirection::ltr);
+  REQUIRE(lines.size() == 4);
+  for (const detail::LineShape& line : lines)
+    CHECK(std::abs(line.baseline.front().y - line.baseline.back().y) <= 1);
+}

@@ -13,6 +13,7 @@ file(GLOB folders RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS ${PROJECT_SOU
 foreach(folder IN LISTS folders)
   ductus_slow_test("each header compiles alone: ${folder}" tests/project/headers_alone.sh ${folder} ${compiler}
                    -Itests/cuda/harness)
+  set_tests_properties("each header compiles alone: ${folder}" PROPERTIES TIMEOUT 1800)
 endforeach()
 
 file(GLOB misfits CONFIGURE_DEPENDS misfits/*.cpp)

@@ -12,6 +12,7 @@ namespace detail {
 
 inline xt::xtensor<float, 2> scaled_likelihoods(Matrix<const float> log_p, const Hmms& hmms) {
   std::vector<float> log_priors;
+  log_priors.reserve(hmms.priors.size());
   for (const float prior : hmms.priors) log_priors.push_back(hmms.generative ? 0 : std::log(prior));
   auto scores = xt::xtensor<float, 2>::from_shape({static_cast<std::size_t>(log_p.rows), log_priors.size()});
   for (Index t = 0; t < log_p.rows; ++t)

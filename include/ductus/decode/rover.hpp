@@ -22,7 +22,7 @@ inline std::vector<double> relative_shares(std::vector<double> shares, std::size
   if (shares.size() != count) fail("combining ", count, " readings takes as many shares, not ", shares.size());
   double largest = 0;
   for (const double share : shares) {
-    if (!(share > 0 && std::isfinite(share))) fail("a share must be a positive number, not ", share);
+    if (!std::isfinite(share) || share <= 0) fail("a share must be a positive number, not ", share);
     largest = std::max(largest, share);
   }
   for (double& share : shares) share /= largest;

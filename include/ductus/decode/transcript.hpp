@@ -2,7 +2,7 @@
 //
 // Each line's own reading suggests a few runs of the transcript's words. The network scores each run by forced
 // alignment, and the best chain of runs in the order of the lines wins. A line is sure if every chain that gives it
-// another text, or none, scores clearly worse, and its reading has no word more or less.
+// another text, or none, scores clearly worse, its reading has no word more or less, and no stray words adjoin it.
 #pragma once
 
 #include <ductus/decode/align.hpp>
@@ -57,10 +57,18 @@ class TranscriptAligner {
     for (const Run& run : runs_) {
       if (run.total() > best_ - 1e-6) chosen[run.line] = &run;
     }
+    std::erase(chosen, nullptr);
+    // A few words that no line takes were most likely cut off a neighbour, or written above it.
+    const auto strays_before = [&](std::size_t i) {
+      const std::size_t first = i > 0 ? chosen[i - 1]->end : 0,
+                        end = i < chosen.size() ? chosen[i]->first : words_.size();
+      return first < end && end - first <= most_strays;
+    };
     std::vector<std::string> texts(lines_.size());
-    for (const Run* run : chosen) {
-      if (run != nullptr && best_ - best_without(*run) >= options_.margin && agrees(*run))
-        texts[run->line] = encode_utf8(text_of(run->first, run->end));
+    for (std::size_t i = 0; i < chosen.size(); ++i) {
+      const Run& run = *chosen[i];
+      if (best_ - best_without(run) >= options_.margin && agrees(run) && !strays_before(i) && !strays_before(i + 1))
+        texts[run.line] = encode_utf8(text_of(run.first, run.end));
     }
     return texts;
   }
@@ -68,6 +76,7 @@ class TranscriptAligner {
  private:
   /// In natural logarithms. A character costs a right text far less than `per_character`, and a wrong one far more.
   static constexpr double per_character = 2, for_touching = 4;
+  static constexpr std::size_t most_strays = 2;
 
   /// The words [first, end) as the text of a line.
   struct Run {
@@ -78,7 +87,7 @@ class TranscriptAligner {
   };
 
   std::u32string_view text_of(std::size_t first, std::size_t end) const {
-    return {words_[first].data(), words_[end - 1].data() + words_[end - 1].size()};
+    return {words_[first].begin(), words_[end - 1].end()};
   }
 
   /// For each word, the run that ends with it and is the fewest edits from `reading`: (edits, its first word).

@@ -12,6 +12,17 @@ enum class ImageKind : std::uint8_t { automatic, page, line };
 
 namespace detail {
 
+/// The shapes of the letters alone make a ridge wander a little. If it does no more, it gets the page's slope.
+inline void straighten(Polyline& points, const PageEdges& page) {
+  const auto level = [&](Point point) { return point.y - page.slope * point.x; };
+  const auto [highest, lowest] = std::ranges::minmax(points, {}, level);
+  if (level(lowest) - level(highest) > page.spacing * static_cast<float>(page.shrink) / 6) return;
+  const auto bottom = static_cast<float>((page.edges.rows - 1) * page.shrink);
+  float mean = 0;
+  for (const Point point : points) mean += level(point) / static_cast<float>(points.size());
+  for (Point& point : points) point.y = std::clamp(std::round(mean + page.slope * point.x), 0.F, bottom);
+}
+
 /// In the page's pixels. It lies where the edges under the ridge have fallen most of the way to their lowest.
 inline Polyline baseline_of(const Ridge& ridge, const PageEdges& page) {
   const Index count = std::ssize(ridge.rows), step = std::max(1L, std::lround(page.spacing / PageEdges::cell));
@@ -41,6 +52,7 @@ inline Polyline baseline_of(const Ridge& ridge, const PageEdges& page) {
         {static_cast<float>((ridge.first + column) * PageEdges::cell * page.shrink),
          static_cast<float>(std::clamp<Index>(std::lround(y) + down, 0, page.edges.rows - 1) * page.shrink)});
   }
+  straighten(points, page);
   return points;
 }
 

@@ -55,10 +55,10 @@ inline std::vector<CtmLine> decode_ctm(const std::string& bytes, const std::stri
       fail(name, ":", number, ": a CTM row needs an id, a channel, a start, a duration and a word");
     const auto value = [&](std::size_t field, const char* what, double most) {
       double found = -1;
-      const char* const end = fields[field].data() + fields[field].size();
-      if (std::from_chars(fields[field].data(), end, found).ptr != end || !(found >= 0 && found <= most))
-        fail(name, ":", number, ": the ", what, " must be a number from 0 to ", most, ", not '", fields[field],
-             "'");
+      const std::string_view text = fields[field];
+      const char* const end = std::from_chars(text.data(), text.data() + text.size(), found).ptr;
+      if (end != text.data() + text.size() || std::isnan(found) || found < 0 || found > most)
+        fail(name, ":", number, ": the ", what, " must be a number from 0 to ", most, ", not '", text, "'");
       return found;
     };
     const auto [place, fresh] = places.emplace(concat(fields[0], " ", fields[1]), lines.size());

@@ -6,7 +6,7 @@
 namespace ductus::detail {
 
 /// Whether both give the same frames of a line, but for the features.
-inline bool same_frames(FrontEnd a, FrontEnd b) {
+inline bool same_frames(FrontEnd a, const FrontEnd& b) {
   if (a.shift() != b.shift()) return false;
   a.window = b.window, a.stack = b.stack;
   return a == b;
@@ -16,7 +16,7 @@ inline bool same_frames(FrontEnd a, FrontEnd b) {
 inline void load_aligner(const Architecture& architecture, const TrainOptions& options,
                          const std::shared_ptr<ThreadPool>& pool, Run& run) {
   const Path path = options.align_with.empty() ? options.from : options.align_with;
-  if (run.recipe.hmm.value().objective == HmmObjective::smbr && options.from.empty())
+  if (present(run.recipe.hmm).objective == HmmObjective::smbr && options.from.empty())
     fail("sMBR goes on from a DNN that has been trained on frames; name it with --from");
   if (path.empty())
     fail(

@@ -32,7 +32,7 @@ class CrossEntropyCriterion final : public AlignedCriterion {
     for (const Index line : order_.of(0)) {
       for (const int state : states_[line]) ++counts[state];
     }
-    run_.description.hmms.value().set_priors(counts);
+    present(run_.description.hmms).set_priors(counts);
     if (!run_.resumed && !run_.adapting && recipe_.pretraining > 0) pretrain(enough);
   }
 
@@ -154,7 +154,7 @@ class CrossEntropyCriterion final : public AlignedCriterion {
     run_.start_from(run_.best = weights);
   }
 
-  const HmmRecipe& recipe_ = run_.recipe.hmm.value();
+  const HmmRecipe& recipe_ = present(run_.recipe.hmm);
   Index first_layer_;
   std::vector<float> frames_;
   double frame_error_ = 100;  ///< in per cent, at the latest validation

@@ -6,6 +6,13 @@
 
 namespace ductus::detail {
 
+/// The part of a model or a recipe that is about HMMs.
+template <class Optional>
+auto& present(Optional& part) {
+  if (!part) fail("this way of training needs a model with HMMs");
+  return *part;
+}
+
 inline bool is_gmm(const std::string& type) {
   return type.starts_with("Chain<Mixtures<") && layers_in(type).size() == 1;
 }
@@ -34,7 +41,7 @@ class HmmLines {
         batch_(model.front_end.input().channels) {}
 
   TextHmm text(Index line) const {
-    return {model_.hmms.value(), known_labels(data_.texts[line], model_.alphabet, model_.front_end.direction)};
+    return {present(model_.hmms), known_labels(data_.texts[line], model_.alphabet, model_.front_end.direction)};
   }
 
   /// Valid until the next call.
@@ -48,7 +55,7 @@ class HmmLines {
 
   /// The states of each line, or none if its text is too long for it. `network` is the model's, or null for a GMM.
   std::vector<std::vector<int>> align(Network* network, const Criterion::Enough& enough) {
-    const Hmms& hmms = model_.hmms.value();
+    const Hmms& hmms = present(model_.hmms);
     const std::optional<Gmm> gmm =
         network == nullptr ? std::optional(gmm_of(model_.tensors, hmms.classes())) : std::nullopt;
     std::vector<std::vector<int>> states(data_.size());

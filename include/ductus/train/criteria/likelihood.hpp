@@ -75,7 +75,7 @@ class LikelihoodCriterion final : public Criterion {
     run_.start_from(weights);
   }
 
-  Hmms& hmms_ = run_.description.hmms.value();
+  Hmms& hmms_ = present(run_.description.hmms);
   HmmLines lines_;
   EpochOrder order_;
 };

@@ -11,11 +11,11 @@ class SmbrCriterion final : public AlignedCriterion {
  public:
   explicit SmbrCriterion(Run& run)
       : AlignedCriterion(run),
-        search_(run.description.alphabet, run.description.hmms.value(), weak_model(run)),
+        search_(run.description.alphabet, present(run.description.hmms), weak_model(run)),
         options_(search_.defaults()) {}
 
   Learned step(const std::function<float()>& rate, const Enough& /*enough*/) override {
-    const std::span<const Index> lines = next_lines(run_.recipe.hmm.value().smbr_lines);
+    const std::span<const Index> lines = next_lines(present(run_.recipe.hmm).smbr_lines);
     const Batch& batch = lines_.frames(lines);
     std::vector<double> errors(lines.size());
     const auto loss = [&](const Posteriors& log_p, Matrix<float> gradient) {
@@ -41,7 +41,7 @@ class SmbrCriterion final : public AlignedCriterion {
  private:
   static NgramModel weak_model(const Run& run) {
     return build_ngram_model(in_scan_order(run.training.texts, run.description.front_end.direction),
-                             {.unit = Unit::character, .order = run.recipe.hmm.value().smbr_order});
+                             {.unit = Unit::character, .order = present(run.recipe.hmm).smbr_order});
   }
 
   double errors_of(Matrix<const float> log_p, std::span<const int> states, Matrix<float> gradient) const {
