@@ -123,19 +123,24 @@ TEST_CASE("the sMBR gradient equals finite differences") {
   const std::vector<int> reference = TextHmm(hmms, alphabet.encode(U"ab a")).best_states(log_p);
   const SearchOptions options{{0.6F}, {}, 30, 1000};
   const StateLattice lattice = GraphSearch(alphabet, hmms).state_lattice(log_p, options);
-  std::vector<float> gradient(scores.size()), differences;
-  const double errors =
-      expected_state_errors(lattice, log_p, 0.6, reference, {gradient.data(), log_p.rows, log_p.columns});
-  CHECK((errors > 1 && errors < 10));
-  for (float& score : scores) {
-    const float own = std::exchange(score, score + 0.01F);
-    const double above = expected_state_errors(lattice, log_p, 0.6, reference);
-    score = own - 0.01F;
-    differences.push_back(
-        static_cast<float>((above - expected_state_errors(lattice, log_p, 0.6, reference)) / 0.02));
-    score = own;
+  CHECK(hmms.characters() == std::vector{0, 0, 0, 0, 4, 4, 6, 6});
+  double most = 10;
+  for (const std::vector<int>& groups : {std::vector<int>(), hmms.characters()}) {
+    std::vector<float> gradient(scores.size()), differences;
+    const auto expected = [&](Matrix<float> into) {
+      return expected_state_errors(lattice, log_p, 0.6, reference, into, groups);
+    };
+    const double errors = expected({gradient.data(), log_p.rows, log_p.columns});
+    CHECK((errors > 1 && errors < std::exchange(most, errors)));
+    for (float& score : scores) {
+      const float own = std::exchange(score, score + 0.01F);
+      const double above = expected({});
+      score = own - 0.01F;
+      differences.push_back(static_cast<float>((above - expected({})) / 0.02));
+      score = own;
+    }
+    CHECK(difference(gradient, differences) < 1e-3);
   }
-  CHECK(difference(gradient, differences) < 1e-3);
 }
 
 TEST_CASE("an RBM learns to rebuild its input") {

@@ -29,7 +29,10 @@ struct LimsiDnnRecipes {
     Recipe paper = online_sgd(recipe(), 0.008F, 0);
     paper.dropout = {};
     paper.loss_rule = {};
-    paper.hmm = {.objective = HmmObjective::cross_entropy, .batch_frames = 256};
+    paper.hmm = {.objective = HmmObjective::cross_entropy,
+                 .batch_frames = 256,
+                 .smbr_exact_states = true,
+                 .smbr_smoothing = 0};
     return paper;
   }
 };

@@ -37,6 +37,13 @@ struct Hmms {
     return 2 * space_states + states * (label - (space > 0 && label > space ? 2 : 1));
   }
   int states_of(int label) const { return label == space ? space_states : states; }
+  /// For each state, the first of its character. Both spaces count as one.
+  std::vector<int> characters() const {
+    std::vector<int> firsts(loops.size());
+    for (int state = 2 * space_states; state < classes(); ++state)
+      firsts[state] = state - (state - 2 * space_states) % states;
+    return firsts;
+  }
 
   /// A path leaves each state that it enters, so it pays for that on the way in.
   float log_enter(int state) const { return std::log1p(-loops[state]); }

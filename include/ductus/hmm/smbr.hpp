@@ -22,10 +22,13 @@ struct StateLattice {
 };
 
 /// Returns E against the `reference` states, and adds its gradient to `gradient`, if that has data. A frame's
-/// gradient sums to zero, so it is also that for the logits under `log_p`.
+/// gradient sums to zero, so it is also that for the logits under `log_p`. With `groups`, which has a number for
+/// each state, a state is wrong only if it is of another group.
 inline double expected_state_errors(const StateLattice& lattice, Matrix<const float> log_p, double optical_scale,
-                                    std::span<const int> reference, Matrix<float> gradient = {}) {
+                                    std::span<const int> reference, Matrix<float> gradient = {},
+                                    std::span<const int> groups = {}) {
   if (std::ssize(reference) != log_p.rows) detail::fail("the reference needs one state for each frame");
+  if (!groups.empty() && std::ssize(groups) != log_p.columns) detail::fail("each state needs one group");
   struct Side {  ///< of the paths up to a node, or on from it
     double log_sum = -HUGE_VAL;
     double errors = 0;  ///< their mean
@@ -40,7 +43,8 @@ inline double expected_state_errors(const StateLattice& lattice, Matrix<const fl
     return arc.score + (arc.frame < 0 ? 0 : optical_scale * log_p[arc.frame][arc.state]);
   };
   const auto error = [&](const StateLattice::Arc& arc) {
-    return arc.frame >= 0 && arc.state != reference[arc.frame] ? 1 : 0;
+    const auto group = [&](int state) { return groups.empty() ? state : groups[state]; };
+    return arc.frame >= 0 && group(arc.state) != group(reference[arc.frame]) ? 1 : 0;
   };
   std::vector<Side> before(lattice.nodes), after(lattice.nodes);
   before.at(0).log_sum = after.back().log_sum = 0;

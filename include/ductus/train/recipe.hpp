@@ -27,7 +27,10 @@ struct HmmRecipe {
   Index batch_frames = 512;
   HalvingRule halving{};
   Index smbr_lines = 8;  ///< in a batch
-  Index smbr_order = 2;  ///< of the character model in the lattices
+  /// Whether sMBR also counts another state of the right character as wrong. It then mostly learns timing.
+  bool smbr_exact_states = false;
+  float smbr_smoothing =
+      0.05F;  ///< the weight of cross-entropy beside it, which holds the states that lattices lack
 };
 
 /// A network type may bring its own as `static Recipe recipe()`, and for `--recipe paper` a `paper_recipe()`.
@@ -60,7 +63,7 @@ inline Recipe with_smbr(Recipe recipe) {
   if (!recipe.hmm || recipe.hmm->objective == HmmObjective::likelihood)
     detail::fail("sMBR is for a DNN-HMM, and this network is none");
   recipe.hmm->objective = HmmObjective::smbr;
-  recipe.schedule.rate = recipe.optimizer.method == Method::sgd ? 1e-5F : 2e-4F;
+  recipe.schedule.rate = recipe.optimizer.method == Method::sgd ? 1e-5F : 1e-4F;
   recipe.optimizer.averaging = std::min(recipe.optimizer.averaging, 0.995F);
   recipe.patience = 1;
   return recipe;
