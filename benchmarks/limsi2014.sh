@@ -70,12 +70,13 @@ tune() {
   step "$1.unrestricted" tune "${pages[@]}" -m "$1.safetensors" --graph 2.fst -o "$1.unrestricted.safetensors" --threads 1
 }
 
-# score SYSTEM.TRACK.PART, where a system is a model, or METHOD+MODEL+MODEL...
+# score SYSTEM.TRACK.PART, where a system is a model, or METHOD+MODEL+MODEL+MODEL with the best one first.
 score() {
   local system track part members member flags=()
   IFS=. read -r system track part <<<"$1"
   IFS=+ read -r -a members <<<"${system#*+}"
   [[ $system != *+* ]] || flags=(--combine "${system%%+*}")
+  [[ $system != mbr+* ]] || flags+=(--shares "3,1,1")
   [[ $track == restricted ]] || flags+=(--rescore 3.arpa)
   for member in "${members[@]}"; do flags+=(-m "$member.$track.safetensors"); done
   step "$1" eval "$data/$part" "${flags[@]}" --threads 1
@@ -110,10 +111,10 @@ row "After sMBR" "19.9 / 8.2 | 17.5" smbr-pixels
 row "BLSTM on features" "17.2 / 6.7 | 14.9" blstm
 row "With the extra lines" "16.5 | 13.4" blstm-extra
 row "BLSTM on pixels" "18.7 / 7.3 | 16.3" blstm-pixels
-row "ROVER" "16.0 / 6.6 |" rover+blstm+blstm-pixels+smbr+smbr-pixels
-row "Lattice combination" "15.4 / 5.9 | 12.5" mbr+blstm+blstm-pixels+smbr+smbr-pixels
+row "ROVER" "16.0 / 6.6 |" rover+blstm+smbr+smbr-pixels
+row "Lattice combination" "15.4 / 5.9 | 12.5" mbr+blstm+smbr+smbr-pixels
 
 echo
-each ctm {blstm,smbr}{,-pixels}
+each ctm blstm smbr smbr-pixels
 step truth.ctm read "$data/valid" -m blstm.safetensors --forced --format ctm
-python3 "$root/benchmarks/rover.py" {truth,{blstm,smbr}{,-pixels}}.ctm.out --tool "$tool"
+python3 "$root/benchmarks/rover.py" {truth,blstm,smbr,smbr-pixels}.ctm.out --tool "$tool"
