@@ -3,6 +3,7 @@
 
 // Forced inlining keeps vector values in registers from a kernel's first load to its last store.
 #define DUCTUS_INLINE [[gnu::always_inline]] inline
+#define DUCTUS_LAMBDA __attribute__((always_inline))
 
 #if defined(__CUDACC__)
 #pragma nv_diag_suppress 1675  // "#pragma GCC unroll" is for the host's compiler, to which nvcc passes it on

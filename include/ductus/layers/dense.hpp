@@ -8,6 +8,8 @@ namespace detail {
 
 class Affine {
  public:
+  static constexpr bool takes_rounding = true;
+
   template <class B>
   void forward(Pass<B>& pass) const {
     pass.backend.project(pass.x, pass.weights(w_), pass.weights(b_).data, pass.y);

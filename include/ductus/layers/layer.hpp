@@ -15,6 +15,7 @@ namespace ductus {
 ///
 ///     static constexpr Form takes, gives;    // both default to Form::any
 ///     Extent extent(Extent input) const;     // if it changes a line's size
+///     static constexpr bool takes_rounding;  // if its products may follow the model's `Precision`
 template <class L>
 concept Layer = std::default_initializable<L> && requires(L layer, Shape input, Setup& setup) {
   { L::name() } -> std::convertible_to<std::string>;  // stored in model files, so it must not change

@@ -19,6 +19,7 @@ namespace detail {
 class LstmLayer : public RecurrentLayer {
  public:
   static constexpr Form takes = Form::sequence;
+  static constexpr bool takes_rounding = true;
 
   LstmLayer(Index directions, Index cells, bool peepholes)
       : RecurrentLayer(directions, cells), peepholes_(peepholes) {}

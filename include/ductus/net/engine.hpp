@@ -12,6 +12,7 @@ struct AnyLayer {
   virtual ~AnyLayer() = default;
   virtual Shape setup(Shape input, Setup& setup) = 0;
   virtual Extent extent(Extent input) const = 0;
+  virtual bool takes_rounding() const = 0;
   virtual void forward(Pass<B>& pass) const = 0;
   virtual void backward(Pass<B>& pass) const = 0;
 };
@@ -25,6 +26,10 @@ struct ErasedLayer final : AnyLayer<B> {
   Extent extent(Extent input) const override {
     if constexpr (requires { layer.extent(input); }) return layer.extent(input);
     return input;
+  }
+  bool takes_rounding() const override {
+    if constexpr (requires { L::takes_rounding; }) return L::takes_rounding;
+    return false;
   }
   void forward(Pass<B>& pass) const override {
     if constexpr (RunsOn<L, B>) layer.forward(pass);
@@ -118,7 +123,7 @@ class Engine : public Network {
     const Index lowest = std::max(first, input_gradient_wanted ? 0 : fixed_stages_);
     for (Index i = std::ssize(stages_) - 1; i >= lowest; --i) {
       Pass<B>& pass = stages_[i].pass;
-      context_.scratch.reset();
+      begin_layer(i);
       pass.dy = {dy, pass.y.layout, pass.y.columns};
       pass.dx = {take_turn(i, pass.x.size()), pass.x.layout, pass.x.columns};
       pass.dx_wanted = i > lowest || input_gradient_wanted;
@@ -186,11 +191,18 @@ class Engine : public Network {
     return layout;
   }
 
+  void begin_layer(Index index) {
+    context_.scratch.reset();
+    if constexpr (requires { backend_.set_precision(Precision::fp32, true); })
+      backend_.set_precision(stages_[index].layer->takes_rounding() ? options_.precision : Precision::fp32,
+                             context_.training);
+  }
+
   Tensor<T> run_planned(Index first = 0) { return run_planned(first, std::ssize(stages_)); }
   Tensor<T> run_planned(Index first, Index end) {
     for (Index i = first; i < end; ++i) {
       Pass<B>& pass = stages_[i].pass;
-      context_.scratch.reset();
+      begin_layer(i);
       const Index channels = stages_[i].output.channels;
       const Index size = pass.y.layout.pixels() * channels;
       if (i > first) pass.x = stages_[i - 1].pass.y;

@@ -3,6 +3,7 @@
 
 #include <ductus/core/batch.hpp>
 #include <ductus/core/parameters.hpp>
+#include <ductus/core/precision.hpp>
 #include <ductus/core/thread_pool.hpp>
 #include <ductus/dropout/choice.hpp>
 #include <ductus/kernels/ctc.hpp>
@@ -18,6 +19,7 @@ struct ModelOptions {
   Index classes = 2;                   ///< the blank included
   std::uint64_t seed = 1;              ///< for the first weights and the dropout masks
   std::shared_ptr<ThreadPool> pool{};  ///< if null, the model makes its own with all available CPUs
+  Precision precision = Precision::fp32;  ///< a back end that has no other ignores it
 };
 
 /// The logarithms of the class probabilities for a batch, on the host. Valid until the network's next call.

@@ -5,6 +5,7 @@
 #include <ductus/backend/cpu/convolution.hpp>
 #include <ductus/backend/cpu/scan.hpp>
 #include <ductus/backend/cpu/scan_2d.hpp>
+#include <ductus/backend/cpu/winograd.hpp>
 
 namespace ductus {
 inline namespace DUCTUS_ISA {
@@ -17,16 +18,25 @@ class Cpu : public detail::HostMemory {
   explicit Cpu(ThreadPool& pool) : workers_{&pool, detail::Arena()} {}
   void weights_changed() { packed_.invalidate(); }
 
+  /// What `wanted` comes to on this CPU.
+  static constexpr Precision precision_for(Precision wanted, bool training) {
+    if (wanted == Precision::fastest && training) return detail::has_bf16 ? Precision::bf16 : Precision::fp32;
+    if (wanted == Precision::fastest) return detail::Quads::native ? Precision::int8 : Precision::fp32;
+    return wanted == Precision::int8 && training ? Precision::fp32 : wanted;
+  }
+  /// For the calls of `project`, its two derivatives and `scan` that follow.
+  void set_precision(Precision wanted, bool training) { precision_ = precision_for(wanted, training); }
+
   void project(Matrix<const float> x, Weights<float> w, const float* bias, Matrix<float> y) {
     Matrix<const float> start(bias, y.rows, y.columns);
     start.stride = 0;
-    detail::multiply(workers_, x, packed_.plain(w, pool()), start, y);
+    detail::multiply(workers_, x, rounded(w, false), start, y);
   }
   void project_back(Matrix<const float> dy, Weights<float> w, Matrix<float> dx, bool add) {
-    detail::multiply(workers_, dy, packed_.adjoint(w, 1, pool()), add ? dx : Matrix<float>(), dx);
+    detail::multiply(workers_, dy, rounded(w, true), add ? dx : Matrix<float>(), dx);
   }
   void project_gradient(Matrix<const float> x, Matrix<const float> dy, Matrix<float> dw) {
-    detail::multiply_gradient(workers_, x, dy, dw);
+    detail::multiply_gradient(workers_, x, dy, dw, precision_);
   }
 
   /// Whether `convolve` serves these sizes. Otherwise `Conv` unfolds its windows and calls `project`.
@@ -35,13 +45,20 @@ class Cpu : public detail::HostMemory {
            outputs % detail::lanes == 0;
   }
   void convolve(Tensor<const float> x, Extent window, Weights<float> w, const float* bias, Matrix<float> y) {
+    if (Winograd::serves(window, x.columns, y.columns))
+      return Winograd(workers_, x, y.columns).apply(packed_.plain(w, pool(), &detail::winograd::weights), bias, y);
     detail::DirectConvolution(workers_, x, window).apply(packed_.plain(w, pool()), bias, y);
   }
   void convolve_back(Tensor<const float> dy, Extent window, Weights<float> w, Matrix<float> dx) {
-    const detail::Packed turned = packed_.adjoint(w, window.width * window.height, pool());
+    const bool few = Winograd::serves(window, dx.columns, dy.columns);
+    const detail::Packed turned =
+        packed_.adjoint(w, window.width * window.height, pool(), few ? &detail::winograd::weights : nullptr);
+    if (few) return Winograd(workers_, dy, dx.columns).apply(turned, nullptr, dx);
     detail::DirectConvolution(workers_, dy, window).apply(turned, nullptr, dx);
   }
   void convolve_gradient(Tensor<const float> x, Extent window, Matrix<const float> dy, Matrix<float> dw) {
+    if (Winograd::serves(window, x.columns, dy.columns))
+      return Winograd(workers_, x, dy.columns).add_gradient(dy, dw);
     detail::DirectConvolution(workers_, x, window).add_gradient(dy, dw);
   }
 
@@ -113,10 +130,7 @@ class Cpu : public detail::HostMemory {
   template <class Cell>
   void scan(const kernels::Recurrence<float>& job, const Cell& cell) {
     std::array<detail::Packed, 2> weights;
-    for (Index d = 0; d < job.directions; ++d) {
-      weights[d] =
-          job.backward ? packed_.adjoint(job.weights[d], 1, pool()) : packed_.plain(job.weights[d], pool());
-    }
+    for (Index d = 0; d < job.directions; ++d) weights[d] = rounded(job.weights[d], job.backward);
     detail::run_scan(
         workers_, job, weights, &cell, [](const void* erased, const kernels::Step<float>& step, Index columns) {
           detail::sweep(0, columns, Cell(*static_cast<const Cell*>(erased)), kernels::Step<float>(step));
@@ -138,6 +152,8 @@ class Cpu : public detail::HostMemory {
   }
 
  private:
+  using Winograd = detail::winograd::Convolution;
+
   static constexpr Index grain = 8192;  ///< values worth a hand-over to another thread
   static constexpr Index rows_in_registers = 16;
 
@@ -160,10 +176,16 @@ class Cpu : public detail::HostMemory {
             }};
   }
 
+  detail::Packed rounded(Weights<float> w, bool transposed) {
+    const detail::Repacking* form = detail::rounding_for(transposed ? w.columns : w.rows, precision_);
+    return transposed ? packed_.adjoint(w, 1, pool(), form) : packed_.plain(w, pool(), form);
+  }
+
   ThreadPool& pool() const { return *workers_.pool; }
 
   detail::Workers workers_;
   detail::PackedWeights packed_;
+  Precision precision_ = Precision::fp32;
 };
 
 }  // namespace DUCTUS_ISA

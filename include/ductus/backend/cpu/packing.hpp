@@ -1,7 +1,7 @@
 // Packed copies of weight matrices, made once after each change of the weights.
 #pragma once
 
-#include <ductus/backend/cpu/simd.hpp>
+#include <ductus/backend/cpu/narrow.hpp>
 #include <ductus/core/matrix.hpp>
 #include <ductus/core/memory.hpp>
 #include <ductus/core/thread_pool.hpp>
@@ -13,8 +13,9 @@ inline namespace DUCTUS_ISA {
 /// A matrix [depth, columns] as strips one vector wide, each contiguous and padded with zeros.
 struct Packed {
   float* data = nullptr;
-  Index depth = 0;
+  Index depth = 0;  ///< in words
   Index columns = 0;
+  Precision precision = Precision::fp32;
 
   /// An odd number of cache lines, so that neighbouring strips fall into different cache sets.
   Index strip_size() const { return (ceil_div(depth * lanes, 16) | 1) * 16; }
@@ -61,52 +62,83 @@ inline void pack_adjoint(Matrix<const float> from, Index taps, Index first, Inde
   }
 }
 
+/// Turns a packed matrix into another form, strip by strip.
+struct Repacking {
+  Packed (*shape)(const Packed& from);
+  void (*strip)(const Packed& from, Index column, const Packed& to);
+};
+
+template <Precision To>
+inline constexpr Repacking rounding{
+    [](const Packed& from) { return Packed{nullptr, words_for(from.depth, To), from.columns, To}; },
+    [](const Packed& from, Index column, const Packed& to) {
+      narrow_strip(from.at(0, column), from.depth, To, to.at(0, column));
+    }};
+
+/// For a matrix of this depth; null if it stays in fp32.
+inline const Repacking* rounding_for(Index depth, Precision wanted) {
+  if (precision_at(depth, wanted) == Precision::fp32) return nullptr;
+  return wanted == Precision::bf16 ? &rounding<Precision::bf16> : &rounding<Precision::int8>;
+}
+
 class PackedWeights {
  public:
   void invalidate() {
     for (Entry& entry : entries_) entry.fresh = false;
   }
 
-  Packed plain(Weights<float> weights, ThreadPool& pool) { return find(weights, 0, pool); }
-  Packed adjoint(Weights<float> weights, Index taps, ThreadPool& pool) { return find(weights, taps, pool); }
+  Packed plain(Weights<float> weights, ThreadPool& pool, const Repacking* form = nullptr) {
+    return find(weights, 0, form, pool);
+  }
+  Packed adjoint(Weights<float> weights, Index taps, ThreadPool& pool, const Repacking* form = nullptr) {
+    return find(weights, taps, form, pool);
+  }
 
  private:
+  static constexpr Index share = 32;  ///< the columns of one task
+
   struct Entry {
-    const float* source;
+    Weights<float> source;
     Index taps;  ///< 0 for the plain matrix
+    const Repacking* form;
     Memory memory;
     Packed packed;
     bool fresh = false;
   };
 
-  [[gnu::noinline]] Packed find(Weights<float> w, Index taps, ThreadPool& pool) {
-    Packed packed =
+  [[gnu::noinline]] Packed find(Weights<float> w, Index taps, const Repacking* form, ThreadPool& pool) {
+    Packed first =
         taps == 0 ? Packed{nullptr, w.rows, w.columns} : Packed{nullptr, taps * w.columns, w.rows / taps};
     auto entry = std::ranges::find_if(entries_, [&](const Entry& known) {
-      return known.source == w.data && known.taps == taps && known.packed.depth == packed.depth &&
-             known.packed.columns == packed.columns;
+      return known.source.data == w.data && known.source.rows == w.rows && known.source.columns == w.columns &&
+             known.taps == taps && known.form == form;
     });
     if (entry == entries_.end()) {
+      Packed packed = form == nullptr ? first : form->shape(first);
       const Memory memory = allocate_host(packed.size() * Index{sizeof(float)});
       packed.data = static_cast<float*>(memory.get());
-      entry = entries_.insert(entry, {w.data, taps, memory, packed});
+      entry = entries_.insert(entry, {w, taps, form, memory, packed});
     }
-    packed = entry->packed;
+    const Packed packed = entry->packed;
     if (entry->fresh) return packed;
-    constexpr Index share = 32;
-    pool.run(ceil_div(packed.columns, share), [&](Index task, Index) {
-      const Index end = std::min(packed.columns, (task + 1) * share);
+    between_.reset();
+    first.data = form == nullptr ? packed.data : between_.take<float>(first.size());
+    pool.run(ceil_div(first.columns, share), [&](Index task, Index) {
+      const Index start = task * share, end = std::min(first.columns, start + share);
       if (taps == 0) {
-        pack_columns(w, task * share, end, packed);
+        pack_columns(w, start, end, first);
       } else {
-        pack_adjoint(w, taps, task * share, end, packed);
+        pack_adjoint(w, taps, start, end, first);
       }
+      for (Index column = start; form != nullptr && column < end; column += lanes)
+        form->strip(first, column, packed);
     });
     entry->fresh = true;
     return packed;
   }
 
   std::vector<Entry> entries_;
+  Arena between_;  ///< holds a matrix before it is repacked
 };
 
 }  // namespace DUCTUS_ISA

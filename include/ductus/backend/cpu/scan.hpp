@@ -27,6 +27,7 @@ inline void run_scan(Workers& workers, const kernels::Recurrence<float>& job, co
   const Index tasks = groups * job.directions;
   const Matrix<float> carries = workers.take_rows(tasks * group_size, job.carry_size() + 16);
   const Matrix<float> products = workers.take_rows(tasks * group_size, job.product_size() + 16);
+  const Matrix<float> words = workers.take_rows(tasks, group_size * weights[0].depth);
 
   workers.pool->run(tasks, [&](Index task, Index) {
     const Index direction = task % job.directions;
@@ -46,8 +47,11 @@ inline void run_scan(Workers& workers, const kernels::Recurrence<float>& job, co
       }
       while (running > 0 && lines[member(running - 1)].width == done + 1) --running;
       if (running == 0) break;
-      multiply_block(carry, weights[direction], {},
-                     product.middle_rows(0, running).middle_columns(0, job.product_size()));
+      // To and fro: if the weights overflow a cache, a step starts with those that the last one left there.
+      const Packed& r = weights[direction];
+      multiply_block(
+          narrowed(carry.middle_rows(0, running).middle_columns(0, job.carry_size()), r.precision, words[task]), r,
+          {}, product.middle_rows(0, running).middle_columns(0, job.product_size()), {}, done % 2 == 1);
     }
   });
 }

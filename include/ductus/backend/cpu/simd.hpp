@@ -10,8 +10,14 @@
 #include <numbers>
 
 // Inline functions built for different instruction sets would be merged by the linker under one name.
-#if defined(__AVX512F__)
+#if defined(__AVX512BF16__)
+#define DUCTUS_ISA avx512_bf16
+#elif defined(__AVX512VNNI__)
+#define DUCTUS_ISA avx512_vnni
+#elif defined(__AVX512F__)
 #define DUCTUS_ISA avx512
+#elif defined(__AVXVNNI__)
+#define DUCTUS_ISA avx2_vnni
 #elif defined(__AVX2__)
 #define DUCTUS_ISA avx2
 #elif defined(__AVX__)
@@ -22,10 +28,16 @@
 
 // g++ 12 mistakes the unused operand of its own AVX-512 intrinsics for an uninitialised value.
 #if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#pragma GCC diagnostic ignored "-Wuninitialized"
+#define DUCTUS_BEGIN_INTRINSICS                                                              \
+  _Pragma("GCC diagnostic push") _Pragma("GCC diagnostic ignored \"-Wmaybe-uninitialized\"") \
+      _Pragma("GCC diagnostic ignored \"-Wuninitialized\"")
+#define DUCTUS_END_INTRINSICS _Pragma("GCC diagnostic pop")
+#else
+#define DUCTUS_BEGIN_INTRINSICS
+#define DUCTUS_END_INTRINSICS
 #endif
+
+DUCTUS_BEGIN_INTRINSICS
 #include <xsimd/xsimd.hpp>
 
 namespace ductus::detail {
@@ -168,6 +180,4 @@ DUCTUS_INLINE void store_first(float* to, Vec value, Index count) {
 }  // namespace DUCTUS_ISA
 }  // namespace ductus::detail
 
-#if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC diagnostic pop
-#endif
+DUCTUS_END_INTRINSICS
