@@ -12,6 +12,14 @@ if(PkgConfig_FOUND)
   pkg_check_modules(ductus_files QUIET IMPORTED_TARGET GLOBAL libpng libjpeg libtiff-4>=4.5 jsoncpp libutf8proc
                     pugixml zlib libwebp libwebpdemux fribidi)
   pkg_check_modules(ductus_fonts QUIET IMPORTED_TARGET GLOBAL freetype2 harfbuzz)
+  pkg_check_modules(ductus_open_mpi QUIET IMPORTED_TARGET GLOBAL ompi-c)
+endif()
+
+option(DUCTUS_MPI "Offer ductus::mpi, and give it to the tool, if Open MPI is installed" ON)
+if(DUCTUS_MPI AND ductus_open_mpi_FOUND AND NOT TARGET ductus::mpi)
+  add_library(ductus::mpi INTERFACE IMPORTED GLOBAL)
+  target_link_libraries(ductus::mpi INTERFACE PkgConfig::ductus_open_mpi)
+  target_compile_definitions(ductus::mpi INTERFACE DUCTUS_MPI OMPI_SKIP_MPICXX)
 endif()
 
 find_path(DUCTUS_FST_INCLUDE_DIR fst/vector-fst.h)
@@ -39,4 +47,5 @@ if(ductus_files_FOUND)
   endif()
 endif()
 set(ductus_needs "ductus::ductus needs pkg-config, libpng, libjpeg, libtiff 4.5, libwebp, JsonCpp, pugixml, zlib, \
-utf8proc and FriBidi, ductus::render also FreeType and HarfBuzz, ductus::openfst also OpenFst, and ductus::hyphen libhyphen")
+utf8proc and FriBidi, ductus::render also FreeType and HarfBuzz, ductus::openfst also OpenFst, ductus::hyphen libhyphen, \
+and ductus::mpi Open MPI")

@@ -20,7 +20,7 @@ list(FILTER all_tests EXCLUDE REGEX "/cuda/[^/]*$")
 set_source_files_properties(${all_tests} PROPERTIES UNITY_GROUP tool)
 set_source_files_properties(${network_tests} PROPERTIES UNITY_GROUP network)
 ductus_program(ductus_tests SOURCES ${all_tests} LINK ductus_test_main ductus::render $<TARGET_NAME_IF_EXISTS:ductus::openfst>
-               $<TARGET_NAME_IF_EXISTS:ductus::hyphen>)
+               $<TARGET_NAME_IF_EXISTS:ductus::hyphen> $<TARGET_NAME_IF_EXISTS:ductus::mpi>)
 set_target_properties(ductus_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 doctest_discover_tests(ductus_tests PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED: ")
 

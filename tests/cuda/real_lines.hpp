@@ -23,16 +23,12 @@ class RealLines {
     optimizer = architecture.make_optimizer(*network, options);
     data_ = detail::DataLoader{*network, recipe_.front_end, 1, complain, complain}.load(
         sources, true, [](Index) { return false; });
-    fit_window(recipe_.front_end, data_.lines, network->pool());
+    fit_window(recipe_.front_end, data_.sample(6, network->pool()), network->pool());
     batcher_ = std::make_unique<detail::Batcher>(data_, alphabet_, *network, recipe_.front_end, 1);
   }
 
   /// Two or three of the lines, distorted.
-  const Batch& batch(Index step) {
-    Index pixels = 0;
-    for (const NormalLine& line : data_.lines) pixels += std::ssize(line.ink);
-    return batcher_->make(step, 0, pixels / 2, recipe_.augment);
-  }
+  const Batch& batch(Index step) { return batcher_->make(step, 0, data_.pixels() / 2, recipe_.augment); }
 
   /// Returns the summed loss.
   double step(float rate) {

@@ -110,6 +110,7 @@ inline constexpr std::array align_flags{
     images_flag,
     dpi_flag,
     threads_flag,
+    precision_flag,
     backend_flag};
 
 inline constexpr Command align_command{

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <ductus/app/read_inputs.hpp>
-#include <ductus/train/data_set.hpp>
+#include <ductus/train/data_loader.hpp>
 
 namespace ductus::detail {
 

@@ -90,6 +90,8 @@ class Arguments {
     inputs_.insert(inputs_.end(), words.begin() + optind, words.end());
   }
 
+  std::shared_ptr<Ranks> ranks = std::make_shared<Ranks>();  ///< that were all given these words
+
   const std::vector<Path>& inputs() const { return inputs_; }
   bool has(std::string_view name) const { return !all(name).empty(); }
 
@@ -193,6 +195,7 @@ struct Command {
   const char* example;  ///< what follows the name
   std::span<const Flag> flags;
   int (*run)(const Arguments& arguments, const std::vector<Architecture>& known);
+  bool shares_work = false;  ///< whether several ranks can run it
 
   std::string help(const std::string& program) const {
     std::string text =
@@ -211,6 +214,9 @@ struct Command {
 inline constexpr Flag threads_flag{"threads", "N", "threads to use (default: one for each available CPU)"};
 inline constexpr Flag backend_flag{"backend", "cpu|cuda", "where to compute: on the CPU, or on an NVIDIA GPU"};
 
+inline constexpr Flag precision_flag{"precision", "NAME",
+                                     "of the large products: fastest (the default), fp32, bf16 or int8"};
+
 inline constexpr Flag model_flag{"model", "MODEL", "the model to read with", 'm'};
 inline constexpr Flag text_flag{"text", "FILE", "more text for the stored character model; may be repeated"};
 inline constexpr Flag images_flag{"images", "DIR", "where to search for images that are not where a file says"};
@@ -221,7 +227,17 @@ inline constexpr Flag dpi_flag{"dpi", "N",
 inline float dpi_of(const Arguments& arguments) {
   return static_cast<float>(arguments.number<double>("dpi", 0, 20, 4800));
 }
-inline int threads_of(const Arguments& arguments) { return arguments.number("threads", 0, 1, 1024); }
+inline int threads_of(const Arguments& arguments) {
+  return arguments.number("threads", arguments.ranks->threads(), 1, 1024);
+}
+
+inline Precision precision_of(const Arguments& arguments, const char* choices = "fastest|fp32|bf16|int8") {
+  const std::string name = arguments.choice("precision", choices);
+  for (const Precision precision : {Precision::fp32, Precision::bf16, Precision::int8}) {
+    if (name == name_of(precision)) return precision;
+  }
+  return Precision::fastest;
+}
 
 inline void check_valid_flag(const Arguments& arguments) {
   if (!arguments.splits_inputs("valid")) return;

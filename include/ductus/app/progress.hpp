@@ -58,18 +58,18 @@ inline std::string progress_text(const TrainProgress& now) {
 /// Each validation gets a line. In between, a terminal shows a status line, and a pipe gets two a minute.
 class ProgressDisplay : public TrainObserver {
  public:
-  ProgressDisplay() = default;
+  explicit ProgressDisplay(bool silent = false) : silent_(silent) {}
   ~ProgressDisplay() override { clear(); }
   ProgressDisplay(const ProgressDisplay&) = delete;
   ProgressDisplay& operator=(const ProgressDisplay&) = delete;
 
   void note(const std::string& message) override {
     clear();
-    print_error(message);
+    if (!silent_) print_error(message);
   }
 
   void stepped(const TrainProgress& now) override {
-    if (since_shown_.seconds() < (terminal_ ? 0.25 : 30)) return;
+    if (silent_ || since_shown_.seconds() < (terminal_ ? 0.25 : 30)) return;
     since_shown_ = {};
     if (!terminal_) return print_error(progress_text(now));
     std::fprintf(stderr, "\r%s\x1b[K", progress_text(now).c_str());
@@ -91,6 +91,7 @@ class ProgressDisplay : public TrainObserver {
     if (std::exchange(status_shown_, false)) std::fputs("\r\x1b[K", stderr);
   }
 
+  bool silent_;
   bool terminal_ = ::isatty(STDERR_FILENO) != 0;
   bool status_shown_ = false;
   Stopwatch since_shown_;

@@ -1,14 +1,16 @@
 // `ductus read` and `ductus eval`.
 #pragma once
 
+#include <ductus/app/input_reader.hpp>
 #include <ductus/app/page_output.hpp>
-#include <ductus/app/read_inputs.hpp>
 #include <ductus/app/report.hpp>
 #include <ductus/app/results.hpp>
 
 namespace ductus::detail {
 
 inline int run_read(const Arguments& arguments, const std::vector<Architecture>& known) {
+  const Texts texts = arguments.has("forced") ? Texts::wanted : Texts::ignored;
+  if (!arguments.ranks->leads()) return InputReader::assist(arguments, known, texts);
   const std::string format = arguments.choice("format", concat(printed_formats, "|page|alto|hocr"));
   const bool writes_files = format == "page" || format == "alto" || format == "hocr";
   if (writes_files != arguments.has("output"))
@@ -35,8 +37,7 @@ inline int run_read(const Arguments& arguments, const std::vector<Architecture>&
     printer.add(source.id, line, recognizer.alphabet(), recognizer.decoding.search);
     if (output) output->add(source, line, pixels);
   };
-  const Index found = InputReader(arguments, committee, complain, take)
-                          .read(options, arguments.has("forced") ? Texts::wanted : Texts::ignored);
+  const Index found = InputReader(arguments, committee, complain, take).read(options, texts);
   if (found == 0 && !has_pages) fail("there are no lines to read");
   printer.finish();
   if (output)
@@ -46,6 +47,7 @@ inline int run_read(const Arguments& arguments, const std::vector<Architecture>&
 }
 
 inline int run_eval(const Arguments& arguments, const std::vector<Architecture>& known) {
+  if (!arguments.ranks->leads()) return InputReader::assist(arguments, known, Texts::needed);
   const Path report =
       arguments.has("report") ? output_of(arguments, {"model", "lm", "graph", "rescore"}, "report") : Path();
   // An image or a list within a folder is an input too, although no argument names it.
@@ -97,7 +99,8 @@ inline int run_eval(const Arguments& arguments, const std::vector<Architecture>&
   return status;
 }
 
-inline constexpr std::array machine_flags{layout_flag, images_flag, dpi_flag, threads_flag, backend_flag};
+inline constexpr std::array machine_flags{layout_flag,  images_flag,    dpi_flag,
+                                          threads_flag, precision_flag, backend_flag};
 inline constexpr auto read_flags = joined(
     std::array{models_flag, combine_flag, model_shares_flag,
                Flag{"format", "NAME", "text, tsv, json, csv or ctm; or page, alto or hocr, with -o"},
@@ -113,7 +116,8 @@ inline constexpr Command read_command{
     "or IAM-OnDB), a list with a path in each row, or a folder of these. The results come in the inputs' order.",
     "new-lines/ -m letters.safetensors --format tsv",
     read_flags,
-    run_read};
+    run_read,
+    true};
 
 inline constexpr auto eval_flags =
     joined(std::array{models_flag, combine_flag, model_shares_flag, Flag{"json", nullptr, "print one JSON object"},
@@ -127,6 +131,7 @@ inline constexpr Command eval_command{
     "DATA is as for train. It prints the character and word error rates (CER and WER), in per cent.",
     "test.tsv -m letters.safetensors --json",
     eval_flags,
-    run_eval};
+    run_eval,
+    true};
 
 }  // namespace ductus::detail

@@ -1,4 +1,4 @@
-// Reads a command's inputs a few lines at a time, so that memory does not grow with their number.
+// What the commands that read share: opening their models, and taking loaded lines through them.
 #pragma once
 
 #include <ductus/app/search_flags.hpp>
@@ -13,10 +13,15 @@ inline constexpr Flag combine_flag{"combine", "mbr|rover",
                                    "how to combine them: by lattices (the default) or by votes"};
 inline constexpr Flag model_shares_flag{"shares", "X,X...", "how much each of them counts (default: all equally)"};
 
+/// Without the stored language model, which the flags may replace.
+inline RecognizerOptions reading_options(const Arguments& arguments) {
+  return {threads_of(arguments), dpi_of(arguments), false, precision_of(arguments)};
+}
+
 inline Recognizer open_recognizer(const Arguments& arguments, const Path& model,
                                   const std::vector<Architecture>& known) {
   check_search_flags(arguments);
-  Recognizer recognizer(model, known, {threads_of(arguments), dpi_of(arguments), false});
+  Recognizer recognizer(model, known, reading_options(arguments));
   recognizer.decoding =
       decoding_of(arguments, model, recognizer.language(), recognizer.alphabet(), recognizer.decoding.hmms);
   return recognizer;
@@ -86,59 +91,5 @@ inline std::vector<Transcription> read_loaded(Recognizer& recognizer, std::span<
   });
   return results;
 }
-
-/// Is given each line in the inputs' order: with null if it cannot be read, and else with boxes on its image of
-/// that size.
-using TakeLine = std::function<void(const LineSource& source, const Transcription* line, Extent pixels)>;
-
-class InputReader {
- public:
-  InputReader(const Arguments& arguments, Committee& committee, Complaint complain, TakeLine take)
-      : arguments_(arguments), committee_(committee), complain_(std::move(complain)), take_(std::move(take)) {}
-
-  /// Returns the number of lines that it found.
-  Index read(const FindOptions& options, Texts texts) {
-    SourceFinder(texts, complain_, options, [&](LineSource source) {
-      const bool same_page = source.page && !waiting_.empty() && source.page == waiting_.back().page;
-      if (std::ssize(waiting_) >= (same_page ? 1024 : 64) * pool_.size()) read_waiting();
-      waiting_.push_back(std::move(source));
-    }).find(arguments_.inputs());
-    read_waiting();
-    return found_;
-  }
-
- private:
-  void read_waiting() {
-    std::vector<LoadedLine> loaded = load_with_pages(waiting_, committee_.members[0].front_end(), pool_, kind_);
-    std::vector<std::vector<Transcription>> readings(waiting_.size());
-    for (Recognizer& member : committee_.members) {
-      const bool first = &member == committee_.members.data();
-      std::vector<LoadedLine> own;
-      if (!first) own = load_lines(waiting_, member.front_end(), pool_);
-      std::vector<Transcription> results =
-          read_loaded(member, first ? loaded : own, waiting_, arguments_.has("forced"));
-      for (std::size_t i = 0; i < loaded.size(); ++i) {
-        readings[i].push_back(std::move(results[i]));
-        if (!first && loaded[i].problem.empty()) loaded[i].problem = own[i].problem;
-      }
-    }
-    tell_faults(loaded, complain_, warn);
-    std::vector<Transcription> lines(loaded.size());
-    pool_.run(std::ssize(lines), [&](Index i, Index) { lines[i] = committee_.combine(std::move(readings[i])); });
-    for (std::size_t i = 0; i < loaded.size(); ++i)
-      take_(waiting_[i], loaded[i].problem.empty() ? &lines[i] : nullptr, loaded[i].placement.page);
-    found_ += std::ssize(waiting_);
-    waiting_.clear();
-  }
-
-  const Arguments& arguments_;
-  Committee& committee_;
-  Complaint complain_;
-  TakeLine take_;
-  ImageKind kind_ = image_kind_of(arguments_);
-  ThreadPool& pool_ = committee_.members[0].network().pool();
-  std::vector<LineSource> waiting_;
-  Index found_ = 0;
-};
 
 }  // namespace ductus::detail

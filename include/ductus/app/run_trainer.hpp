@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/app/info_command.hpp>
+#include <ductus/app/launch.hpp>
 #include <ductus/app/read_commands.hpp>
 #include <ductus/app/show_command.hpp>
 #include <ductus/app/train_command.hpp>
@@ -16,13 +17,16 @@ struct Program {
   std::vector<Architecture> known;
   bool trains_by_default = false;  ///< whether the word "train" may be left out
 
-  int run(int argc, char** argv) const {
+  int run(int argc, char** argv, Launch start) const {
     const std::span<char*> words(argv, argc);
     const std::string name = words.empty() ? "ductus" : Path(words[0]).filename().string();
     std::string called = name;
     // At a limit on file size, a write should fail as it does on a full disk, not end the program.
     std::signal(SIGXFSZ, SIG_IGN);
+    std::shared_ptr<Ranks> ranks = std::make_shared<Ranks>();
+    int status = exit_failure;
     try {
+      ranks = start();
       if (known.empty()) fail("this program was built without any network");
       const std::string_view first = words.size() > 1 ? words[1] : "";
       if (first.empty()) {
@@ -42,16 +46,19 @@ struct Program {
       const Command& command = found == commands.end() ? train_command : *found;
       called = concat(name, " ", command.name);
       const std::size_t named = found == commands.end() ? 0 : both == command.name ? 2 : 1;
-      return run_command(command, Arguments(words.subspan(named), command.flags), name);
+      Arguments arguments(words.subspan(named), command.flags);
+      arguments.ranks = ranks;
+      return run_command(command, arguments, name);
     } catch (const Misuse& misuse) {
       print_error(concat(called, ": ", misuse.what(), "\nSee '", called, " --help'."));
-      return exit_misuse;
+      status = exit_misuse;
     } catch (const std::bad_alloc&) {
       print_error(called + ": out of memory");
     } catch (const std::exception& error) {
       print_error(concat(called, ": ", error.what()));
     }
-    return exit_failure;
+    ranks->abort(status);
+    return status;
   }
 
  private:
@@ -77,6 +84,8 @@ struct Program {
       }
       return exit_success;
     }
+    if (arguments.ranks->size() > 1 && !command.shares_work)
+      throw Misuse("only train, read and eval share their work among ranks; run this without mpirun");
     if (arguments.inputs().empty())
       throw Misuse(concat("no input; usage: ", name, " ", command.name, " ", command.usage));
     return command.run(arguments, on_backend(arguments, known));
@@ -95,14 +104,14 @@ struct Program {
 
 /// A template only so that its instantiation can be left to a library.
 template <class = void>
-int trainer_main(std::vector<Architecture> known, int argc, char** argv) {
+int trainer_main(std::vector<Architecture> known, int argc, char** argv, Launch start) {
   static constexpr std::array commands{train_command, read_command, eval_command,
                                        tune_command,  info_command, show_command};
-  return Program{commands, std::move(known), true}.run(argc, argv);
+  return Program{commands, std::move(known), true}.run(argc, argv, start);
 }
 
 #ifdef DUCTUS_PRECOMPILED
-extern template int trainer_main<>(std::vector<Architecture>, int, char**);
+extern template int trainer_main<>(std::vector<Architecture>, int, char**, Launch);
 #endif
 
 }  // namespace detail
@@ -112,7 +121,8 @@ extern template int trainer_main<>(std::vector<Architecture>, int, char**);
 /// default.
 template <class Net, Backend B = Cpu, Backend... Others>
 int run_trainer(int argc, char** argv) {
-  return detail::trainer_main({Architecture::of<Net, B>(), Architecture::of<Net, Others>()...}, argc, argv);
+  return detail::trainer_main({Architecture::of<Net, B>(), Architecture::of<Net, Others>()...}, argc, argv,
+                              detail::launch);
 }
 
 }  // namespace ductus

@@ -22,6 +22,7 @@ inline constexpr std::array train_flags{
     Flag{"resume", nullptr, "go on from MODEL.checkpoint, or start afresh if there is none"},
     Flag{"seed", "N", "for weights, order, distortions and dropout (default: 1)"},
     threads_flag,
+    Flag{"precision", "NAME", "of the large products: fastest (the default), fp32 or bf16"},
     backend_flag,
     Flag{"optimizer", "NAME", "muon, adamw, or sgd (with momentum)"},
     Flag{"learning-rate", "X", "the schedule's highest rate"},
@@ -100,6 +101,8 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
                        .threads = threads_of(arguments),
                        .scan_dpi = dpi_of(arguments)};
   check_valid_flag(arguments);
+  options.precision = precision_of(arguments, "fastest|fp32|bf16");
+  options.ranks = arguments.ranks;
   options.valid = arguments.paths("valid");
   options.text = arguments.paths("text");
   options.align_with = arguments.text("align-with", "");
@@ -113,8 +116,9 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
   const Architecture& architecture = choose_architecture(arguments, options, known);
   options.recipe = adjust_recipe(arguments, choose_recipe(arguments, architecture));
 
-  ProgressDisplay display;
+  ProgressDisplay display(!arguments.ranks->leads());
   const TrainResult result = train(architecture, options, display);
+  if (!arguments.ranks->leads()) return exit_success;
   if (result.interrupted) {
     display.note("interrupted; repeat the command with --resume to go on");
     return exit_interrupted;
@@ -139,6 +143,7 @@ inline constexpr Command train_command{
     "Without --minutes or --epochs, training stops when validation stops improving.",
     "lines/ -o letters.safetensors --minutes 30",
     train_flags,
-    run_train};
+    run_train,
+    true};
 
 }  // namespace ductus::detail

@@ -3,6 +3,7 @@
 
 #include <ductus/app/read_inputs.hpp>
 #include <ductus/train/character_model.hpp>
+#include <ductus/train/data_loader.hpp>
 #include <ductus/train/tune.hpp>
 
 namespace ductus::detail {
@@ -11,7 +12,7 @@ inline int run_tune(const Arguments& arguments, const std::vector<Architecture>&
   check_search_flags(arguments);
   const Path source = arguments.text("model");
   const Path output = arguments.has("output") ? output_of(arguments, {"lm", "graph", "rescore", "text"}) : source;
-  Recognizer recognizer(source, known, {threads_of(arguments), dpi_of(arguments), false});
+  Recognizer recognizer(source, known, reading_options(arguments));
   check_writable(output);
   ModelFile model = ModelFile::load(source);
   LanguageSetup& setup = model.language;
@@ -46,7 +47,7 @@ inline int run_tune(const Arguments& arguments, const std::vector<Architecture>&
 inline constexpr auto tune_flags = joined(
     std::array{model_flag, Flag{"output", "MODEL", "where to write the tuned model (default: in its place)", 'o'},
                text_flag},
-    language_flags, std::array{images_flag, dpi_flag, threads_flag, backend_flag});
+    language_flags, std::array{images_flag, dpi_flag, threads_flag, precision_flag, backend_flag});
 
 inline constexpr Command tune_command{
     "tune",

@@ -10,6 +10,10 @@
 #include <utility>
 #include <vector>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace ductus {
 
 /// A block on the host or on a device, aligned to a cache line.
@@ -30,6 +34,13 @@ inline Memory allocate_host(Index bytes) {
   if (alignment == huge_page) madvise(block, size, MADV_HUGEPAGE);
 #endif
   return {block, [align](void* owned) { ::operator delete(owned, align); }};
+}
+
+/// Gives the system what many small blocks have left free, which large ones would not use again.
+inline void release_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 /// Hands out memory until `reset` takes all of it back. It grows to the largest demand and then stays.

@@ -13,12 +13,13 @@ inline bool is_bare(const NormalLine& line) { return *std::max_element(line.ink.
 /// Is shown a line's posteriors [frames, classes], on any thread.
 using PosteriorsHook = std::function<void(Index line, Matrix<const float> posteriors)>;
 
-/// Appends the frames of `count` lines to a batch.
-inline void add_lines(Batch& batch, Index count, const std::function<const NormalLine&(Index)>& line,
-                      const FrontEnd& front_end, std::vector<Framer>& framers, ThreadPool& pool) {
+/// Appends the frames of `lines` to a batch.
+inline void add_lines(Batch& batch, std::span<const NormalLine> lines, const FrontEnd& front_end,
+                      std::vector<Framer>& framers, ThreadPool& pool) {
   const Index first = batch.size();
-  for (Index i = 0; i < count; ++i) batch.add(front_end.extent(line(i).size.width, line(i).size.height), {}, 0);
-  pool.run(count, [&](Index i, Index thread) { framers[thread].fill(batch.values(first + i), line(i)); });
+  for (const NormalLine& line : lines) batch.add(front_end.extent(line.size.width, line.size.height), {}, 0);
+  pool.run(std::ssize(lines),
+           [&](Index i, Index thread) { framers[thread].fill(batch.values(first + i), lines[i]); });
 }
 
 inline void predict_lines(Network& network, const FrontEnd& front_end, std::span<const NormalLine> lines,
@@ -31,9 +32,7 @@ inline void predict_lines(Network& network, const FrontEnd& front_end, std::span
   for (Index first = 0, end = 0; first < count; first = end) {
     end = end_of_batch(first, count, budget, [&](Index i) { return std::ssize(lines[i].ink); });
     batch.clear();
-    add_lines(
-        batch, end - first, [&](Index i) -> const NormalLine& { return lines[first + i]; }, front_end, framers,
-        network.pool());
+    add_lines(batch, lines.subspan(first, end - first), front_end, framers, network.pool());
     const Posteriors posteriors = network.predict(batch);
     network.pool().run(end - first, [&](Index i, Index) { hook(first + i, posteriors[i]); });
   }

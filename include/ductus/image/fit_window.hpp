@@ -8,10 +8,12 @@
 namespace ductus {
 namespace detail {
 
-/// Up to about `wanted` frames, one after the other, spread evenly over up to 1,000 of the lines.
+inline constexpr Index fitting_lines = 1000;
+
+/// Up to about `wanted` frames, one after the other, spread evenly over up to `fitting_lines` of the lines.
 inline std::vector<float> sample_frames(std::span<const NormalLine> lines, const FrontEnd& front_end,
                                         Index wanted) {
-  const Index line_step = ceil_div(std::ssize(lines), 1000);
+  const Index line_step = ceil_div(std::ssize(lines), fitting_lines);
   const Index channels = front_end.input().channels;
   Index total = 0;
   for (Index i = 0; i < std::ssize(lines); i += line_step) total += lines[i].size.width / front_end.shift();

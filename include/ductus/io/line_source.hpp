@@ -57,6 +57,15 @@ inline std::vector<LineSource> lines_of_bare_page(const LineSource& source, std:
   return lines;
 }
 
+/// The sources [first, end) that share an image with the one at `index`.
+template <class Sources>
+std::pair<Index, Index> group_around(const Sources& sources, Index index) {
+  Index first = index, end = index + 1;
+  while (sources[index].page && first > 0 && sources[first - 1].page == sources[index].page) --first;
+  while (sources[index].page && end < std::ssize(sources) && sources[end].page == sources[index].page) ++end;
+  return {first, end};
+}
+
 /// How messages name a line.
 inline std::string place_of(const LineSource& source) {
   if (source.page) return source.id;

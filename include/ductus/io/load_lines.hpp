@@ -91,14 +91,6 @@ struct LoadedLine {
   }
 };
 
-/// The sources [first, end) that share an image with the one at `index`.
-inline std::pair<Index, Index> group_around(std::span<const LineSource> sources, Index index) {
-  Index first = index, end = index + 1;
-  while (sources[index].page && first > 0 && sources[first - 1].page == sources[index].page) --first;
-  while (sources[index].page && end < std::ssize(sources) && sources[end].page == sources[index].page) ++end;
-  return {first, end};
-}
-
 /// Fills the places of `loaded` for the group around `index`.
 inline void load_group(std::span<const LineSource> sources, Index index, const FrontEnd& front_end,
                        std::span<LoadedLine> loaded, ImageKind kind = ImageKind::line) {
@@ -125,12 +117,15 @@ inline std::vector<LoadedLine> load_lines(std::span<const LineSource> sources, c
   return loaded;
 }
 
-/// The same, but a bare page among the `sources` gives way to the lines that are found on it.
+/// The same, but a bare page among the `sources` gives way to the lines that are found on it. `found` gets
+/// those of each source.
 inline std::vector<LoadedLine> load_with_pages(std::vector<LineSource>& sources, const FrontEnd& front_end,
-                                               ThreadPool& pool, ImageKind kind) {
+                                               ThreadPool& pool, ImageKind kind,
+                                               std::vector<std::vector<LineShape>>* found = nullptr) {
   std::vector<LoadedLine> images = load_lines(sources, front_end, pool, kind), loaded;
   std::vector<LineSource> lines, on_pages;
   for (std::size_t i = 0; i < sources.size(); ++i) {
+    if (found != nullptr) found->push_back(images[i].found);
     if (images[i].found.empty()) continue;
     for (LineSource& line : lines_of_bare_page(sources[i], images[i].found)) on_pages.push_back(std::move(line));
   }

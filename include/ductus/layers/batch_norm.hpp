@@ -2,8 +2,8 @@
 //
 //   y = γ (x - μ) / σ + β
 //
-// In training, μ and σ² are the mean and variance over all pixels of the batch. Reading uses their running
-// averages, so there a line's result does not depend on its batch.
+// In training, μ and σ² are the mean and variance over all pixels of the batch, on all ranks. Reading uses their
+// running averages, so there a line's result does not depend on its batch.
 #pragma once
 
 #include <ductus/layers/layer.hpp>
@@ -11,13 +11,14 @@
 namespace ductus {
 namespace kernels {
 
-/// For `sum_rows`: Σ d and Σ d², where d = x - x₀. Measuring from the first row avoids cancellation.
+/// For `sum_rows`: Σ d and Σ d², where d = x - x₀. Measuring from a typical row x₀ avoids cancellation.
 template <class T>
 struct Moments {
   Matrix<const T> x;
+  const T* x0;
   template <class Lane>
   DUCTUS_KERNEL Terms<typename Lane::Value, 2> operator()(Lane at, Index row) const {
-    const auto d = at.load(x[row]) - at.load(x[0]);
+    const auto d = at.load(x[row]) - at.load(x0);
     return {{d, d * d}};
   }
 };
@@ -28,8 +29,8 @@ struct ChooseStatistics {
   static constexpr float momentum = 0.1F;
   static constexpr float epsilon = 1e-5F;
 
-  Matrix<const T> x;
-  Matrix<const T> moments;  ///< no data in reading
+  Index count;
+  Matrix<const T> moments;  ///< Σ d, Σ d² and x₀; no data in reading
   T* running_mean;
   T* running_variance;
   T* mu;
@@ -41,9 +42,9 @@ struct ChooseStatistics {
     V mean = at.load(running_mean);
     V variance = at.load(running_variance);
     if (moments.data) {
-      const V offset = at.load(moments[0]) / static_cast<T>(x.rows);
-      const V batch_mean = at.load(x[0]) + offset;
-      const V batch_variance = math::max(V(0), at.load(moments[1]) / static_cast<T>(x.rows) - offset * offset);
+      const V offset = at.load(moments[0]) / static_cast<T>(count);
+      const V batch_mean = at.load(moments[2]) + offset;
+      const V batch_variance = math::max(V(0), at.load(moments[1]) / static_cast<T>(count) - offset * offset);
       at.store(running_mean, mean + momentum * (batch_mean - mean));
       at.store(running_variance, variance + momentum * (batch_variance - variance));
       mean = batch_mean;
@@ -125,12 +126,15 @@ class BatchNorm {
     const Matrix<const T> x = pass.x;
     Matrix<T> moments;
     if (pass.training()) {
-      moments = pass.zeros(2, x.columns);
-      pass.backend.sum_rows(x.rows, x.columns, kernels::Moments<T>{x}, moments.data);
+      moments = pass.zeros(3, x.columns);
+      pass.backend.for_each(x.columns, kernels::Copy<T>{x[0], moments[2]});
+      pass.share_means(moments.middle_rows(2, 1), 1);
+      pass.backend.sum_rows(x.rows, x.columns, kernels::Moments<T>{x, moments[2]}, moments.data);
+      pass.share_means(moments.middle_rows(0, 2), x.rows);
     }
     const Matrix<T> chosen = pass.keep(0, 2, x.columns);
     pass.backend.for_each(x.columns,
-                          kernels::ChooseStatistics<T>{x, moments, pass.statistic(mean_).data,
+                          kernels::ChooseStatistics<T>{x.rows, moments, pass.statistic(mean_).data,
                                                        pass.statistic(variance_).data, chosen[0], chosen[1]});
     pass.backend.for_each_row(
         x.rows, x.columns,
@@ -145,6 +149,7 @@ class BatchNorm {
     pass.backend.sum_rows(dy.rows, dy.columns, kernels::NormaliseSums<T>{x_hat(pass), dy}, sums.data);
     pass.add_bias_gradient(gamma_, sums.middle_rows(0, 1));
     pass.add_bias_gradient(beta_, sums.middle_rows(1, 1));
+    pass.share_means(sums, dy.rows);
     pass.backend.for_each_row(dy.rows, dy.columns,
                               kernels::NormaliseBack<T>{x_hat(pass), pass.weights(gamma_).data, sums, dy,
                                                         1 / static_cast<T>(dy.rows), pass.dx});

@@ -4,6 +4,7 @@
 #include <array>
 #include <ductus/backend/backend.hpp>
 #include <ductus/core/parameters.hpp>
+#include <ductus/core/ranks.hpp>
 #include <ductus/dropout/policy.hpp>
 #include <ductus/kernels/basic.hpp>
 
@@ -54,6 +55,26 @@ struct PassContext {
   bool training = false;
   std::uint64_t seed = 0;
   Index step = 0;
+  Ranks* ranks = nullptr;
+  std::vector<T> on_host{};
+  std::vector<float> shared{};
+
+  /// Replaces values in the back end's memory by `scale` times their sums over several ranks.
+  template <class B>
+  void add_up(B& backend, T* data, Index count, float scale) {
+    if (ranks->size() == 1) return;
+    if constexpr (std::derived_from<B, HostMemory> && std::same_as<T, float>) {
+      ranks->add_up(std::span(data, count));
+      for (Index i = 0; scale != 1 && i < count; ++i) data[i] *= scale;
+    } else {
+      on_host.resize(count);
+      backend.download(data, std::span(on_host));
+      shared.assign(on_host.begin(), on_host.end());
+      ranks->add_up(shared);
+      for (Index i = 0; i < count; ++i) on_host[i] = scale * shared[i];
+      backend.upload(std::span<const T>(on_host), data);
+    }
+  }
 };
 
 }  // namespace detail
@@ -110,6 +131,13 @@ class Pass {
   /// Adds the sum of the rows of `terms` to the gradient of `bias`, if there is one.
   void add_bias_gradient(Parameter bias, Matrix<const T> terms) const {
     if (bias) backend.sum_rows(terms.rows, terms.columns, kernels::ColumnSum<T>{terms}, gradient(bias).data);
+  }
+
+  /// For statistics of a batch that several ranks share. `sums` is contiguous, and over `count` things of this
+  /// rank. It is changed so that, divided by `count`, it gives the mean over the things of all ranks.
+  void share_means(Matrix<T> sums, Index count) const {
+    const float own = static_cast<float>(count) / static_cast<float>(context_->ranks->total(count));
+    context_->add_up(backend, sums.data, sums.size(), own);
   }
 
  private:

@@ -93,14 +93,16 @@ class Engine : public Network {
   }
 
   std::span<const CtcResult> backpropagate(const Batch& batch, Index step) override {
+    if (batch.size() == 0 && ranks().size() > 1) fail("each rank needs a line of the batch");
     if (batch.size() == 0) return {};
+    const Index lines = ranks().total(batch.size());
     const Layout frames = plan(batch, true, step);
     ctc_.clear(output().channels, blank_class);
     for (Index i = 0; i < batch.size(); ++i) ctc_.add(frames.lines[i].width, batch.labels(i));
     ctc_.stage(backend_);
     const Tensor<T> y = run_planned();
     const Matrix<T> dy(context_.kept.template take<T>(y.size()), y.rows, y.columns);
-    ctc_.run(backend_, context_.kept, y, dy, 1 / static_cast<T>(batch.size()));
+    ctc_.run(backend_, context_.kept, y, dy, 1 / static_cast<T>(lines));
     backward(dy.data, false);
     return ctc_.results(backend_);
   }
@@ -111,6 +113,9 @@ class Engine : public Network {
   T* value_data() const { return context_.values; }
   T* gradient_data() const { return context_.gradients; }
   Shape output() const { return stages_.empty() ? input() : stages_.back().output; }
+
+  /// Replaces the gradient by its sum over the ranks.
+  void add_up_gradients() { context_.add_up(backend_, context_.gradients, parameters_.end_of(Role::bias), 1); }
 
   /// The last layer's output.
   Tensor<T> forward(const Batch& batch, bool training, Index step) {
@@ -157,7 +162,8 @@ class Engine : public Network {
                  .rules = &rules_,
                  .kept = Arena(B::allocate),
                  .scratch = Arena(B::allocate),
-                 .seed = options_.seed} {}
+                 .seed = options_.seed,
+                 .ranks = options_.ranks.get()} {}
 
   [[gnu::noinline]] void add(AnyLayer<B>* made) {
     std::unique_ptr<AnyLayer<B>> layer(made);

@@ -4,6 +4,7 @@
 #include <ductus/core/batch.hpp>
 #include <ductus/core/parameters.hpp>
 #include <ductus/core/precision.hpp>
+#include <ductus/core/ranks.hpp>
 #include <ductus/core/thread_pool.hpp>
 #include <ductus/dropout/choice.hpp>
 #include <ductus/kernels/ctc.hpp>
@@ -20,6 +21,8 @@ struct ModelOptions {
   std::uint64_t seed = 1;              ///< for the first weights and the dropout masks
   std::shared_ptr<ThreadPool> pool{};  ///< if null, the model makes its own with all available CPUs
   Precision precision = Precision::fp32;  ///< a back end that has no other ignores it
+  /// If there are several, each trains on its part of a batch, and all come to the gradient of the whole.
+  std::shared_ptr<Ranks> ranks{};
 };
 
 /// The logarithms of the class probabilities for a batch, on the host. Valid until the network's next call.
@@ -52,6 +55,7 @@ class Network {
   Shape input() const { return options_.input; }
   Index classes() const { return options_.classes; }
   ThreadPool& pool() const { return *options_.pool; }
+  Ranks& ranks() const { return *options_.ranks; }
   /// The number of frames that a line of this size gives.
   virtual Index frames(Extent line) const = 0;
 
@@ -98,6 +102,7 @@ class Network {
   }
 
   /// Adds the gradient of the batch's mean CTC loss, and returns each line's loss. `step` keys the masks.
+  /// With several ranks, each gives at least one line, and the optimiser's step adds up their gradients.
   virtual std::span<const CtcResult> backpropagate(const Batch& batch, Index step) = 0;
 
   /// Is shown a batch's log-probabilities, and fills the gradient of a loss for the logits, which starts as zeros.
@@ -113,6 +118,7 @@ class Network {
       detail::fail("a model's input needs at least one channel");
     if (options_.classes < 1) detail::fail("a model needs at least one class, the blank");
     if (!options_.pool) options_.pool = std::make_shared<ThreadPool>();
+    if (!options_.ranks) options_.ranks = std::make_shared<Ranks>();
   }
 
   ModelOptions options_;

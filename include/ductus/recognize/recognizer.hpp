@@ -12,6 +12,7 @@ struct RecognizerOptions {
   int threads = 0;             ///< 0 for all available CPUs
   float scan_dpi = 0;          ///< of the images, for a model that scales to a resolution; 0 keeps the model's
   bool language_model = true;  ///< whether to read with the one that the model file holds
+  Precision precision = Precision::fastest;
 };
 
 /// One thread at a time may use a recogniser. A line's result does not depend on the lines read with it.
@@ -37,8 +38,8 @@ class Recognizer {
     const Architecture* architecture = detail::find_architecture(known, file.network, "");
     if (architecture != nullptr) architecture->require_backend();  // no fault of the file's
     detail::naming(model.string(), [&] {
-      network_ =
-          detail::architecture_of(known, file.network).make_network({front_end_.input(), file.classes(), 1, pool});
+      network_ = detail::architecture_of(known, file.network)
+                     .make_network({front_end_.input(), file.classes(), 1, pool, options.precision});
       network_->set_weights(detail::gather_tensors(file.tensors, network_->parameters(), ""));
       file.give_dropout(*network_);
       language_ = std::move(file.language);

@@ -1,26 +1,12 @@
-// The lines of a run in memory, and the order in which each epoch takes them.
+// The order in which each epoch takes the lines of a run.
 #pragma once
 
 #include <ductus/core/random.hpp>
-#include <ductus/image/normal_line.hpp>
+#include <ductus/train/data_set.hpp>
 #include <numeric>
 #include <optional>
 
 namespace ductus::detail {
-
-struct DataSet {
-  std::vector<NormalLine> lines;
-  std::vector<std::string> texts;
-  std::vector<Index> corpora{};  ///< for each line, its place among the `shares`
-  std::vector<double> shares{};  ///< of an epoch; if empty, each line comes once
-
-  Index size() const { return std::ssize(lines); }
-  void add(NormalLine line, std::string text, Index corpus = 0) {
-    lines.push_back(std::move(line));
-    texts.push_back(std::move(text));
-    corpora.push_back(corpus);
-  }
-};
 
 /// Fills `order` with its own indices, shuffled.
 inline void draw_order(std::span<Index> order, Random random) {

@@ -1,7 +1,8 @@
 // The training loop: steps, validation, checkpoints, and the decision to stop.
 //
 // The clock decides only when checkpoints are written and, under a limit in minutes, the schedule. So a run
-// limited by epochs gives the same weights however often it is stopped and resumed.
+// limited by epochs gives the same weights however often it is stopped and resumed. With several ranks, it is
+// the first one's clock.
 #pragma once
 
 #include <ductus/train/criteria/cross_entropy.hpp>
@@ -32,19 +33,19 @@ class Loop {
   /// False if the observer interrupted it.
   bool run() {
     criterion_->prepare([&] { return observer_.interrupts(); });
-    if (observer_.interrupts()) return false;
+    if (ranks_.any(observer_.interrupts())) return false;
     prepared_at_ = clock_.seconds();
     // The model file may be gone, or be newer than the checkpoint.
     if (run_.resumed && state_.best_cer >= 0) save_model();
     if (run_.adapting && state_.validated_at < 0) validate();
-    while (!finished()) {
-      if (observer_.interrupts()) {
+    while (!ranks_.first(finished())) {
+      if (ranks_.any(observer_.interrupts())) {
         save_checkpoint();
         return false;
       }
       step();
-      if (validation_due()) validate();
-      if (clock_.seconds() > saved_at_ + checkpoint_seconds) save_checkpoint();
+      if (ranks_.first(validation_due())) validate();
+      if (ranks_.first(clock_.seconds() > saved_at_ + checkpoint_seconds)) save_checkpoint();
     }
     if (state_.validated_at != state_.steps) validate();
     return true;
@@ -134,8 +135,8 @@ class Loop {
   void step() {
     const Stopwatch watch;
     const Index updates = run_.optimizer->steps();
-    const Learned learned =
-        criterion_->step([&] { return rate_now(); }, [&] { return out_of_time() || observer_.interrupts(); });
+    const Learned learned = criterion_->step([&] { return ranks_.first(rate_now()); },
+                                             [&] { return out_of_time() || observer_.interrupts(); });
     if (learned.lines == 0) return;
     ++state_.steps;
     state_.position += learned.lines;
@@ -178,7 +179,7 @@ class Loop {
 
   /// An update can overflow a step before any loss shows it, and such weights must reach no file.
   void recover_if_overflowed() {
-    if (!all_finite(run_.network->weights()) || !all_finite(run_.optimizer->average())) recover();
+    if (ranks_.any(!all_finite(run_.network->weights()) || !all_finite(run_.optimizer->average()))) recover();
   }
 
   void validate() {
@@ -207,11 +208,12 @@ class Loop {
     // The model is a fifth of the checkpoint's size, and matters more if the disk is filling up.
     if (best) save_model();
     save_checkpoint();
-    files_.save_curves(run_.curves);
+    if (ranks_.leads()) files_.save_curves(run_.curves);
     timed_validation_ = watch.seconds();
   }
 
   void save_model(const LanguageSetup& language = {}) {
+    if (!ranks_.leads()) return;
     ModelFile file = run_.description;
     file.language = language;
     file.training["valid_cer"] = state_.best_cer;
@@ -222,6 +224,7 @@ class Loop {
 
   void save_checkpoint() {
     recover_if_overflowed();
+    if (!ranks_.leads()) return;
     state_.seconds = run_.seconds();
     state_.training_seconds = training_seconds();
     ModelFile file = run_.description;
@@ -232,6 +235,7 @@ class Loop {
   }
 
   Run& run_;
+  Ranks& ranks_ = run_.ranks();
   RunState& state_;
   TrainObserver& observer_;
   std::unique_ptr<Criterion> criterion_;

@@ -81,6 +81,7 @@ class Optimizer final : public AnyOptimizer {
     const Index decayed = model_->parameters().end_of(Role::readout);
     const Index learned = model_->parameters().end_of(Role::bias);
     ++steps_;
+    model_->add_up_gradients();
     backend.for_each(block, kernels::Clear<T>{squares_});
     backend.sum_rows(learned / block, block, kernels::Squares<T>{{model_->gradient_data(), learned / block, block}},
                      squares_);

@@ -25,6 +25,9 @@ struct TrainOptions {
   /// For each of `data`, its share of an epoch's lines. If empty, each line comes once.
   std::vector<double> shares{};
   Path align_with{};  ///< for a DNN-HMM: the model that gives each frame its state; by default `from`
+  /// Of the training passes. Validation reads as `Recognizer` does by default, or in fp32 if this is.
+  Precision precision = Precision::fastest;
+  std::shared_ptr<Ranks> ranks{};  ///< that all make this call, to share each step; the first writes the files
 };
 
 struct TrainProgress {

@@ -4,7 +4,7 @@
 #include <chrono>
 #include <ductus/train/architecture.hpp>
 #include <ductus/train/checkpoint.hpp>
-#include <ductus/train/data_set.hpp>
+#include <ductus/train/data_loader.hpp>
 
 namespace ductus::detail {
 
@@ -44,6 +44,7 @@ struct Run {
   Note note;
 
   double seconds() const { return earlier_seconds + clock.seconds(); }
+  Ranks& ranks() const { return network->ranks(); }
 
   /// The optimiser forgets all else.
   void start_from(const std::vector<float>& weights) const {

@@ -41,14 +41,16 @@ class Preparation {
     check_options();
     check_output();
     read_start();
-    training_ = find_lines(options.data, Texts::needed, complain_, {options.images, warn_});
-    validation_ = find_lines(options.valid, Texts::needed, complain_, {options.images, warn_});
+    find(options.data, training_);
+    find(options.valid, validation_);
     describe();
     if (run.recipe.hmm) describe_hmms(*run.recipe.hmm);
     build();
-    const std::vector<std::string> text = read_extra_text(options.text, run.description.alphabet, complain_, note_);
+    std::vector<std::string> text;
+    if (ranks_->leads()) text = read_extra_text(options.text, run.description.alphabet, complain_, note_);
     load();
-    if (options.language_model && !observer.interrupts()) build_language_model(text);
+    if (options.language_model && ranks_->leads() && !observer.interrupts()) build_language_model(std::move(text));
+    release_memory();
   }
 
   Run run;
@@ -76,6 +78,7 @@ class Preparation {
     if (hmm && hmm->objective == HmmObjective::cross_entropy) first_frame_layer(architecture_.type);
     if (!options_.align_with.empty() && (!hmm || hmm->objective == HmmObjective::likelihood))
       fail("only a DNN-HMM learns from another model's alignments");
+    if (hmm && ranks_->size() > 1) fail("only networks with CTC can be trained on several ranks, not HMMs");
     run.recipe.front_end.check();
     architecture_.require_backend();
   }
@@ -112,12 +115,20 @@ class Preparation {
     }
   }
 
+  /// The cache lies beside the model, since a folder for temporary files is often in memory.
+  void find(const std::vector<Path>& inputs, SourceList& sources) {
+    sources = SourceList(std::make_shared<Spool>(std::filesystem::absolute(run.output).parent_path()));
+    SourceFinder(Texts::needed, complain_, {options_.images, warn_}, [&](const LineSource& line) {
+      sources.add(line);
+    }).find(inputs);
+  }
+
   /// Stands for the texts and their order, which moving the files does not change.
   std::string fingerprint() const {
     std::uint64_t hash = training_.size();
-    for (const std::vector<LineSource>* sources : {&training_, &validation_}) {
-      for (const LineSource& source : *sources) {
-        for (const char c : source.text + "\n") hash = Random({hash, static_cast<unsigned char>(c)}).next();
+    for (const SourceList* sources : {&training_, &validation_}) {
+      for (const std::string& text : sources->texts) {
+        for (const char c : text + "\n") hash = Random({hash, static_cast<unsigned char>(c)}).next();
       }
     }
     for (const double share : options_.shares) hash = Random({hash, std::bit_cast<std::uint64_t>(share)}).next();
@@ -125,7 +136,7 @@ class Preparation {
   }
 
   void describe() {
-    if (training_.empty()) fail("there are no lines with texts to train on");
+    if (training_.size() == 0) fail("there are no lines with texts to train on");
     ModelFile& description = run.description;
     description.network = architecture_.type;
     description.front_end = start_path_.empty() ? run.recipe.front_end : start_.front_end;
@@ -145,8 +156,8 @@ class Preparation {
     }
     choose_direction();
     Alphabet found;
-    for (const LineSource& source : training_)
-      found.add(scan_order(decode_utf8(source.text), description.front_end.direction));
+    for (const std::string& text : training_.texts)
+      found.add(scan_order(decode_utf8(text), description.front_end.direction));
     std::u32string characters = found.characters();
     if (characters.empty()) fail("all the training texts are empty");
     std::sort(characters.begin(), characters.end());
@@ -181,7 +192,7 @@ class Preparation {
   void choose_direction() {
     TextDirection& direction = run.description.front_end.direction;
     DirectionCount letters;
-    for (const LineSource& source : training_) letters.add(decode_utf8(source.text));
+    for (const std::string& text : training_.texts) letters.add(decode_utf8(text));
     const TextDirection chosen = options_.direction.value_or(run.resumed ? direction : letters.most(direction));
     if (run.resumed && chosen != direction) fail(start_path_, ": its run reads in the other direction");
     if (chosen == TextDirection::rtl) note_("the lines are read from right to left");
@@ -191,11 +202,13 @@ class Preparation {
   }
 
   void build() {
-    const ModelOptions shape{run.description.front_end.input(), run.description.classes(), run.seed, pool_};
+    ModelOptions shape{
+        run.description.front_end.input(), run.description.classes(), run.seed, pool_, options_.precision, ranks_};
     run.network = architecture_.make_network(shape);
+    if (shape.precision != Precision::fp32) shape.precision = Precision::fastest;
     run.reader = architecture_.make_network(shape);
     Recipe& recipe = run.recipe;
-    if (!options_.from.empty() && training_.size() < Recipe::few_lines && !recipe.dropout.empty())
+    if (!options_.from.empty() && std::cmp_less(training_.size(), Recipe::few_lines) && !recipe.dropout.empty())
       recipe.dropout[0].rate = recipe.adapting_dropout.value_or(recipe.dropout[0].rate);
     apply_recipe(recipe, run.seed, *run.network);
     run.description.take_dropout(*run.network);
@@ -207,6 +220,7 @@ class Preparation {
     if (run.resumed)
       restore(naming(start_path_.string(), [&] { return Checkpoint::from(start_, run.network->parameters()); }));
     set_limits();
+    ranks_->check_same(concat(fingerprint(), " ", run.state.steps), "their lines or their checkpoint");
   }
 
   void restore(const Checkpoint& checkpoint) {
@@ -227,27 +241,31 @@ class Preparation {
     run.state.epoch_limit = options_.epochs;
   }
 
-  DataSet load_part(const std::vector<LineSource>& sources, bool training, double share_of_time) {
+  DataSet load_part(SourceList sources, bool training, double share_of_time) {
     const DataLoader loader{*run.network, run.description.front_end,
                             run.seed,     complain_,
                             warn_,        run.description.hmms ? run.description.hmms->states : 0};
     const double seconds = 60 * run.state.minute_limit * share_of_time;
     const char* use = training ? "training" : "validation";
     DataSet set = loader.load(sources, training, [&](Index loaded) {
-      if (seconds == 0 || run.clock.seconds() < seconds) return observer_.interrupts();
+      if (ranks_->first(seconds == 0 || run.clock.seconds() < seconds)) return ranks_->any(observer_.interrupts());
       observer_.note(
           concat("time is short, so only ", loaded, " of the ", sources.size(), " lines for ", use, " are used"));
       return true;
     });
     if (set.size() == 0) fail("none of the lines for ", use, " can be used");
+    ranks_->check_same(concat(set.size()), "the images that they can read");
     return set;
   }
 
   void load() {
-    if (!options_.valid.empty()) run.validation = load_part(validation_, false, 0.15);
-    run.training = load_part(training_, true, 0.5);
-    if (observer_.interrupts()) return;
+    if (!options_.valid.empty()) run.validation = load_part(std::move(validation_), false, 0.15);
+    run.training = load_part(std::move(training_), true, 0.5);
+    release_memory();
+    if (ranks_->any(observer_.interrupts())) return;
     if (options_.valid.empty()) run.validation = hold_out(run.training);
+    if (run.training.size() < ranks_->size())
+      fail("there are ", ranks_->size(), " ranks, and only ", run.training.size(), " lines to train on");
     run.training.shares = options_.shares;
     // On a few lines, an early model that reads next to nothing can win by luck.
     run.keeps_latest = run.state.limited() && options_.valid.empty() && options_.from.empty() &&
@@ -255,14 +273,15 @@ class Preparation {
     if (run.keeps_latest)
       observer_.note("too few lines are held out to choose a model by, so the last one is kept");
     if (FrontEnd& front_end = run.description.front_end; front_end.window && !front_end.window->fitted()) {
-      fit_window(front_end, run.training.lines, run.network->pool());
+      fit_window(front_end, run.training.sample(fitting_lines, *pool_), *pool_);
     }
     if (run.state.position >= run.training.size()) run.state.position = 0;  // fewer lines could be loaded this time
     run.description.training["lines"] = Json::Int64{run.training.size()};
     observer_.note(concat("training on ", run.training.size(), " lines, validating on ", run.validation.size(),
                           options_.valid.empty() ? " held out; " : "; ",
                           run.description.alphabet.characters().size(),
-                          " characters; threads: ", run.network->pool().size()));
+                          " characters; threads: ", run.network->pool().size(),
+                          ranks_->size() > 1 ? concat(" on each of ", ranks_->size(), " ranks") : ""));
   }
 
   /// Before the training, so that its time is known. It sees no line that is held out.
@@ -291,11 +310,13 @@ class Preparation {
   };
   Note note_ = [this](const std::string& message) { observer_.note(message); };
   Note warn_ = [this](const std::string& message) { observer_.note("warning: " + message); };
-  std::shared_ptr<ThreadPool> pool_ = std::make_shared<ThreadPool>(options_.threads);
+  std::shared_ptr<Ranks> ranks_ = options_.ranks ? options_.ranks : std::make_shared<Ranks>();
+  std::shared_ptr<ThreadPool> pool_ =
+      std::make_shared<ThreadPool>(options_.threads > 0 ? options_.threads : ranks_->threads());
   Path start_path_;  ///< the checkpoint or model that the run starts from, if any
   ModelFile start_;
-  std::vector<LineSource> training_;
-  std::vector<LineSource> validation_;
+  SourceList training_;  ///< until its lines are loaded
+  SourceList validation_;
 };
 
 }  // namespace detail
@@ -304,7 +325,7 @@ class Preparation {
 inline TrainResult train(const Architecture& architecture, const TrainOptions& options, TrainObserver& observer) {
   detail::Preparation prepared(architecture, options, observer);
   // A run that is stopped while it loads has only part of its lines, and must not touch a checkpoint.
-  if (observer.interrupts()) return {{}, prepared.skipped, true};
+  if (prepared.run.ranks().any(observer.interrupts())) return {{}, prepared.skipped, true};
   detail::Loop loop(prepared.run, observer);
   const bool finished = loop.run();
   TrainResult result{loop.progress(), prepared.skipped, !finished};

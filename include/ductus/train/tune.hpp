@@ -27,8 +27,10 @@ class Tuner {
   /// `model` describes the network.
   Tuner(const DataSet& data, Network& network, const ModelFile& model)
       : data_(data), model_(model), pool_(network.pool()), posteriors_(std::min(data.size(), most_lines(model))) {
+    const std::vector<NormalLine> lines = data.fetch(std::ssize(posteriors_), std::identity(), pool_);
+    std::ranges::transform(lines, std::back_inserter(bare_), is_bare);
     const std::vector<Transcription> read = read_lines(
-        network, model.alphabet, model.front_end, std::span(data.lines).first(posteriors_.size()),
+        network, model.alphabet, model.front_end, lines,
         [&](Index line, Matrix<const float> log_p) { posteriors_[line] = to_array(log_p); },
         LanguageSetup().decoding(model.alphabet, {}, model.hmms));
     for (std::size_t i = 0; i < read.size(); ++i) best_path_.add(data.texts[i], read[i].text);
@@ -88,8 +90,8 @@ class Tuner {
     std::vector<ErrorRates> parts(pool_.size());
     pool_.run(std::ssize(posteriors_), [&](Index i, Index thread) {
       std::vector<int> labels;
-      if (!is_bare(data_.lines[i])) labels = decoder.search(view_of(posteriors_[i]), search).best[0].labels;
-      parts[thread].add(data_.texts[i], logical_text(labels, model_.alphabet, data_.lines[i].direction));
+      if (!bare_[i]) labels = decoder.search(view_of(posteriors_[i]), search).best[0].labels;
+      parts[thread].add(data_.texts[i], logical_text(labels, model_.alphabet, data_.direction));
     });
     return std::accumulate(parts.begin(), parts.end(), ErrorRates());
   }
@@ -98,6 +100,7 @@ class Tuner {
   const ModelFile& model_;
   ThreadPool& pool_;
   std::vector<xt::xtensor<float, 2>> posteriors_;
+  std::vector<bool> bare_;
   ErrorRates best_path_;
 };
 

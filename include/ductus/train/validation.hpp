@@ -1,6 +1,7 @@
 // Scores a network on lines with known texts.
 #pragma once
 
+#include <ductus/backend/cpu/workers.hpp>
 #include <ductus/decode/read_lines.hpp>
 #include <ductus/io/model_file.hpp>
 #include <ductus/text/error_rate.hpp>
@@ -17,22 +18,32 @@ struct Validation {
 /// of a text too long for its line is.
 using LineLoss = std::function<std::pair<double, Index>(Index line, Matrix<const float> log_p)>;
 
-/// With no language model. `model` describes the network.
+/// With no language model. `model` describes the network. The `ranks` share the lines.
 inline Validation validate_on(const DataSet& data, Network& network, const ModelFile& model,
-                              const LineLoss& loss_of) {
-  std::vector<std::pair<double, Index>> losses(data.size());
-  const std::vector<Transcription> read = read_lines(
-      network, model.alphabet, model.front_end, data.lines,
-      [&](Index line, Matrix<const float> log_p) {
-        if (loss_of) losses[line] = loss_of(line, log_p);
-      },
-      LanguageSetup().decoding(model.alphabet, {}, model.hmms));
+                              const LineLoss& loss_of, Ranks& ranks) {
+  const Decoding decoding = LanguageSetup().decoding(model.alphabet, {}, model.hmms);
+  const Slice share(data.size(), ranks.rank(), ranks.size());
   Validation result;
-  for (Index i = 0; i < data.size(); ++i) result.errors.add(data.texts[i], read[i].text);
   double sum = 0, count = 0;
-  for (const auto& [loss, units] : losses) {
-    if (std::isfinite(loss)) sum += loss, count += static_cast<double>(units);
+  for (Index first = share.first, size = 0; first < share.end; first += size) {
+    size = std::min(64 * network.pool().size(), share.end - first);
+    std::vector<std::pair<double, Index>> losses(size);
+    const std::vector<Transcription> read = read_lines(
+        network, model.alphabet, model.front_end,
+        data.fetch(
+            size, [&](Index i) { return first + i; }, network.pool()),
+        [&](Index i, Matrix<const float> log_p) {
+          if (loss_of) losses[i] = loss_of(first + i, log_p);
+        },
+        decoding);
+    for (Index i = 0; i < size; ++i) result.errors.add(data.texts[first + i], read[i].text);
+    for (const auto& [loss, units] : losses) {
+      if (std::isfinite(loss)) sum += loss, count += static_cast<double>(units);
+    }
   }
+  result.errors = ranks.total(result.errors);
+  sum = ranks.total(sum);
+  count = ranks.total(count);
   if (count > 0) result.loss = std::max(0.0, sum / count);
   return result;
 }

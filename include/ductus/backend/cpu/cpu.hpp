@@ -3,6 +3,7 @@
 
 #include <ductus/backend/backend.hpp>
 #include <ductus/backend/cpu/convolution.hpp>
+#include <ductus/backend/cpu/cpu_check.hpp>
 #include <ductus/backend/cpu/scan.hpp>
 #include <ductus/backend/cpu/scan_2d.hpp>
 #include <ductus/backend/cpu/winograd.hpp>

@@ -1,6 +1,7 @@
 // Training by CTC, on batches of distorted lines.
 #pragma once
 
+#include <ductus/train/batcher.hpp>
 #include <ductus/train/criteria/criterion.hpp>
 
 namespace ductus::detail {
@@ -10,18 +11,18 @@ class CtcCriterion final : public Criterion {
   explicit CtcCriterion(Run& run)
       : Criterion(run),
         batcher_(run.training, run.description.alphabet, *run.network, run.description.front_end, run.seed) {
-    Index pixels = 0;
-    for (const NormalLine& line : run.training.lines) pixels += std::ssize(line.ink);
-    batch_pixels_ = std::min(run.recipe.batch_pixels, ceil_div(pixels, run.recipe.fewest_batches));
+    batch_pixels_ = std::min(run.ranks().size() * run.recipe.batch_pixels,
+                             ceil_div(run.training.pixels(), run.recipe.fewest_batches));
   }
 
   Learned step(const std::function<float()>& rate, const Enough& /*enough*/) override {
     const Batch& batch = batcher_.make(state_.epoch, state_.position, batch_pixels_, recipe_.augment);
-    Learned learned{batch.size(), 0, std::max(batch.size(), std::ssize(batch.labels()))};
+    Learned learned{batcher_.taken(), 0, std::max(batch.size(), std::ssize(batch.labels()))};
     for (const CtcResult& result : run_.network->backpropagate(batch, state_.steps)) learned.loss += result.loss;
-    run_.optimizer->step(rate() * static_cast<float>(recipe_.rate_per_line ? batch.size() : 1));
+    run_.optimizer->step(rate() * static_cast<float>(recipe_.rate_per_line ? learned.lines : 1));
     for (const Line& line : batch.lines()) learned.frames += run_.network->frames({line.width, line.height});
-    return learned;
+    Ranks& ranks = run_.ranks();
+    return {learned.lines, ranks.total(learned.loss), ranks.total(learned.units), ranks.total(learned.frames)};
   }
 
   bool validation_due() const override {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/hmm/gmm.hpp>
+#include <ductus/image/framer.hpp>
 #include <ductus/train/criteria/criterion.hpp>
 
 namespace ductus::detail {
@@ -47,9 +48,10 @@ class HmmLines {
   /// Valid until the next call.
   const Batch& frames(std::span<const Index> lines) {
     batch_.clear();
-    add_lines(
-        batch_, std::ssize(lines), [&](Index i) -> const NormalLine& { return data_.lines[lines[i]]; },
-        model_.front_end, framers_, pool_);
+    add_lines(batch_,
+              data_.fetch(
+                  std::ssize(lines), [&](Index i) { return lines[i]; }, pool_),
+              model_.front_end, framers_, pool_);
     return batch_;
   }
 
