@@ -44,8 +44,11 @@ inline Box box_of(const NormalLine& line, Index first, Index end) {
   float left = HUGE_VALF, right = -HUGE_VALF, top = HUGE_VALF, bottom = -HUGE_VALF;
   for (const int least : {inked, 0}) {
     for (Index x = first; x < end; ++x) {
-      for (Index y = 0; y < line.size.height; ++y) {
-        if (line.column(x)[y] < least) continue;
+      Index highest = 0, lowest = line.size.height - 1;
+      while (highest <= lowest && line.column(x)[highest] < least) ++highest;
+      if (highest > lowest) continue;
+      while (line.column(x)[lowest] < least) --lowest;
+      for (const Index y : {highest, lowest}) {
         left = std::min(left, line.source_x(static_cast<float>(x) + line.lean(y)));
         right = std::max(right, line.source_x(static_cast<float>(x + 1) + line.lean(y)));
         top = std::min(top, line.source_y(x, static_cast<float>(y)));

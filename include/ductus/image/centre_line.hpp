@@ -11,19 +11,44 @@
 
 namespace ductus::detail {
 
+/// `under_tent` for a vector of places in `column`, which has `taps` zeros before and after its `count` values.
+DUCTUS_INLINE Vec under_tents(Vec middle, float radius, Index taps, const float* column, Index count) {
+  const Vec first = Vec::round(middle - radius);
+  const Places places = places_of(Vec::min(static_cast<float>(count), Vec::max(-static_cast<float>(taps), first)));
+  Vec sum = 0, total = 0, offset = first + 0.5F - middle;
+  for (Index tap = 0; tap < taps; ++tap, offset = offset + 1) {
+    const Vec weight = Vec::max(0, radius - Vec::abs(offset));
+    sum = sum + weight * gather(column + tap, places);
+    total = total + weight;
+  }
+  return sum / total;
+}
+
 inline void resample(Matrix<const std::uint8_t> image, const InkTable& ink, NormalLine& line) {
-  std::vector<float> column(image.rows);
+  const Index rows = round_up(image.rows, lanes), height = line.size.height;
+  std::vector<float> columns(image.columns * rows);
+  for (Index first = 0; first < image.columns; first += 16) {
+    for (Index y = 0; y < image.rows; ++y) {
+      for (Index x = first; x < std::min(first + 16, image.columns); ++x) columns[x * rows + y] = ink[image[y][x]];
+    }
+  }
+  const float radius = tent_radius(line.step_y);
+  const auto taps = static_cast<Index>(2 * radius) + 1;
+  std::vector<float> padded(rows + 2 * taps), depths(round_up(height, lanes));
+  for (Index y = 0; y < height; ++y) depths[y] = line.depth(static_cast<float>(y) + 0.5F) * line.step_y;
+  float* const column = &padded[taps];
   for (Index x = 0; x < line.size.width; ++x) {
-    std::fill(column.begin(), column.end(), 0.F);
+    std::fill_n(column, rows, 0.F);
     under_tent(line.source_x(static_cast<float>(x) + 0.5F), line.step_x, image.columns,
                [&](Index from, float weight) {
-                 for (Index y = 0; y < image.rows; ++y) column[y] += weight * ink[image[y][from]];
+                 sweep(0, rows, [=, own = &columns[from * rows]](auto at) DUCTUS_LAMBDA {
+                   at.store(column, at.load(column) + weight * at.load(own));
+                 });
                });
-    for (Index y = 0; y < line.size.height; ++y) {
-      float sum = 0;
-      under_tent(line.source_y(x, static_cast<float>(y) + 0.5F), line.step_y, image.rows,
-                 [&](Index from, float weight) { sum += weight * column[from]; });
-      line.ink[x * line.size.height + y] = static_cast<std::uint8_t>(std::lrint(255 * std::clamp(sum, 0.F, 1.F)));
+    for (Index y = 0; y < height; y += lanes) {
+      const Vec sum = under_tents(line.centre[x] + Vec::load(&depths[y]), radius, taps, column, image.rows);
+      const Places levels = places_of(Vec::round(255 * Vec::min(1, sum)));
+      std::copy_n(levels.begin(), std::min(lanes, height - y), &line.ink[x * height + y]);
     }
   }
 }

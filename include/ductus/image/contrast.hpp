@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <array>
+#include <ductus/core/portability.hpp>
 #include <ductus/image/image.hpp>
+#include <functional>
 
 namespace ductus::detail {
 
@@ -65,7 +67,15 @@ struct Levels : Histogram {
   bool negative;
 
   explicit Levels(Matrix<const std::uint8_t> image) {
-    for (Index i = 0; i < image.size(); ++i) ++counts[image.data[i]];
+    // Neighbours are often equal, and with one table each would wait for the last.
+    std::array<std::array<std::uint32_t, 256>, 4> tables{};
+    Index i = 0;
+    for (; i + 4 <= image.size(); i += 4) {
+#pragma GCC unroll 4
+      for (Index k = 0; k < 4; ++k) ++tables[k][image.data[i + k]];
+    }
+    for (; i < image.size(); ++i) ++tables[0][image.data[i]];
+    for (const auto& table : tables) std::ranges::transform(counts, table, counts.begin(), std::plus());
     negative = is_negative(image, *this);
     if (negative) std::reverse(counts.begin(), counts.end());
   }

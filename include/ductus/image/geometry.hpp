@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cmath>
+#include <ductus/backend/cpu/lanes.hpp>
 #include <ductus/image/contrast.hpp>
 #include <vector>
 
@@ -29,18 +30,24 @@ inline void box_sum(std::vector<double>& values, Index radius) {
 class GeometryMeter {
  public:
   GeometryMeter(Matrix<const std::uint8_t> image, const InkTable& ink)
-      : width_(image.columns), height_(image.rows), edges_(image.size()), mass_(width_), moment_(width_) {
+      : width_(image.columns), height_(image.rows), edges_(image.size()) {
     InkTable strong{};  // without the grain of the paper
     for (std::size_t level = 0; level < ink.size(); ++level)
       strong[level] = std::clamp(2 * ink[level] - 0.5F, 0.F, 1.F);
+    std::vector<float> row(width_), mass(width_), moment(width_);
     for (Index y = 0; y < height_; ++y) {
-      for (Index x = 1; x < width_; ++x) {
-        const float edge = std::abs(strong[image[y][x]] - strong[image[y][x - 1]]);
-        edges_[y * width_ + x] = edge;
-        mass_[x] += edge;
-        moment_[x] += edge * (static_cast<float>(y) + 0.5F);
-      }
+      std::transform(image[y], image[y] + width_, row.begin(), [&](std::uint8_t level) { return strong[level]; });
+      sweep(1, width_, [&, edges = &edges_[y * width_]](auto at) DUCTUS_LAMBDA {
+        auto before = at;
+        --before.column;
+        const Vec edge = Vec::abs(at.load(row.data()) - before.load(row.data()));
+        at.store(edges, edge);
+        at.store(mass.data(), at.load(mass.data()) + edge);
+        at.store(moment.data(), at.load(moment.data()) + edge * (static_cast<float>(y) + 0.5F));
+      });
     }
+    mass_.assign(mass.begin(), mass.end());
+    moment_.assign(moment.begin(), moment.end());
   }
 
   LineGeometry measure() const {
@@ -93,14 +100,15 @@ class GeometryMeter {
   Sums sums_about(const LineGeometry& line) const {
     Sums sums;
     for (Index y = 0; y < height_; ++y) {
-      for (Index x = 0; x < width_; ++x) {
-        const float edge = edges_[y * width_ + x];
-        if (edge == 0) continue;
-        const float distance = std::abs(static_cast<float>(y) + 0.5F - line.centre[x]);
-        sums.mass += edge;
-        sums.distance += edge * distance;
-        sums.core += edge * std::clamp(line.spread - distance + 0.5F, 0.F, 1.F);
-      }
+      Vec mass = 0, distances = 0, core = 0;
+      sweep(0, width_, [&](auto at) DUCTUS_LAMBDA {
+        const Vec edge = at.load(&edges_[y * width_]);
+        const Vec distance = Vec::abs(static_cast<float>(y) + 0.5F - at.load(line.centre.data()));
+        mass = mass + edge;
+        distances = distances + edge * distance;
+        core = core + edge * Vec::min(1, Vec::max(0, line.spread + 0.5F - distance));
+      });
+      sums = {sums.mass + sum_of(mass), sums.distance + sum_of(distances), sums.core + sum_of(core)};
     }
     return sums;
   }

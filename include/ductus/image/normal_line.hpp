@@ -40,11 +40,13 @@ struct NormalLine {
 
 namespace detail {
 
-/// Calls `add(index, weight)` for the samples in [0, count) under a tent at `middle`. The tent is as wide as
-/// `step`, so that shrinking loses no thin stroke.
+/// The tent is as wide as a step, so that shrinking loses no thin stroke.
+inline float tent_radius(float step) { return std::max(1.F, 0.8F * step); }
+
+/// Calls `add(index, weight)` for the samples in [0, count) under a tent at `middle`.
 template <class Add>
 void under_tent(float middle, float step, Index count, const Add& add) {
-  const float radius = std::max(1.F, 0.8F * step);
+  const float radius = tent_radius(step);
   const auto first = static_cast<Index>(std::ceil(middle - 0.5F - radius));
   const auto last = static_cast<Index>(std::floor(middle - 0.5F + radius));
   const auto weight = [&](Index i) { return radius - std::abs(static_cast<float>(i) + 0.5F - middle); };

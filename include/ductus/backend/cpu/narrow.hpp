@@ -74,7 +74,7 @@ inline Vec step_of_strip(const float* strip, Index quarter) {
         const Vec w = Vec::load(strip + ((2 * half + k % 2) * quarter + k / 2) * lanes);
         above = above + Vec::max(w, 0);
         below = below + Vec::max(-w, 0);
-        step = Vec::max(step, Vec::max(w, -w) / 127);
+        step = Vec::max(step, Vec::abs(w) / 127);
       }
       step = Vec::max(step, Vec::max(above, below) / room);
     }
@@ -95,7 +95,7 @@ inline void narrow_strip(const float* strip, Index depth, Precision precision, f
   for (Index k = 0; k < quarter; ++k) {
     std::array<Vec, 4> levels{};
     for (Index part = 0; part < 4; ++part) {
-      levels[part] = xsimd::nearbyint((at(part * quarter + k) / step).v);
+      levels[part] = Vec::round(at(part * quarter + k) / step);
       sum = sum + levels[part];
     }
     quad_of(levels).store(words + k * lanes);

@@ -8,6 +8,7 @@
 #include <ductus/core/portability.hpp>
 #include <ductus/core/shape.hpp>
 #include <numbers>
+#include <utility>
 
 // Inline functions built for different instruction sets would be merged by the linker under one name.
 #if defined(__AVX512BF16__)
@@ -80,6 +81,8 @@ struct Vec {
   }
   DUCTUS_INLINE static Vec max(Vec a, Vec b) { return xsimd::max(a.v, b.v); }
   DUCTUS_INLINE static Vec min(Vec a, Vec b) { return xsimd::min(a.v, b.v); }
+  DUCTUS_INLINE static Vec abs(Vec a) { return xsimd::abs(a.v); }
+  DUCTUS_INLINE static Vec round(Vec a) { return xsimd::nearbyint(a.v); }
   DUCTUS_INLINE static Vec sqrt(Vec a) { return xsimd::sqrt(a.v); }
 
   /// a b + c.
@@ -141,6 +144,24 @@ DUCTUS_INLINE Vec to_floats(Bits small) { return xsimd::to_float(xsimd::bitwise_
 /// Shifts here, and not in xsimd directly, so that the pragma above covers them.
 DUCTUS_INLINE Bits shift_right(Bits bits, int count) { return bits >> count; }
 DUCTUS_INLINE float sum_of(Vec value) { return xsimd::hadd(value.v); }
+
+using Places = std::array<std::int32_t, lanes>;
+
+/// For whole numbers.
+DUCTUS_INLINE Places places_of(Vec values) {
+  Places places;  // NOLINT(*-member-init): filled on the next line
+  xsimd::to_int(values.v).store_unaligned(places.data());
+  return places;
+}
+
+/// Value by value, which most CPUs do as fast as their own instruction for it.
+template <std::size_t... I>
+DUCTUS_INLINE Vec gather(const float* from, const Places& places, std::index_sequence<I...> /*unused*/) {
+  return Floats(Floats::register_type{from[places[I]]...});
+}
+DUCTUS_INLINE Vec gather(const float* from, const Places& places) {
+  return gather(from, places, std::make_index_sequence<lanes>());
+}
 
 /// The first `count` values, then zeros. xsimd has no masked loads and stores.
 DUCTUS_INLINE Vec load_first(const float* from, Index count) {
