@@ -8,13 +8,18 @@ packages=(g++ cmake ninja-build pkg-config libeigen3-dev libxtensor-dev libxsimd
 for group in "$@"; do
   case $group in
     quickstart) packages+=(fonts-dancingscript fonts-comic-neue) ;;
-    tests) packages+=(doctest-dev libboost-context-dev libfst-tools libxml2-utils fonts-dejavu-core hyphen-en-gb sctk) ;;
-    benchmarks) packages+=(libbenchmark-dev libdnnl-dev python3-venv time) ;;
+    mpi) packages+=(libopenmpi-dev openmpi-bin) ;;
+    tests)
+      packages+=(doctest-dev libboost-context-dev libfst-tools libxml2-utils fonts-dejavu-core hyphen-en-gb sctk
+        libopenmpi-dev openmpi-bin qemu-user python3-venv)
+      ;;
+    neon) packages+=(doctest-dev g++-aarch64-linux-gnu qemu-user) ;;
+    benchmarks) packages+=(libbenchmark-dev libdnnl-dev libtcmalloc-minimal4 python3-venv time) ;;
     corpora) packages+=(dict-gcide wfrench) ;;
     lm-peers) packages+=(irstlm libboost-{program-options,system,thread,test}-dev) ;;
     lint) packages+=(clang-19 clang-format-19 clang-tidy-19 libclang-rt-19-dev shellcheck python3-venv) ;;
     *)
-      echo "usage: $0 [quickstart] [tests] [benchmarks] [corpora] [lm-peers] [lint]" >&2
+      echo "usage: $0 [quickstart] [mpi] [tests] [neon] [benchmarks] [corpora] [lm-peers] [lint]" >&2
       exit 2
       ;;
   esac

@@ -16,7 +16,7 @@ const auto tool_installed = support::tool = [](int argc, char** argv) {
 
 TEST_CASE_FIXTURE(Shell, "each command's help has an example") {
   for (const std::string command : {"check", "train", "read", "eval", "tune", "info", "show", "synth", "lm build",
-                                    "lm score", "lm convert", "graph", "decode", "combine", "align"}) {
+                                    "lm score", "lm convert", "graph", "decode", "combine", "align", "export"}) {
     CHECK(run(command + " --help") == 0);
     check_has(out, "Example:");
   }
@@ -35,6 +35,7 @@ TEST_CASE_FIXTURE(Shell, "misuse is named and ends with status 2") {
       {"train lines.tsv -o m --epochs 1.5", "whole number"},
       {"train lines.tsv -o m --minutes nan", "--minutes takes a number"},
       {"train lines.tsv -o m --threads -1", "--threads takes"},
+      {"train lines.tsv -o m --precision int8", "--precision takes"},
       {"train lines.tsv -o m --net huge", "--net takes default"},
       {"train lines.tsv -o m --recipe paper", "has no paper's recipe"},
       {"show lines/0.png lines/1.png -o steps", "takes one line"},
@@ -107,10 +108,14 @@ TEST_CASE_FIXTURE(Shell, "after Ctrl-C or kill -9 a resumed run ends with the we
 TEST_CASE_FIXTURE(Shell, "a write that fails is an error and costs no earlier file") {
   REQUIRE(run("train lines.tsv -o m --epochs 1") == 0);
   const std::string earlier = file("m") + file("m.checkpoint");
-  for (const std::string flags : {"", " --resume"}) {
-    CHECK(run("train lines.tsv -o m --epochs 2" + flags, "ulimit -f 16;") == 1);
-    check_has(err, "cannot write: File too large");
-    CHECK((file("m") + file("m.checkpoint") == earlier));
+  // In blocks of 512 bytes. The cache of lines is smaller than the model.
+  for (const auto& [blocks, message] : {std::pair{"8", "cannot write the cache of lines: File too large"},
+                                        std::pair{"56", "cannot write: File too large"}}) {
+    for (const std::string flags : {"", " --resume"}) {
+      CHECK(run("train lines.tsv -o m --epochs 2" + flags, detail::concat("ulimit -f ", blocks, ";")) == 1);
+      check_has(err, message);
+      CHECK((file("m") + file("m.checkpoint") == earlier));
+    }
   }
   for (const auto& entry : std::filesystem::directory_iterator(folder.path))
     CHECK(entry.path().string().find("partial") == std::string::npos);

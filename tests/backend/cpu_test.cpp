@@ -8,18 +8,12 @@ namespace {
 
 template <class Net>
 void compare_with_reference(Shape input, const std::vector<Index>& widths) {
-  for (const int count : {1, 3}) {
+  for (const int count : {1, 3, 16}) {
     INFO("threads: ", count);
     Model<Net, Cpu> tuned({input, 7, 5, threads(count)});
     Model<Net, Reference> plain({input, 7, 5, threads(1)});
     compare_networks(tuned, plain, widths);
   }
-}
-
-std::vector<float> random_values(Random& random, Index count) {
-  std::vector<float> values(count);
-  for (float& value : values) value = random.within(1);
-  return values;
 }
 
 }  // namespace
@@ -35,6 +29,12 @@ TEST_CASE("tuned image layers agree with the reference at odd sizes") {
                     Tanh, Conv<48, Window<5, 3>>, Tanh, Conv<7>, CollapseHeight, Classes>;
   compare_with_reference<Net>({7, 3}, {155, 1, 74, 21});
   compare_with_reference<Net>({0, 1}, {83, 7, 40});
+}
+
+TEST_CASE("Winograd's convolution agrees with the reference on lines that end inside its tiles") {
+  using Net = Chain<Conv<16>, Tanh, Conv<32>, Tanh, Conv<16, NoBias>, CollapseHeight, Classes>;
+  compare_with_reference<Net>({6, 1}, {155, 1, 2, 3, 4, 5, 74});
+  compare_with_reference<Net>({0, 1}, {83, 7, 40, 1, 34, 16, 11});
 }
 
 TEST_CASE("tuned MDLSTM layers agree with the reference on lines of many heights and under every policy") {

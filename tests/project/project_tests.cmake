@@ -32,6 +32,11 @@ if(DUCTUS_BUILD_TOOL AND DUCTUS_BUILD_EXAMPLES)
                    tests/project/examples.sh $<TARGET_FILE_DIR:ductus> ${DUCTUS_TEST_FONT})
   ductus_slow_test("the installed package serves a program outside the checkout"
                    tests/project/installed.sh ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})
+  ductus_slow_test("ONNX Runtime gives an exported network's posteriors"
+                   tests/project/onnx.sh $<TARGET_FILE:ductus> ${DUCTUS_TEST_FONT} ${CMAKE_CURRENT_BINARY_DIR}/onnx)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND DUCTUS_ARCH STREQUAL "native")
+    ductus_slow_test("a CPU without the tool's instructions is told so" tests/project/older_cpu.sh $<TARGET_FILE:ductus>)
+  endif()
   if(ductus_with_cuda)
     ductus_slow_test("programs with CUDA start without it and name its lack"
                      tests/project/cuda_programs.sh $<TARGET_FILE_DIR:ductus> ${DUCTUS_TEST_FONT})
@@ -49,8 +54,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     # As a library after ductus::core, so that its -march comes last.
     add_library(ductus_for_${march} INTERFACE)
     target_compile_options(ductus_for_${march} INTERFACE -O1 -march=${march})
-    ductus_program(ductus_tests_${march} SOURCES backend/cpu_test.cpp
+    ductus_program(ductus_tests_${march} SOURCES backend/cpu_test.cpp backend/precision_test.cpp
                    LINK ductus_test_main ductus::core ductus_for_${march})
+    set_target_properties(ductus_tests_${march} PROPERTIES UNITY_BUILD ON)
     add_test(NAME "the tuned path agrees with the reference on ${march}" COMMAND ductus_tests_${march})
   endforeach()
 endif()

@@ -66,6 +66,12 @@ inline Path shared(const std::string& name) {
   return {};
 }
 
+inline std::vector<float> random_values(Random& random, Index count) {
+  std::vector<float> values(count);
+  for (float& value : values) value = random.within(1);
+  return values;
+}
+
 /// Lines of random values. Each has a few random labels, and its width as its id.
 inline Batch random_batch(Shape input, const std::vector<Index>& widths, Index classes = 2) {
   Batch batch(input.channels);

@@ -57,7 +57,7 @@ class Ranks {
     static_assert(std::is_trivially_copyable_v<T>);
     const std::vector<std::string> parts = exchange({reinterpret_cast<const char*>(&value), sizeof value});
     std::vector<T> values(parts.size());
-    std::ranges::transform(parts, values.begin(), [](const std::string& part) {
+    std::transform(parts.begin(), parts.end(), values.begin(), [](const std::string& part) {
       T own{};
       std::memcpy(&own, part.data(), sizeof own);
       return own;

@@ -22,19 +22,24 @@ inline void add_lines(Batch& batch, std::span<const NormalLine> lines, const Fro
            [&](Index i, Index thread) { framers[thread].fill(batch.values(first + i), lines[i]); });
 }
 
+/// The first of `lines`, as many as make a batch.
+inline std::span<const NormalLine> batch_to_read(std::span<const NormalLine> lines, const FrontEnd& front_end,
+                                                 Index threads) {
+  // The papers' lines are larger, and their recurrent layers need several in a batch to run at speed.
+  const Index budget = (front_end.steps ? 500'000 : 160'000) * threads;
+  return lines.first(end_of_batch(0, std::ssize(lines), budget, [&](Index i) { return std::ssize(lines[i].ink); }));
+}
+
 inline void predict_lines(Network& network, const FrontEnd& front_end, std::span<const NormalLine> lines,
                           const PosteriorsHook& hook) {
-  // The papers' lines are larger, and their recurrent layers need several in a batch to run at speed.
-  const Index budget = (front_end.steps ? 500'000 : 160'000) * network.pool().size();
-  const Index count = std::ssize(lines);
   std::vector<Framer> framers(network.pool().size(), Framer(front_end));
   Batch batch(front_end.input().channels);
-  for (Index first = 0, end = 0; first < count; first = end) {
-    end = end_of_batch(first, count, budget, [&](Index i) { return std::ssize(lines[i].ink); });
+  for (Index first = 0; first < std::ssize(lines); first += batch.size()) {
     batch.clear();
-    add_lines(batch, lines.subspan(first, end - first), front_end, framers, network.pool());
+    add_lines(batch, batch_to_read(lines.subspan(first), front_end, network.pool().size()), front_end, framers,
+              network.pool());
     const Posteriors posteriors = network.predict(batch);
-    network.pool().run(end - first, [&](Index i, Index) { hook(first + i, posteriors[i]); });
+    network.pool().run(batch.size(), [&](Index i, Index) { hook(first + i, posteriors[i]); });
   }
 }
 

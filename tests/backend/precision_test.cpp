@@ -1,0 +1,115 @@
+// Products in bf16 and int8, against plain loops. This file is also built for AVX2 and the portable fall-back.
+#include <bit>
+
+#include "support/agreement.hpp"
+
+namespace {
+
+struct Product {
+  Index m, k, n;
+  std::vector<float> x, w;
+
+  std::vector<float> tuned(Precision precision, int thread_count = 1) const {
+    ThreadPool pool(thread_count);
+    Cpu cpu(pool);
+    cpu.set_precision(precision, false);
+    std::vector<float> y(m * n);
+    cpu.project({x.data(), m, k}, {w.data(), k, n}, nullptr, {y.data(), m, n});
+    return y;
+  }
+
+  std::vector<float> plain() const {
+    std::vector<float> y(m * n);
+    for (Index i = 0; i < m * n; ++i) {
+      double sum = 0;
+      for (Index j = 0; j < k; ++j) sum += double{x[i / n * k + j]} * w[j * n + i % n];
+      y[i] = static_cast<float>(sum);
+    }
+    return y;
+  }
+};
+
+Product random_product(Random& random) {
+  Product p{1 + random.below(200), 4 * (16 + random.below(150)), 4 * (16 + random.below(20)), {}, {}};
+  p.x = random_values(random, p.m * p.k);
+  p.w = random_values(random, p.k * p.n);
+  return p;
+}
+
+std::vector<float> in_bf16(std::vector<float> values) {
+  for (float& value : values)
+    value = std::bit_cast<float>((std::bit_cast<std::uint32_t>(value) + 0x8000) & ~0xFFFFU);
+  return values;
+}
+
+std::vector<float> transposed(const std::vector<float>& values, Index rows) {
+  std::vector<float> turned(values.size());
+  const Index columns = std::ssize(values) / rows;
+  for (Index i = 0; i < rows * columns; ++i) turned[i % columns * rows + i / columns] = values[i];
+  return turned;
+}
+
+using RoundedNet = Chain<Blstm<64, Peepholes>, Dense<68>, Tanh, Lstm<72>, Classes>;
+
+}  // namespace
+
+TEST_CASE("products in bf16 are those of the rounded factors") {
+  Random random({11});
+  for (int trial = 0; trial < 8; ++trial) {
+    const Product p = random_product(random);
+    const auto& [m, k, n, x, w] = p;
+    const std::vector<float> dy = random_values(random, m * n);
+    std::vector<float> dx(m * k), dw(k * n);
+    ThreadPool pool(1 + trial % 3);
+    Cpu cpu(pool);
+    cpu.set_precision(Precision::bf16, true);
+    cpu.project_back({dy.data(), m, n}, {w.data(), k, n}, {dx.data(), m, k}, false);
+    cpu.project_gradient({x.data(), m, k}, {dy.data(), m, n}, {dw.data(), k, n});
+    CHECK(difference(p.tuned(Precision::bf16), Product{m, k, n, in_bf16(x), in_bf16(w)}.plain()) < 1e-5);
+    CHECK(difference(dx, Product{m, n, k, in_bf16(dy), in_bf16(transposed(w, k))}.plain()) < 1e-5);
+    CHECK(difference(dw, Product{k, m, n, in_bf16(transposed(x, m)), in_bf16(dy)}.plain()) < 1e-5);
+  }
+}
+
+TEST_CASE("products in int8 are close to the exact ones at random sizes") {
+  Random random({12});
+  for (int trial = 0; trial < 12; ++trial) {
+    Product p = random_product(random);
+    p.n -= trial % 4;
+    const double error = difference(p.tuned(Precision::int8, 1 + trial % 3), p.plain());
+    CHECK(error < 0.04);
+    CHECK(error > 1e-4);  // so it did round
+  }
+}
+
+TEST_CASE("no input overflows the partial sums of int8") {
+  // Equal weights of one sign, and all inputs but one at the top of their range.
+  for (const float weight : {-3.F, 0.F, 3.F}) {
+    Product p{2, 512, 16, std::vector<float>(1024, 5), std::vector<float>(8192, weight)};
+    p.x[0] = 0;  // the other row has no range at all
+    CHECK(difference(p.tuned(Precision::int8), p.plain()) < 0.04);
+  }
+}
+
+TEST_CASE("a network in bf16 or int8 stays close to itself in fp32") {
+  const auto options = [](Precision precision) { return ModelOptions{{1, 64}, 7, 5, threads(2), precision}; };
+  Model<RoundedNet> exact(options(Precision::fp32)), half(options(Precision::bf16)),
+      bytes(options(Precision::int8));
+  const Batch batch = random_batch(exact.input(), {33, 1, 70, 17}, 7);
+  const std::vector<float> wanted = values_of(exact.predict(batch).all);
+  for (Network* network : {&half, &bytes, &exact}) network->backpropagate(batch, 0);
+  for (const double error :
+       {difference(values_of(half.predict(batch).all), wanted),
+        difference(values_of(bytes.predict(batch).all), wanted), difference(half.gradients(), exact.gradients())}) {
+    CHECK(error > 0);
+    CHECK(error < 0.02);
+  }
+  CHECK(bytes.gradients() == exact.gradients());
+}
+
+TEST_CASE("in int8 a line's posteriors do not depend on its batch or on the threads") {
+  Model<RoundedNet> alone({{1, 64}, 7, 5, threads(1), Precision::int8});
+  Model<RoundedNet> together({{1, 64}, 7, 5, threads(16), Precision::int8});
+  CHECK(difference(values_of(together.predict(random_batch(alone.input(), {70, 33, 9}))[1]),
+                   values_of(alone.predict(random_batch(alone.input(), {33})).all)) < 1e-6);
+}
