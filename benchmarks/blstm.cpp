@@ -1,11 +1,11 @@
-// One BLSTM layer, forward and backward with all gradients, in Ductus and in oneDNN 2.
+// One BLSTM layer in Ductus and in oneDNN 2: forward and backward with all gradients, and reading one line.
 //
-// Ductus packs its weights anew in each iteration, as it must in training. oneDNN is spared that: it gets
-// them once, in the layouts that it prefers.
-#include <benchmark/benchmark.h>
-
-#include <ductus/core.hpp>
+// In training, Ductus packs its weights anew in each iteration, as it must. oneDNN is spared that: it gets
+// them once, in the layouts that it prefers. In int8 it also gets its input as bytes.
 #include <oneapi/dnnl/dnnl.hpp>
+#include <optional>
+
+#include "peak.hpp"
 
 // From the OpenMP run-time that oneDNN uses. Each compiler has its own omp.h, which linters do not find.
 extern "C" void omp_set_num_threads(int count);
@@ -14,27 +14,23 @@ namespace blstm {
 
 using namespace ductus;
 
-constexpr Index cells = 200, inputs = 200, frames = 430, lines = 16;
+constexpr Index cells = 200, inputs = 200, frames = 430;
 
 struct Ours {
+  bool training;
+  Index lines = training ? 16 : 1;
   detail::Engine<Cpu> engine;
-  Batch batch{inputs};
+  Batch batch = peak::random_lines(lines, frames, {1, inputs});
   std::vector<float> dy = std::vector<float>(lines * frames * 2 * cells, 0.01F);
 
-  explicit Ours(int threads)
-      : engine(Chain<Blstm<cells>>::Layers{}, {{1, inputs}, 2, 1, std::make_shared<ThreadPool>(threads)}) {
-    Random random({1});
-    for (Index line = 0; line < lines; ++line) {
-      batch.add({frames, 1}, {}, 0);
-      for (float& value : batch.values(line)) value = random.within(1);
-    }
-  }
+  Ours(bool trains, Precision precision, peak::Pool pool)
+      : training(trains), engine(Chain<Blstm<cells>>::Layers{}, {{1, inputs}, 2, 1, pool, precision}) {}
 
-  /// Returns dx, [lines, frames, inputs].
+  /// Returns dx in training and otherwise y, as [lines, frames, channels].
   const float* run() {
-    engine.backend().weights_changed();
-    engine.forward(batch, true, 0);
-    return engine.backward(dy.data(), true);
+    if (training) engine.backend().weights_changed();
+    const float* y = engine.forward(batch, training, 0).data;
+    return training ? engine.backward(dy.data(), true) : y;
   }
 
   /// The parameters with these names, end to end.
@@ -53,49 +49,44 @@ struct Ours {
 class Peer {
   using Memory = dnnl::memory;
   using Tag = Memory::format_tag;
+  using Type = Memory::data_type;
 
  public:
-  explicit Peer(const Ours& ours) {
-    const auto x = layout({frames, lines, inputs}, Tag::tnc), y = layout({frames, lines, 2 * cells}, Tag::tnc);
-    const auto w = layout({1, 2, inputs, 4, cells}, Tag::any), r = layout({1, 2, cells, 4, cells}, Tag::any);
+  Peer(const Ours& ours, Precision precision) : training_(ours.training) {
+    const bool bytes = precision == Precision::int8;
+    const std::vector<float> w_values = ours.parameters({"0.W0", "0.W1"}),
+                             r_values = ours.parameters({"0.R0", "0.R1"});
+    std::vector<float> x_values(ours.batch.values().begin(), ours.batch.values().end());
+    if (bytes) {
+      // Seven bits, since without VNNI it would overflow on eight.
+      const float largest = std::max(std::ranges::max(w_values), std::ranges::max(r_values));
+      scales_.set_rnn_data_qparams(63, 64);
+      scales_.set_rnn_weights_qparams(0, {126 / largest});
+      for (float& value : x_values) value = 63 * value + 64;
+    }
+    const auto x = layout({frames, ours.lines, inputs}, Tag::tnc, bytes ? Type::u8 : Type::f32);
+    const auto y = layout({frames, ours.lines, 2 * cells}, Tag::tnc);
+    const auto w = layout({1, 2, inputs, 4, cells}, Tag::any, bytes ? Type::s8 : Type::f32);
+    const auto r = layout({1, 2, cells, 4, cells}, Tag::any, w.data_type());
     const auto b = layout({1, 2, 4, cells}, Tag::ldgo);
     const Memory::desc none;
     const auto both = dnnl::rnn_direction::bidirectional_concat;
-    const dnnl::lstm_forward::primitive_desc ahead(
-        {dnnl::prop_kind::forward_training, both, x, none, none, w, r, b, y, none, none}, engine_);
-    const dnnl::lstm_backward::primitive_desc back({dnnl::prop_kind::backward,
-                                                    both,
-                                                    x,
-                                                    none,
-                                                    none,
-                                                    w,
-                                                    r,
-                                                    b,
-                                                    y,
-                                                    none,
-                                                    none,
-                                                    x,
-                                                    none,
-                                                    none,
-                                                    w,
-                                                    r,
-                                                    b,
-                                                    y,
-                                                    none,
-                                                    none},
-                                                   engine_, ahead);
+    const auto use = training_ ? dnnl::prop_kind::forward_training : dnnl::prop_kind::forward_inference;
+    const dnnl::lstm_forward::primitive_desc ahead({use, both, x, none, none, w, r, b, y, none, none}, scales_,
+                                                   engine_);
     forward_ = dnnl::lstm_forward(ahead);
-    backward_ = dnnl::lstm_backward(back);
+    forward_arguments_ = {{DNNL_ARG_SRC_LAYER, filled(x, Tag::ntc, x_values)},
+                          {DNNL_ARG_WEIGHTS_LAYER, filled(ahead.weights_layer_desc(), Tag::ldigo, w_values)},
+                          {DNNL_ARG_WEIGHTS_ITER, filled(ahead.weights_iter_desc(), Tag::ldigo, r_values)},
+                          {DNNL_ARG_BIAS, filled(b, Tag::ldgo, ours.parameters({"0.b"}))},
+                          {DNNL_ARG_DST_LAYER, zeros(y)}};
+    if (!training_) return;
 
-    const std::vector<float> w_values = ours.parameters({"0.W0", "0.W1"}),
-                             r_values = ours.parameters({"0.R0", "0.R1"});
-    forward_arguments_ = {
-        {DNNL_ARG_SRC_LAYER, filled(x, Tag::ntc, {ours.batch.values().begin(), ours.batch.values().end()})},
-        {DNNL_ARG_WEIGHTS_LAYER, filled(ahead.weights_layer_desc(), Tag::ldigo, w_values)},
-        {DNNL_ARG_WEIGHTS_ITER, filled(ahead.weights_iter_desc(), Tag::ldigo, r_values)},
-        {DNNL_ARG_BIAS, filled(b, Tag::ldgo, ours.parameters({"0.b"}))},
-        {DNNL_ARG_DST_LAYER, zeros(y)},
-        {DNNL_ARG_WORKSPACE, zeros(ahead.workspace_desc())}};
+    forward_arguments_[DNNL_ARG_WORKSPACE] = zeros(ahead.workspace_desc());
+    const dnnl::lstm_backward::desc backward(dnnl::prop_kind::backward, both, x, none, none, w, r, b, y, none, none,
+                                             x, none, none, w, r, b, y, none, none);
+    const dnnl::lstm_backward::primitive_desc back(backward, engine_, ahead);
+    backward_ = dnnl::lstm_backward(back);
     backward_arguments_ = {{DNNL_ARG_WEIGHTS_LAYER, filled(back.weights_layer_desc(), Tag::ldigo, w_values)},
                            {DNNL_ARG_WEIGHTS_ITER, filled(back.weights_iter_desc(), Tag::ldigo, r_values)},
                            {DNNL_ARG_DIFF_DST_LAYER, filled(y, Tag::ntc, ours.dy)},
@@ -106,16 +97,20 @@ class Peer {
     backward_arguments_.insert(forward_arguments_.begin(), forward_arguments_.end());
   }
 
-  /// Returns dx, [frames, lines, inputs].
+  /// As `Ours::run`, but [frames, lines, channels].
   const float* run() {
     forward_.execute(stream_, forward_arguments_);
-    backward_.execute(stream_, backward_arguments_);
+    if (training_) backward_.execute(stream_, backward_arguments_);
     stream_.wait();
-    return static_cast<const float*>(backward_arguments_[DNNL_ARG_DIFF_SRC_LAYER].get_data_handle());
+    const Memory& result =
+        training_ ? backward_arguments_[DNNL_ARG_DIFF_SRC_LAYER] : forward_arguments_[DNNL_ARG_DST_LAYER];
+    return static_cast<const float*>(result.get_data_handle());
   }
 
  private:
-  static Memory::desc layout(const Memory::dims& sizes, Tag tag) { return {sizes, Memory::data_type::f32, tag}; }
+  static Memory::desc layout(const Memory::dims& sizes, Tag tag, Type type = Type::f32) {
+    return {sizes, type, tag};
+  }
 
   Memory zeros(const Memory::desc& wanted) const {
     Memory memory(wanted, engine_);
@@ -126,61 +121,51 @@ class Peer {
   Memory filled(const Memory::desc& wanted, Tag given, std::vector<float> values) {
     Memory from(layout(wanted.dims(), given), engine_, values.data());
     Memory to = zeros(wanted);
-    dnnl::reorder(from, to).execute(stream_, from, to);
+    dnnl::reorder(from, to, wanted.data_type() == Type::s8 ? scales_ : dnnl::primitive_attr())
+        .execute(stream_, from, to);
     stream_.wait();
     return to;
   }
 
+  bool training_;
+  dnnl::primitive_attr scales_;
   dnnl::engine engine_{dnnl::engine::kind::cpu, 0};
   dnnl::stream stream_{engine_};
   dnnl::primitive forward_, backward_;
   std::unordered_map<int, Memory> forward_arguments_, backward_arguments_;
 };
 
-bool agree(const float* ours, const float* peer) {
-  for (Index row = 0; row < lines * frames; ++row) {
-    const Index peer_row = row % frames * lines + row / frames;
-    const auto close = [](float a, float b) { return std::abs(a - b) < 1e-5F; };
-    if (!std::equal(ours + row * inputs, ours + (row + 1) * inputs, peer + peer_row * inputs, close)) return false;
+bool agree(Ours& ours, Peer& peer, float tolerance) {
+  const float* own = ours.run();
+  const float* other = peer.run();
+  const Index size = ours.training ? inputs : 2 * cells;
+  for (Index row = 0; row < ours.lines * frames; ++row) {
+    const Index peer_row = row % frames * ours.lines + row / frames;
+    const auto close = [&](float a, float b) { return std::abs(a - b) < tolerance; };
+    if (!std::equal(own + row * size, own + (row + 1) * size, other + peer_row * size, close)) return false;
   }
   return true;
 }
 
-template <class Layer>
-void measure(benchmark::State& state, Layer& layer) {
-  layer.run();
-  layer.run();
-  for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(layer.run());
-  constexpr double flop = 3.0 * 2 * 2 * lines * frames * (inputs + cells) * 4 * cells;
-  state.counters["FLOP"] = benchmark::Counter(flop, benchmark::Counter::kIsIterationInvariantRate);
+template <bool Training, bool InDuctus>
+void layer(benchmark::State& state, Precision precision, peak::Pool pool) {
+  Ours ours(Training, InDuctus ? precision : Precision::fp32, pool);
+  std::optional<Peer> peer;
+  if constexpr (!InDuctus) {
+    omp_set_num_threads(static_cast<int>(pool->size()));
+    if (!agree(ours, peer.emplace(ours, precision), precision == Precision::fp32 ? 1e-5F : 0.05F))
+      return state.SkipWithError("the two layers give different results");
+  }
+  const auto run = [&] { return peer ? peer->run() : ours.run(); };
+  run();
+  run();
+  for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(run());
+  peak::report(state, (Training ? 3 : 1) * peak::forward_flop(ours.engine, ours.batch.pixels()), precision, *pool);
 }
 
-void in_ductus(benchmark::State& state) {
-  Ours ours(static_cast<int>(state.range(0)));
-  measure(state, ours);
-}
-
-void in_onednn(benchmark::State& state) {
-  omp_set_num_threads(static_cast<int>(state.range(0)));
-  Ours ours(1);
-  Peer peer(ours);
-  if (!agree(ours.run(), peer.run())) return state.SkipWithError("the two layers give different gradients");
-  measure(state, peer);
-}
-
-BENCHMARK(in_ductus)
-    ->Name("blstm/ductus")
-    ->Arg(1)
-    ->Arg(2)
-    ->UseRealTime()
-    ->MinTime(1.5)
-    ->Unit(benchmark::kMillisecond);
-BENCHMARK(in_onednn)
-    ->Name("blstm/onednn")
-    ->Arg(1)
-    ->Arg(2)
-    ->UseRealTime()
-    ->MinTime(1.5)
-    ->Unit(benchmark::kMillisecond);
+const std::array added{peak::add("blstm/training/ductus", {Precision::fp32, Precision::bf16}, layer<true, true>),
+                       peak::add("blstm/training/onednn", {Precision::fp32}, layer<true, false>),
+                       peak::add("blstm/line/ductus", {Precision::fp32, Precision::int8}, layer<false, true>),
+                       peak::add("blstm/line/onednn", {Precision::fp32, Precision::int8}, layer<false, false>)};
 
 }  // namespace blstm

@@ -1,116 +1,208 @@
-"""Runs Ductus and its peers in turn, round after round, and prints each ratio's median and range."""
+"""Runs Ductus and its peers in turn, round after round, and writes a table and a chart of the ratios.
+
+Each part's results stay in the folder, so the parts can be run one at a time.
+"""
 
 import argparse
 import json
 import os
-import statistics
+import shutil
 import subprocess
 import sys
-import tempfile
-from collections import defaultdict
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-import mdlstm_peer
-import torch
-from torch_peer import Setting, lines_per_second
+import report
+from report import Sample
+from tools import HAS_BF16, TCMALLOC, Ductus, Tool, installed_peers, lines_of, write_list
 
-SETTINGS = [Setting(1, True), Setting(2, True), Setting(2, False), Setting(2, True, 16)]
-MDLSTM_CELLS = [2, 10, 50, 4, 20, 100]
-PARTS = ["default", "mdlstm", "dropout"]
+NETS = ["default", "bluche2015", "liu2015"]
+MDLSTM_CELLS = [2, 4, 10, 20, 50, 100]
+TARGET_CER = 20
 
-
-def results_of(program: Path, name: str, environment: dict[str, str]) -> list[dict[str, Any]]:
-    command = [str(program), f"--benchmark_filter=^{name}/", "--benchmark_format=json"]
-    output = subprocess.run(command, env=os.environ | environment, check=True, stdout=subprocess.PIPE).stdout
-    return list(json.loads(output)["benchmarks"])
+Setting = dict[str, Any]
 
 
-def benchmark(program: Path, name: str, environment: dict[str, str]) -> float:
-    """Lines or GFLOP a second, for one Google Benchmark."""
-    (result,) = results_of(program, name, environment)
-    if result.get("error_occurred"):
-        raise RuntimeError(f"{name}: {result['error_message']}")
-    return float(result["items_per_second"] if "items_per_second" in result else result["FLOP"] / 1e9)
+def run_peer(script: str, file: Path, setting: Setting) -> float:
+    own = {name: value for name, value in setting.items() if name != "tcmalloc"}
+    command = [sys.executable, str(Path(__file__).with_name(script)), str(file), json.dumps(own)]
+    environment = os.environ | (TCMALLOC if setting.get("tcmalloc") else {})
+    return float(subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE).stdout.split()[-1])
 
 
-def default_round(program: Path, lines: Path, exported: Path) -> dict[str, float]:
-    def run(name: str) -> float:
-        return benchmark(program, name, {"DUCTUS_LINES": str(lines), "DUCTUS_EXPORT": str(exported)})
-
-    rates = {
-        "lines/s, Ductus, 1 thread": run("training/ductus/1"),
-        "lines/s, Ductus, 2 threads": run("training/ductus/2"),
-    }
-    # Two processes that share nothing show what this machine's second CPU is worth at the moment.
-    with ThreadPoolExecutor(2) as pool:
-        rates["lines/s, Ductus, 2 processes"] = sum(pool.map(run, ["training/ductus/1"] * 2))
-    for setting in SETTINGS:
-        rates[f"lines/s, PyTorch, {setting}"] = lines_per_second(exported, setting)
-    for threads in (1, 2):
-        for library in ("ductus", "onednn"):
-            rates[f"BLSTM GFLOP/s, {library}, threads: {threads}"] = run(f"blstm/{library}/{threads}")
-    return rates
+def best_setting(script: str, file: Path, start: Setting, changes: list[Setting]) -> Setting:
+    """Tries each change in turn, and keeps those that gain."""
+    best, most = start, 0.0
+    for change in [{}, *changes]:
+        rate = run_peer(script, file, best | change)
+        print(f"{script} {file.name} {best | change}: {rate:.1f} lines/s", file=sys.stderr)
+        if rate > most:
+            best, most = best | change, rate
+    return best
 
 
-def mdlstm_round(program: Path, exported: Path) -> dict[str, float]:
-    """PyTorch's small operations can be slower on two threads, so it gets the better of one and two."""
-    rates = {}
-    for cells in MDLSTM_CELLS:
-        ours = [benchmark(program, f"mdlstm/{cells}/{n}", {"DUCTUS_EXPORT": str(exported)}) for n in (1, 2)]
-        theirs = [mdlstm_peer.lines_per_second(exported, threads) for threads in (1, 2)]
-        rates[f"MDLSTM of {cells} cells, lines/s, Ductus, 2 threads"] = ours[1]
-        rates[f"MDLSTM of {cells} cells, over PyTorch's best"] = ours[1] / max(theirs)
-        rates[f"MDLSTM of {cells} cells, over PyTorch, both on 1 thread"] = ours[0] / theirs[0]
-    return rates
+class Parts:
+    """Each public method gives one round of its part."""
 
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self.programs: Path = arguments.programs.resolve()
+        self.peers: Path = arguments.peers.resolve()
+        self.folder: Path = arguments.folder.resolve()
+        self.data: Path = arguments.data.resolve()
+        self.race_seconds: float = 60 * arguments.race_minutes
+        self.train, self.valid = lines_of(self.data / "train.tsv"), lines_of(self.data / "valid.tsv")
+        self.settings: dict[Path, Setting] = {}
 
-def dropout_round(program: Path) -> dict[str, float]:
-    results = results_of(program, "dropout", {})
-    return {f"{result['name'].rsplit('/', 1)[0]}, per cent of a step": result["percent"] for result in results}
+    def _best(self, script: str, file: Path, start: Setting, changes: list[Setting]) -> Setting:
+        if file not in self.settings:
+            self.settings[file] = best_setting(script, file, start, changes)
+        return self.settings[file]
 
+    def _measure(self, pattern: str, *flags: str, **variables: Path) -> dict[str, dict[str, Any]]:
+        """The Google Benchmarks whose names start so, by their names up to the thread count."""
+        command = [
+            str(self.programs / "ductus_benchmarks"),
+            f"--benchmark_filter=^{pattern}",
+            "--benchmark_format=json",
+        ]
+        environment = os.environ | {f"DUCTUS_{name.upper()}": str(value) for name, value in variables.items()}
+        output = subprocess.run([*command, *flags], env=environment, check=True, stdout=subprocess.PIPE).stdout
+        results = json.loads(output)["benchmarks"]
+        for result in results:
+            if result.get("error_occurred"):
+                raise RuntimeError(f"{result['name']}: {result['error_message']}")
+        return {result["name"].split("/iterations")[0].removesuffix("/real_time"): result for result in results}
 
-def add_default_ratios(rates: dict[str, list[float]]) -> None:
-    def ratio(label: str, over: str, under: str) -> None:
-        rates[label] = [a / b for a, b in zip(rates[over], rates[under], strict=True)]
+    def _trained(self, tool: Tool, lines: int, epochs: int) -> Tool:
+        if not (tool.folder / "trained").exists():
+            tool.check(tool.start(tool.training(self.train[:lines], self.valid[:lines], epochs), 2))
+            (tool.folder / "trained").touch()
+        return tool
 
-    for batch in sorted({setting.batch for setting in SETTINGS}):
-        names = [f"lines/s, PyTorch, {setting}" for setting in SETTINGS if setting.batch == batch]
-        best = max(names, key=lambda name: statistics.median(rates[name]))
-        ratio(f"Training, over PyTorch's best with {batch} lines a batch", "lines/s, Ductus, 2 threads", best)
-    ratio("Two threads over one", "lines/s, Ductus, 2 threads", "lines/s, Ductus, 1 thread")
-    ratio("Two processes over one", "lines/s, Ductus, 2 processes", "lines/s, Ductus, 1 thread")
-    for threads in (1, 2):
-        names = [f"BLSTM GFLOP/s, {library}, threads: {threads}" for library in ("ductus", "onednn")]
-        ratio(f"BLSTM over oneDNN, threads: {threads}", *names)
+    def training(self) -> Iterator[Sample]:
+        for net in NETS:
+            file = self.folder / f"{net}.lines"
+            ours = self._measure(f"training/{net}/", lines=self.data / "train.tsv", export=file)
+            precision = "bf16" if f"training/{net}/bf16/2" in ours else "fp32"
+            two, one = (ours[f"training/{net}/{precision}/{threads}"] for threads in (2, 1))
+            changes: list[Setting] = [{"tcmalloc": True}, {"batch": 16}, {"batch": 32}]
+            changes += [{"channels_last": False}] if net == "default" else []
+            plain = self._best("torch_peer.py", file, {"batch": 8}, changes)
+            theirs = {"fp32": run_peer("torch_peer.py", file, plain)}
+            if HAS_BF16:
+                theirs["best"] = max(theirs["fp32"], run_peer("torch_peer.py", file, plain | {"bf16": True}))
+            rate = two["items_per_second"]
+            for kind, other in theirs.items():
+                yield Sample(f"Training {net}, lines/s, {precision}", rate, f"PyTorch, {kind}", other, str(plain))
+            yield Sample(f"Training {net}, lines/s, {precision}", rate, "one thread", one["items_per_second"])
+            if "GFLOP" in two:
+                yield Sample(f"Training {net}, GFLOP/s, {precision}", two["GFLOP"], "peak", two["peak_GFLOP"])
+
+    def blstm(self) -> Iterator[Sample]:
+        rates = {
+            name: result["GFLOP"] for name, result in self._measure("blstm/", "--benchmark_min_time=1").items()
+        }
+        for name, rate in rates.items():
+            _, use, library, precision, threads = name.split("/")
+            if library == "ductus" and threads == "2":
+                peers = "fp32" if use == "training" else precision
+                best = max(rates[f"blstm/{use}/onednn/{peers}/{count}"] for count in (1, 2))
+                what = "training on 16 lines" if use == "training" else "reading one line"
+                yield Sample(f"BLSTM {what}, GFLOP/s, {precision}", rate, f"oneDNN, {peers}", best)
+
+    def reading(self) -> Iterator[Sample]:
+        for net in NETS:
+            tool = Ductus(self.programs, self.folder / net)
+            tool.net = net
+            model, file = self._trained(tool, 32, 1).folder / "model", self.folder / f"{net}.onnx"
+            lines = write_list(self.folder / "lines.tsv", self.valid[: 384 if net == "default" else 128])
+            if not file.exists():
+                tool.check(
+                    tool.start([self.programs / "ductus", "export", model, "-o", file, "--examples", lines], 2)
+                )
+            ours = self._measure("reading/network/.*/2/", "--benchmark_min_time=1", lines=lines, model=model)
+            precision = max(ours, key=lambda name: ours[name]["items_per_second"])
+            changes: list[Setting] = [{"int8": "products"}, *([{"int8": "all"}] if net == "default" else [])]
+            changes += [{"callers": 2}, {"batch": 4}, {"batch": 16}, {"tcmalloc": True}]
+            best = self._best("ort_peer.py", file, {}, changes)
+            what = f"Reading with {net}, lines/s, {precision.split('/')[2]}"
+            rate = ours[precision]["items_per_second"]
+            yield Sample(what, rate, "ONNX Runtime", run_peer("ort_peer.py", file, best), str(best))
+
+    def tools(self) -> Iterator[Sample]:
+        """A rate leaves out the time to start. Ductus searches with its language model, and the peers do not."""
+        ductus = self._trained(Ductus(self.programs, self.folder / "ductus"), len(self.train), 2)
+        start = ductus.seconds_to_read(self.valid[:1], 1)
+        rate = (len(self.train) - 1) / (ductus.seconds_to_read(self.train, 1) - start)
+        for peer in installed_peers(self.peers, self.folder):
+            self._trained(peer, 16, 1)
+            starts = {count: peer.seconds_to_read(self.valid[:count], count) for count in (1, 2)}
+            best = max((200 - n) / (peer.seconds_to_read(self.train[:200], n) - starts[n]) for n in (1, 2))
+            yield Sample("Files to text, lines/s", rate, type(peer).__name__, best)
+            yield Sample("Start to the first text, seconds", start, type(peer).__name__, starts[1], inverse=True)
+
+    def race(self) -> Iterator[Sample]:
+        """A peer is taken to reach the target just after its last validation that misses it."""
+        shutil.rmtree(self.folder / "race", ignore_errors=True)
+        ours = 0.0
+        for tool in [
+            Ductus(self.programs, self.folder / "race/ductus"),
+            *installed_peers(self.peers, self.folder / "race"),
+        ]:
+            command = tool.training(self.train, self.valid, None)
+            history = tool.train_until(
+                command, lambda seconds, cer: cer <= TARGET_CER or seconds > self.race_seconds
+            )
+            story = ", ".join(f"{cer:.1f}% at {seconds:.0f} s" for seconds, cer in history[1:])
+            print(f"{type(tool).__name__}: {story}", file=sys.stderr)
+            if isinstance(tool, Ductus):
+                ours = min(seconds for seconds, cer in history if cer <= TARGET_CER)
+            else:
+                missed = max(seconds for seconds, cer in history if cer > TARGET_CER)
+                yield Sample(
+                    f"Seconds to {TARGET_CER}% CER", ours, type(tool).__name__, missed, story, inverse=True
+                )
+
+    def mdlstm(self) -> Iterator[Sample]:
+        """PyTorch's small operations can be slower on two threads, so it gets the better of one and two."""
+        import mdlstm_peer
+
+        for cells in MDLSTM_CELLS:
+            ours = self._measure(f"mdlstm/{cells}/", export=self.folder / "layer")
+            one, two = (ours[f"mdlstm/{cells}/{threads}"]["items_per_second"] for threads in (1, 2))
+            theirs = [mdlstm_peer.lines_per_second(self.folder / "layer", threads) for threads in (1, 2)]
+            yield Sample(f"MDLSTM of {cells} cells, lines/s", two, "PyTorch", max(theirs))
+            yield Sample(f"MDLSTM of {cells} cells, lines/s, one thread", one, "PyTorch", theirs[0])
+
+    def dropout(self) -> Iterator[Sample]:
+        for name, result in self._measure("dropout/").items():
+            yield Sample(f"{name}, per cent", result["percent"], "a step", 100)
 
 
 def main() -> None:
+    names = [name for name in vars(Parts) if not name.startswith("_")]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("program", type=Path, help="the built ductus_benchmarks")
-    parser.add_argument("lines", type=Path, help="a list of training lines")
-    parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("data", type=Path, help="a folder with train.tsv and valid.tsv")
+    parser.add_argument("--programs", type=Path, default=Path("build/bin"), help="has ductus and ductus_benchmarks")
+    parser.add_argument("--peers", type=Path, default=Path("build/peers"), help="as install-peers.sh leaves it")
+    parser.add_argument("--folder", type=Path, default=Path("build/comparison"), help="for models and results")
+    parser.add_argument("--parts", nargs="*", choices=names, default=names)
+    parser.add_argument("--rounds", type=int, default=3, help="of each part but the race, which has one")
+    parser.add_argument("--race-minutes", type=float, default=120, help="at which a peer is stopped")
     arguments = parser.parse_args()
-    rates: dict[str, list[float]] = defaultdict(list)
-    with tempfile.TemporaryDirectory() as folder:
-        rounds: dict[str, Callable[[], dict[str, float]]] = {
-            "default": lambda: default_round(arguments.program, arguments.lines, Path(folder) / "lines"),
-            "mdlstm": lambda: mdlstm_round(arguments.program, Path(folder) / "layer"),
-            "dropout": lambda: dropout_round(arguments.program),
-        }
-        for number in range(arguments.rounds):
-            print(f"round {number + 1} of {arguments.rounds}", file=sys.stderr)
-            for part in arguments.parts:
-                for name, rate in rounds[part]().items():
-                    rates[name].append(rate)
-    if "default" in arguments.parts:
-        add_default_ratios(rates)
-    print(f"PyTorch {torch.__version__}\n\n| What | Median | Range |\n|---|---|---|")
-    for label, values in rates.items():
-        print(f"| {label} | {statistics.median(values):.2f} | {min(values):.2f} to {max(values):.2f} |")
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+    parts = Parts(arguments)
+    for name in arguments.parts:
+        one_round: Callable[[], Iterator[Sample]] = getattr(parts, name)
+        samples = []
+        for _ in range(1 if name == "race" else arguments.rounds):
+            for sample in one_round():
+                print(sample, file=sys.stderr)
+                samples.append(sample)
+                report.save(arguments.folder / f"{name}.json", samples)
+    print(report.write(arguments.folder, names))
 
 
 if __name__ == "__main__":

@@ -1,12 +1,15 @@
-"""Trains the network that training.cpp exports, on the same lines, in PyTorch.
+"""torch_peer.py FILE SETTING: the lines a second at which PyTorch trains what training.cpp exports.
 
 PyTorch gets every advantage that leaves the arithmetic alone: lines sorted by width so that there is
 next to no padding, batches made in advance, no distortion, no weight averaging, and fused AdamW, which is
-less work than Muon.
+less work than Muon. Its LSTM has no peepholes, so it is spared those too. The setting is JSON, with the fields
+of `Setting`.
 """
 
+import json
 import math
 import re
+import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,14 +18,13 @@ import torch
 from safetensors import safe_open
 from torch import Tensor, nn
 
-DROPOUT = 0.2
-
 
 @dataclass(frozen=True)
 class Setting:
-    threads: int
-    channels_last: bool
+    threads: int = 2
+    channels_last: bool = True
     batch: int = 8
+    bf16: bool = False
 
 
 class StackHeight(nn.Module):
@@ -50,11 +52,16 @@ class Blstm(nn.Module):
         return output
 
 
-def build(network: str, height: int, classes: int) -> nn.Sequential:
-    """Follows Ductus's name of the type, so that the two networks cannot drift apart."""
+def build(metadata: dict[str, str], height: int, channels: int) -> nn.Sequential:
+    """Follows Ductus's name of the type, so that the two networks cannot drift apart. A sequence has height 0."""
     layers: list[nn.Module] = []
-    channels = 1
-    for layer in network.removeprefix("Chain<").removesuffix(">").split(", "):
+    classes = int(metadata["classes"])
+
+    def dropout(rule: str) -> list[nn.Module]:
+        rate = float(metadata.get(f"dropout/{rule}", 0))
+        return [nn.Dropout(rate)] if rate > 0 else []
+
+    for place, layer in enumerate(metadata["network"].removeprefix("Chain<").removesuffix(">").split(", ")):
         match layer.split("<")[0], [int(number) for number in re.findall(r"\d+", layer)]:
             case "Conv", [features, wide, high, step_x, step_y]:
                 padding = ((high - step_y) // 2, (wide - step_x) // 2)
@@ -71,13 +78,13 @@ def build(network: str, height: int, classes: int) -> nn.Sequential:
                 channels = units
             case "Relu", []:
                 layers.append(nn.ReLU(inplace=height > 0))
+            case "Tanh", []:
+                layers.append(nn.Tanh())
             case "StackHeight", []:
                 layers.append(StackHeight())
                 channels, height = channels * height, 0
             case "Blstm", [cells]:
-                layers += [nn.Dropout(DROPOUT)] * layer.count("Before")
-                layers.append(Blstm(channels, cells))
-                layers += [nn.Dropout(DROPOUT)] * layer.count("After")
+                layers += [*dropout(f"{place}.Before"), Blstm(channels, cells), *dropout(f"{place}.After")]
                 channels = 2 * cells
             case "Classes", []:
                 layers.append(nn.Linear(channels, classes))
@@ -93,17 +100,19 @@ def lines_per_second(exported: Path, setting: Setting) -> float:
     with safe_open(exported, "pt") as file:
         metadata = file.metadata()
         count = len(file.keys()) // 2
-        lines = [
-            (file.get_tensor(f"ink/{i}") / 255, file.get_tensor(f"labels/{i}")[0].long()) for i in range(count)
-        ]
+        lines = [(file.get_tensor(f"x/{i}"), file.get_tensor(f"labels/{i}")[0].long()) for i in range(count)]
+    images = "Conv" in metadata["network"]
     lines.sort(key=lambda line: len(line[0]))
     batches = []
     for first in range(0, count, setting.batch):
         inks, labels = zip(*lines[first : first + setting.batch], strict=True)
-        images = nn.utils.rnn.pad_sequence(list(inks), batch_first=True).transpose(1, 2).unsqueeze(1)
-        batches.append((images.contiguous(memory_format=layout), torch.cat(labels), [len(text) for text in labels]))
+        x = nn.utils.rnn.pad_sequence(list(inks))
+        if images:
+            x = x.permute(1, 2, 0).unsqueeze(1).contiguous(memory_format=layout)
+        batches.append((x, torch.cat(labels), [len(text) for text in labels]))
 
-    model = build(metadata["network"], lines[0][0].shape[1], int(metadata["classes"]))
+    size = lines[0][0].shape[1]
+    model = build(metadata, size, 1) if images else build(metadata, 0, size)
     for parameter in model.parameters():
         if parameter.dim() == 4:
             parameter.data = parameter.data.contiguous(memory_format=layout)
@@ -112,8 +121,10 @@ def lines_per_second(exported: Path, setting: Setting) -> float:
 
     def epoch() -> float:
         start = time.perf_counter()
-        for images, targets, lengths in batches:
-            scores = model(images).log_softmax(2)
+        for x, targets, lengths in batches:
+            with torch.autocast("cpu", torch.bfloat16, enabled=setting.bf16):
+                logits = model(x)
+            scores = logits.float().log_softmax(2)
             optimizer.zero_grad()
             (criterion(scores, targets, [len(scores)] * len(lengths), lengths) / len(lengths)).backward()
             nn.utils.clip_grad_norm_(model.parameters(), 5)
@@ -122,3 +133,7 @@ def lines_per_second(exported: Path, setting: Setting) -> float:
 
     epoch()  # oneDNN builds its kernels for each new width
     return count / epoch()
+
+
+if __name__ == "__main__":
+    print(lines_per_second(Path(sys.argv[1]), Setting(**json.loads(sys.argv[2]))))

@@ -1,0 +1,108 @@
+// This machine's peak rate of multiply-adds, measured in the process that is held against it.
+#pragma once
+
+#include <benchmark/benchmark.h>
+
+#include <chrono>
+#include <ductus/core.hpp>
+
+namespace peak {
+
+using namespace ductus;
+using detail::Vec;
+
+/// FLOP a second on this thread, for independent chains of `add(a, b, sum)`, which has `products` in each lane.
+template <class Add>
+double rate_of(const Add& add, int products) {
+  constexpr int chains = 12, rounds = 1'000'000;
+  std::array<float, detail::lanes*(chains + 1)> values{};
+  benchmark::DoNotOptimize(values);
+  std::array<Vec, chains> sums{};
+  const Vec factor = Vec::load(&values[chains * detail::lanes]);
+#pragma GCC unroll 12
+  for (int i = 0; i < chains; ++i) sums[i] = Vec::load(&values[i * detail::lanes]);
+  const auto start = std::chrono::steady_clock::now();
+  for (int round = 0; round < rounds; ++round) {
+#pragma GCC unroll 12
+    for (int i = 0; i < chains; ++i) sums[i] = add(factor, factor, sums[i]);
+  }
+#pragma GCC unroll 12
+  for (int i = 0; i < chains; ++i) sums[i].store(&values[i * detail::lanes]);
+  benchmark::DoNotOptimize(values);
+  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
+  return 2.0 * products * detail::lanes * chains * rounds / seconds.count();
+}
+
+inline double rate_in(Precision precision) {
+  using detail::bits_of;
+  if (precision == Precision::fp32) return rate_of([](Vec a, Vec b, Vec sum) { return Vec::fma(a, b, sum); }, 1);
+  if (precision == Precision::bf16) return rate_of([](Vec a, Vec b, Vec sum) { return dot_pairs(a, b, sum); }, 2);
+  return rate_of([](Vec a, Vec b,
+                    Vec sum) { return detail::words_of(detail::Quads::add(bits_of(a), bits_of(b), bits_of(sum))); },
+                 4);
+}
+
+/// The best of 40 short trials, with all threads at once.
+inline double flop_per_second(Precision precision, ThreadPool& pool) {
+  double best = 0;
+  for (int trial = 0; trial < 40; ++trial) {
+    std::vector<double> rates(pool.size());
+    pool.run(pool.size(), [&](Index task, Index) { rates[task] = rate_in(precision); });
+    best = std::max(best, std::accumulate(rates.begin(), rates.end(), 0.0));
+  }
+  return best;
+}
+
+/// Adds the counters GFLOP, a second, and of_peak, from 0 to 1, for `flop` in each iteration.
+inline void report(benchmark::State& state, double flop, Precision precision, ThreadPool& pool) {
+  const double most = flop_per_second(precision, pool);
+  state.counters["GFLOP"] = {flop / 1e9, benchmark::Counter::kIsIterationInvariantRate};
+  state.counters["of_peak"] = {flop / most, benchmark::Counter::kIsIterationInvariantRate};
+  state.counters["peak_GFLOP"] = most / 1e9;
+}
+
+/// Whether the CPU has instructions for it. The other precisions are only emulated, and are not measured.
+constexpr bool native(Precision precision) {
+  return precision == Precision::fp32 || precision == Cpu::precision_for(Precision::fastest, true) ||
+         precision == Cpu::precision_for(Precision::fastest, false);
+}
+
+/// Registers `body(state, precision, pool)` as NAME/PRECISION/THREADS, for one and two threads.
+template <class Body>
+bool add(const std::string& name, std::initializer_list<Precision> precisions, Body body, int iterations = 0) {
+  for (const Precision precision : precisions) {
+    if (!native(precision)) continue;
+    const auto run = [=](benchmark::State& state) {
+      body(state, precision, std::make_shared<ThreadPool>(static_cast<int>(state.range(0))));
+    };
+    // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library owns it
+    auto* added = benchmark::RegisterBenchmark(detail::concat(name, "/", name_of(precision)).c_str(), run);
+    added->Arg(1)->Arg(2)->UseRealTime()->Unit(benchmark::kMillisecond);
+    if (iterations > 0) added->Iterations(iterations);
+  }
+  return true;
+}
+
+using Pool = const std::shared_ptr<ThreadPool>&;
+
+/// The multiply-adds of a network whose layers all have `pixels` outputs, as FLOP.
+inline double forward_flop(const Network& network, Index pixels, std::string_view prefix = "") {
+  double weights = 0;
+  for (const ParameterInfo& info : network.parameters().entries()) {
+    if ((info.role == Role::weight || info.role == Role::readout) && info.name.starts_with(prefix))
+      weights += static_cast<double>(info.size());
+  }
+  return 2 * weights * static_cast<double>(pixels);
+}
+
+inline Batch random_lines(Index lines, Index width, Shape shape) {
+  Random random({1});
+  Batch batch(shape.channels);
+  for (Index line = 0; line < lines; ++line) {
+    batch.add({width, shape.height}, {}, static_cast<std::uint32_t>(line));
+    for (float& value : batch.values(line)) value = random.within(1);
+  }
+  return batch;
+}
+
+}  // namespace peak
