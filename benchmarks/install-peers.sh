@@ -14,5 +14,5 @@ install() {
 
 install torch python3 torch onnxruntime onnx safetensors numpy matplotlib pillow
 install kraken python3 kraken || echo "kraken does not install, so its rows are left out." >&2
-install pylaia "${PYLAIA_PYTHON:-$(command -v python3.10 || echo python3.9)}" 'pylaia>=1.1' 'numpy<2' 'setuptools<80' ||
+install pylaia "${PYLAIA_PYTHON:-$(command -v python3.10 || echo python3.9)}" 'pylaia>=1.1' pip 'numpy<2' 'setuptools<80' ||
   echo "PyLaia does not install, so its rows are left out." >&2

@@ -40,41 +40,42 @@ void front_end(benchmark::State& state, FrontEnd settings) {
   });
 }
 
-/// The lines in the batches that `Recognizer::read` makes of them.
-std::vector<Batch> batches_for(Recognizer& recognizer) {
-  const FrontEnd& settings = recognizer.front_end();
-  ThreadPool& pool = recognizer.network().pool();
+std::vector<NormalLine> normal_lines(const FrontEnd& settings) {
   std::vector<NormalLine> lines;
   std::ranges::transform(real_lines::sources(), std::back_inserter(lines), [&](const LineSource& source) {
     return normalize_line(load_image(source.image), settings);
   });
-  std::vector<detail::Framer> framers(pool.size(), detail::Framer(settings));
-  std::vector<Batch> batches;
-  for (std::span<const NormalLine> rest = lines; !rest.empty(); rest = rest.subspan(batches.back().size())) {
-    detail::add_lines(batches.emplace_back(settings.input().channels),
-                      detail::batch_to_read(rest, settings, pool.size()), settings, framers, pool);
-  }
-  return batches;
+  return lines;
 }
 
+/// The batches are those that `Recognizer::read` would make, and are made in advance, as the peer's are.
 void network(benchmark::State& state, Precision precision, peak::Pool pool) {
   auto recognizer = Recognizer::load(real_lines::variable("DUCTUS_MODEL"),
                                      {.threads = static_cast<int>(pool->size()), .precision = precision});
-  const std::vector<Batch> batches = batches_for(recognizer);
+  const FrontEnd& settings = recognizer.front_end();
+  const std::vector<NormalLine> lines = normal_lines(settings);
+  const detail::ReadingPlan plan(recognizer.network(), settings, lines);
+  std::vector framers(pool->size(), detail::Framer(settings));
+  std::vector batches(plan.batches.size(), Batch(settings.input().channels));
+  for (std::size_t i = 0; i < batches.size(); ++i) {
+    for (const Index line : plan.batches[i])
+      detail::add_lines(batches[i], {&lines[line], 1}, settings, framers, *pool);
+  }
   const auto read = [&] {
-    Index lines = 0;
-    for (const Batch& batch : batches) lines += std::ssize(recognizer.network().predict(batch).lines);
-    return lines;
+    plan.run([&](std::size_t i, Index reader) { plan.readers[reader]->predict(batches[i]); });
   };
-  const Index lines = read();
+  read();
   for ([[maybe_unused]] auto iteration : state) read();
-  state.SetItemsProcessed(state.iterations() * lines);
+  state.SetItemsProcessed(state.iterations() * std::ssize(lines));
 }
 
 void best_paths(benchmark::State& state) {
   auto recognizer = Recognizer::load(real_lines::variable("DUCTUS_MODEL"));
-  const Posteriors log_p = recognizer.network().predict(batches_for(recognizer).at(0));
-  for_each_line(state, log_p.lines.size(), [&](std::size_t i) { return best_path(log_p[static_cast<Index>(i)]); });
+  const std::vector<NormalLine> lines = normal_lines(recognizer.front_end());
+  std::vector<xt::xtensor<float, 2>> log_p(lines.size());
+  detail::predict_lines(recognizer.network(), recognizer.front_end(), lines,
+                        [&](Index i, Matrix<const float> own) { log_p[i] = detail::to_array(own); });
+  for_each_line(state, log_p.size(), [&](std::size_t i) { return best_path(log_p[i]); });
 }
 
 bool add_all() {

@@ -51,7 +51,7 @@ void steps(benchmark::State& state, const Architecture& net, Index lines, Precis
     }
     return pixels;
   };
-  train_on(std::min<Index>(data.size(), 24));
+  train_on(data.size());  // the buffers take their final places
   Index frames = 0;
   for ([[maybe_unused]] auto iteration : state) frames = train_on(data.size());
   state.SetItemsProcessed(state.iterations() * data.size());

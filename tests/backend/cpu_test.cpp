@@ -75,16 +75,20 @@ TEST_CASE("tuned products agree with three plain loops at random sizes") {
   }
 }
 
-TEST_CASE("the vector exp and log and tanh keep their stated accuracy") {
-  double exp_error = 0, log_error = 0, tanh_error = 0;
+TEST_CASE("the vector exp and log and tanh and sigmoid keep their stated accuracy") {
+  double exp_error = 0, log_error = 0, tanh_error = 0, sigmoid_error = 0;
   for (int i = -8600; i <= 8600; ++i) {
     const float x = static_cast<float>(i) * 0.01F;
     exp_error = std::max(exp_error, std::abs(detail::Vec::exp(x).values()[0] / std::exp(double{x}) - 1));
     const float y = std::exp(x + 0.003F);
     log_error = std::max(log_error, std::abs(detail::Vec::log(y).values()[0] / std::log(double{y}) - 1));
     tanh_error = std::max(tanh_error, std::abs(detail::Vec::tanh(x).values()[0] - std::tanh(double{x})));
+    sigmoid_error =
+        std::max(sigmoid_error, std::abs(detail::Vec::sigmoid(x).values()[0] - 1 / (1 + std::exp(-double{x}))));
   }
   CHECK(exp_error < 3e-7);
   CHECK(log_error < 3e-7);
   CHECK(tanh_error < 3e-7);
+  CHECK(sigmoid_error < 3e-7);
+  CHECK(detail::Vec::tanh(-HUGE_VALF).values()[0] == -1);
 }

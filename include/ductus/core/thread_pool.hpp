@@ -68,15 +68,16 @@ inline int available_threads() {
   return static_cast<int>(quota > 0 ? std::min(count, quota) : count);
 }
 
-/// Tasks go to whichever thread is free, so a task's result must not depend on the thread that runs it.
+/// Each thread starts on its own range of the tasks, so that from layer to layer it meets the rows that are in its
+/// cache. It then helps the others, so a task's result must not depend on the thread that runs it.
 /// One thread at a time may call `run`, and tasks may not call it.
 class ThreadPool {
  public:
   /// `threads` counts the caller; 0 means all available CPUs.
-  explicit ThreadPool(int threads = 0) {
-    const int count = threads > 0 ? threads : available_threads();
+  explicit ThreadPool(int threads = 0) : ranges_(threads > 0 ? threads : available_threads()) {
+    const Index count = size();
     try {
-      for (int thread = 1; thread < count; ++thread) workers_.emplace_back([this, thread] { serve(thread); });
+      for (Index thread = 1; thread < count; ++thread) workers_.emplace_back([this, thread] { serve(thread); });
     } catch (const std::exception& error) {
       stop();
       detail::fail("cannot start ", count, " threads: ", error.what());
@@ -86,7 +87,7 @@ class ThreadPool {
   ThreadPool(const ThreadPool&) = delete;
   ThreadPool& operator=(const ThreadPool&) = delete;
 
-  Index size() const { return std::ssize(workers_) + 1; }
+  Index size() const { return std::ssize(ranges_); }
 
   /// Calls `body(task, thread)` for each task in [0, tasks), and rethrows the first exception.
   template <class Body>
@@ -99,6 +100,11 @@ class ThreadPool {
  private:
   using Call = void (*)(const void* body, Index task, Index thread);
 
+  struct alignas(64) Range {
+    Index end = 0;
+    std::atomic<Index> unclaimed = 0;
+  };
+
   [[gnu::noinline]] void dispatch(Index tasks, const void* body, Call call) {
     [[maybe_unused]] const detail::FlushDenormals flush;
     if (tasks <= 1 || workers_.empty()) {
@@ -107,9 +113,11 @@ class ThreadPool {
     }
     body_ = body;
     call_ = call;
-    tasks_ = tasks;
     unfinished_ = tasks;
-    unclaimed_ = tasks;
+    for (Index thread = 0; thread < size(); ++thread) {
+      ranges_[thread].end = detail::ceil_div(tasks * (thread + 1), size());
+      ranges_[thread].unclaimed = ranges_[thread].end - detail::ceil_div(tasks * thread, size());
+    }
     ++round_;
     round_.notify_all();
     work(0);
@@ -118,10 +126,17 @@ class ThreadPool {
   }
 
   void work(Index thread) {
+    for (Index i = 0; i < size(); ++i) {
+      Range& range = ranges_[(thread + i) % size()];
+      if (range.unclaimed > 0) work_on(range, thread);
+    }
+  }
+
+  void work_on(Range& range, Index thread) {
     // A claimed task holds the round open, so the job's fields are stable from the claim on.
-    for (Index left = unclaimed_--; left > 0; left = unclaimed_--) {
+    for (Index left = range.unclaimed--; left > 0; left = range.unclaimed--) {
       try {
-        call_(body_, tasks_ - left, thread);
+        call_(body_, range.end - left, thread);
       } catch (...) {
         const std::lock_guard lock(failure_mutex_);
         if (!failure_) failure_ = std::current_exception();
@@ -151,8 +166,7 @@ class ThreadPool {
 
   const void* body_ = nullptr;
   Call call_ = nullptr;
-  Index tasks_ = 0;
-  std::atomic<Index> unclaimed_ = 0;
+  std::vector<Range> ranges_;  ///< one a thread
   std::atomic<Index> unfinished_ = 0;
   std::atomic<unsigned> round_ = 0;
   std::atomic<bool> stopping_ = false;

@@ -46,6 +46,15 @@ struct LstmForward : LstmBuffers<T> {
   Matrix<T> fed;  ///< [directions × frames, cells]: r', for the gradient of R; no data in reading
   Matrix<T> y;    ///< [frames, directions × cells]
 
+  Touched<T> touches(const Step<T>& step) const {
+    const Index row = step.direction * this->frames + step.row;
+    const auto n = static_cast<std::size_t>(this->cells);
+    return {{{this->gates[row], 4 * n},
+             {this->c[row], n},
+             {y[step.row] + step.direction * n, n},
+             {fed[row], fed.data ? n : 0}}};
+  }
+
   template <class Lane>
   DUCTUS_KERNEL void operator()(Lane at, const Step<T>& step) const {
     using V = typename Lane::Value;
@@ -101,6 +110,15 @@ struct LstmBackward : LstmBuffers<T> {
   Matrix<T> state;          ///< [directions × lines, 2 cells], from zero: what later steps add to dc and dh
   Matrix<T> sums;           ///< [lines, directions × 4 cells], from zero: each line's gradient of b
   Matrix<T> peephole_sums;  ///< [lines, directions × 3 cells], likewise for p
+
+  Touched<T> touches(const Step<T>& step) const {
+    const Index first = step.direction * this->frames, previous = std::max<Index>(0, step.previous_row);
+    const auto n = static_cast<std::size_t>(this->cells);
+    return {{{this->gates[first + step.row], 4 * n},
+             {this->c[first + previous], n},
+             {dy[step.row] + step.direction * n, n},
+             {}}};
+  }
 
   template <class Lane>
   DUCTUS_KERNEL void operator()(Lane at, const Step<T>& step) const {

@@ -95,7 +95,11 @@ DUCTUS_KERNEL V max(V a, V b) {
 
 template <class V>
 DUCTUS_KERNEL V sigmoid(V x) {
-  return V(1) / (V(1) + math::exp(-x));
+  if constexpr (std::floating_point<V>) {
+    return V(1) / (V(1) + math::exp(-x));
+  } else {
+    return V::sigmoid(x);
+  }
 }
 
 }  // namespace math

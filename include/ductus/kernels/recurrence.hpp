@@ -33,6 +33,10 @@ struct Step {
   T* carry;
 };
 
+/// A cell may have `Touched<T> touches(step)`: rows that the step will use, which a CPU then fetches in advance.
+template <class T>
+using Touched = std::array<std::span<const T>, 4>;
+
 /// The step that a scan takes on line `index` after `count` earlier ones.
 template <class T>
 DUCTUS_KERNEL Step<T> step_of(const Line& line, Index index, Index direction, bool backward, Index count,

@@ -71,6 +71,20 @@ class Engine : public Network {
     return {y.layout.lines, to_host(y)};
   }
 
+  std::vector<Network*> readers() override {
+    std::vector<Network*> all;
+    if constexpr (requires { backend_.weights_version(); }) {
+      if (pool().size() == 1) return {this};
+      while (std::ssize(readers_) < pool().size()) readers_.push_back(make_reader());
+      const bool stale = std::exchange(readers_version_, backend_.weights_version()) != backend_.weights_version();
+      for (const std::unique_ptr<Engine>& reader : readers_) {
+        if (stale) reader->backend_.weights_changed();
+        all.push_back(reader.get());
+      }
+    }
+    return all;
+  }
+
   Matrix<const float> input_of(Index layer, const Batch& batch) override {
     if (layer < 0 || layer >= std::ssize(stages_)) fail("the network has no layer ", layer);
     if (batch.size() == 0) return {};
@@ -150,7 +164,7 @@ class Engine : public Network {
 
  private:
   struct Stage {
-    std::unique_ptr<AnyLayer<B>> layer;
+    std::shared_ptr<const AnyLayer<B>> layer;
     Shape output;
     Pass<B> pass;
   };
@@ -171,6 +185,18 @@ class Engine : public Network {
     const Shape shape = layer->setup(output(), setup);
     stages_.push_back({std::move(layer), shape, Pass<B>(backend_, context_)});
     if (parameters_.size() == 0) ++fixed_stages_;
+  }
+
+  /// It shares the layers, the weights and the dropout rules.
+  std::unique_ptr<Engine> make_reader() const {
+    std::unique_ptr<Engine> reader(
+        new Engine({input(), classes(), options_.seed, std::make_shared<ThreadPool>(1), options_.precision}));
+    reader->context_.parameters = &parameters_;
+    reader->context_.rules = &rules_;
+    reader->context_.values = context_.values;
+    for (const Stage& stage : stages_)
+      reader->stages_.push_back({stage.layer, stage.output, Pass<B>(reader->backend_, reader->context_)});
+    return reader;
   }
 
   void allocate() {
@@ -281,6 +307,8 @@ class Engine : public Network {
   std::array<Arena, 2> turns_{Arena(B::allocate), Arena(B::allocate)};
   CtcLoss<B> ctc_;
   std::vector<float> posteriors_, frame_gradient_;
+  std::vector<std::unique_ptr<Engine>> readers_;
+  Index readers_version_ = 0;  ///< of the weights that they have packed
 };
 
 }  // namespace ductus::detail

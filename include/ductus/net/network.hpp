@@ -89,7 +89,11 @@ class Network {
 
   virtual Posteriors predict(const Batch& batch) = 0;
 
-  /// The same for one line, as an array [frames, classes].
+  /// For each of the pool's threads, a network that predicts with these weights on that thread alone. They may
+  /// run at once, until the weights change. Empty if the back end is better served by one batch at a time.
+  virtual std::vector<Network*> readers() { return {}; }
+
+  /// `predict` for one line, as an array [frames, classes].
   xt::xtensor<float, 2> log_posteriors(const xt::xtensor<float, 2>& sequence) {
     Batch batch(input().channels);
     batch.add_sequence(sequence);

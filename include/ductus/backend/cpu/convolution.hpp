@@ -25,7 +25,7 @@ class DirectConvolution {
   void apply(const Packed& w, const float* bias, Matrix<float> y) const {
     const Index tasks = workers_.tasks_for(x_.rows, 256);
     workers_.pool->run(tasks, [&](Index task, Index thread) {
-      for_blocks(Slice::tapered(x_.rows, task, tasks), block_width, thread, [&](const Block& block) {
+      for_blocks(workers_.tapered(x_.rows, task, tasks), block_width, thread, [&](const Block& block) {
         for (Index row = 0; row < block.height; ++row) {
           const Index top = std::max<Index>(0, row - reach_.height);
           const Index bottom = std::min(block.height, row + reach_.height + 1);
@@ -52,7 +52,7 @@ class DirectConvolution {
     const Matrix<float> parts = workers_.take_rows(tasks, dw.size());
     workers_.pool->run(tasks, [&](Index task, Index thread) {
       std::fill_n(parts[task], dw.size(), 0.F);
-      for_blocks(Slice::tapered(x_.rows, task, tasks), block_width / 2, thread, [&](const Block& block) {
+      for_blocks(workers_.tapered(x_.rows, task, tasks), block_width / 2, thread, [&](const Block& block) {
         for (Index tap = 0; tap < window_.width * window_.height; ++tap) {
           add_tap_gradient(block, tap, dy, parts[task] + tap * x_.columns * dw.columns);
         }

@@ -17,7 +17,12 @@ class Cpu : public detail::HostMemory {
   static constexpr std::string_view name = "cpu";
 
   explicit Cpu(ThreadPool& pool) : workers_{&pool, detail::Arena()} {}
-  void weights_changed() { packed_.invalidate(); }
+  void weights_changed() {
+    packed_.invalidate();
+    ++weights_version_;
+  }
+  /// A back end that has this lets others of its kind read the same weights at once; see `Network::readers`.
+  Index weights_version() const { return weights_version_; }
 
   /// What `wanted` comes to on this CPU.
   static constexpr Precision precision_for(Precision wanted, bool training) {
@@ -132,10 +137,7 @@ class Cpu : public detail::HostMemory {
   void scan(const kernels::Recurrence<float>& job, const Cell& cell) {
     std::array<detail::Packed, 2> weights;
     for (Index d = 0; d < job.directions; ++d) weights[d] = rounded(job.weights[d], job.backward);
-    detail::run_scan(
-        workers_, job, weights, &cell, [](const void* erased, const kernels::Step<float>& step, Index columns) {
-          detail::sweep(0, columns, Cell(*static_cast<const Cell*>(erased)), kernels::Step<float>(step));
-        });
+    detail::run_scan(workers_, job, weights, detail::ErasedCell::of(cell));
   }
 
   template <class Cell>
@@ -186,6 +188,7 @@ class Cpu : public detail::HostMemory {
 
   detail::Workers workers_;
   detail::PackedWeights packed_;
+  Index weights_version_ = 0;
   Precision precision_ = Precision::fp32;
 };
 

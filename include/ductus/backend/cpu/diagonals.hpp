@@ -140,8 +140,8 @@ class Diagonals {
         }
       });
       const Index wanted = round_up(dx.data != nullptr ? depth_ : 2 * n_, lanes);
-      multiply_block(da, transposed, {}, buffers_.z.middle_rows(0, rows).middle_columns(0, wanted),
-                     slopes(kept - rows_of(d - 1), rows_of(d - 1)));
+      const std::span<const float> next = slopes(kept - rows_of(d - 1), rows_of(d - 1));
+      multiply_block(da, transposed, {}, buffers_.z.middle_rows(0, rows).middle_columns(0, wanted), {&next, 1});
       for_parts(d, [&](const Part& part) {
         const Matrix<float> dz = buffers_.z.middle_rows(part.row, part.count);
         copy_rows(dz.middle_columns(0, n_), {state(d, 1, part, 0)[kernels::r_row], part.count, n_});

@@ -16,11 +16,11 @@ inline constexpr Index strip_depth = 256;
 /// c = start + a b, on this thread. `start` has no data for zeros, and a stride of 0 for a bias.
 /// `a` has been `narrowed` to the precision of `b`.
 inline void multiply_block(Matrix<const float> a, const Packed& b, Matrix<const float> start, Matrix<float> c,
-                           std::span<const float> needed_next = {}, bool from_right = false) {
+                           Upcoming needed_next = {}, bool from_right = false) {
   // An int8 tile finds its scales at the end of the depth.
   const Index blocks = b.precision == Precision::int8 ? 1 : ceil_div(b.depth, strip_depth);
   for (Index block = 0; block < blocks; ++block) {
-    const Slice depth(b.depth, block, blocks);
+    const Slice depth(b.depth, block, blocks), pieces(std::ssize(needed_next), block, blocks);
     multiply_tiles({.a = a.data + depth.first,
                     .a_row = a.stride,
                     .b = b.at(depth.first, 0),
@@ -31,7 +31,7 @@ inline void multiply_block(Matrix<const float> a, const Packed& b, Matrix<const 
                     .start = start.data,
                     .start_row = start.stride,
                     .from_right = from_right},
-                   c.rows, c.columns, std::exchange(needed_next, {}), tiles_for(b.precision));
+                   c.rows, c.columns, needed_next.subspan(pieces.first, pieces.size()), tiles_for(b.precision));
     start = c;
   }
 }
@@ -114,8 +114,8 @@ inline void multiply_gradient(Workers& workers, Matrix<const float> x, Matrix<co
   const Index blocks = ceil_div(dw.columns, gradient_columns);
   // The last of n tapered slices has 1 / n² of the rows, and must not be empty.
   const auto most_slices = static_cast<Index>(std::sqrt(std::max<Index>(1, x.rows)));
-  const Index slices =
-      std::min(most_slices, ceil_div(workers.tasks_for(x.rows * blocks, gradient_depth, 3), blocks));
+  Index slices = std::min(most_slices, ceil_div(workers.tasks_for(x.rows * blocks, gradient_depth, 3), blocks));
+  if (slices > threads) slices -= slices % threads;
   workers.scratch.reset();
   const Index buffer_size =
       gradient_depth * gradient_rows + Packed{nullptr, gradient_depth, gradient_columns}.size();
@@ -123,7 +123,7 @@ inline void multiply_gradient(Workers& workers, Matrix<const float> x, Matrix<co
   const Matrix<float> copies = workers.take_rows(slices - 1, dw.size());
   workers.pool->run(blocks * slices, [&](Index task, Index thread) {
     const Index slice = task / blocks;
-    const Slice rows = Slice::tapered(x.rows, slice, slices);
+    const Slice rows = workers.tapered(x.rows, slice, slices);
     const Slice columns(dw.columns, task % blocks, blocks, tile_columns);
     const Matrix<float> whole = slice == 0 ? dw : Matrix<float>(copies[slice - 1], dw.rows, dw.columns);
     const Matrix<float> part = whole.middle_columns(columns.first, columns.size());

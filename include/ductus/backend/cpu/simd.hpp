@@ -123,8 +123,26 @@ struct Vec {
     return select(x > 0, fma(xsimd::to_float(n), std::numbers::ln2_v<float>, s * series), -HUGE_VALF);
   }
 
-  /// Within 3e-7, absolute.
-  DUCTUS_INLINE static Vec tanh(Vec x) { return 1 - 2 / (1 + exp(x + x)); }
+  /// 2ᵗ as a numerator and a denominator, by Padé's [3/3] approximant. A function that divides anyway gets it so in
+  /// half the time of `exp`.
+  DUCTUS_INLINE static std::array<Vec, 2> exp2_as_ratio(Vec t) {
+    constexpr float a = std::numbers::ln2_v<float>;
+    t = min(120.F, max(-120.F, t));
+    const Vec n = round(t), r = t - n, r2 = r * r;
+    const Vec even = fma(r2, a * a / 10, 1), odd = fma(r2, a * a * a / 120, a / 2);
+    const Integers scaled = xsimd::bitwise_cast<Integers>(fma(r, odd, even).v) + (xsimd::to_int(n.v) << 23);
+    return {xsimd::bitwise_cast<Floats>(scaled), fma(n - t, odd, even)};
+  }
+
+  /// Both are within 3e-7, absolute.
+  DUCTUS_INLINE static Vec tanh(Vec x) {
+    const auto [above, below] = exp2_as_ratio(x * (2 * std::numbers::log2e_v<float>));
+    return (above - below) / (above + below);
+  }
+  DUCTUS_INLINE static Vec sigmoid(Vec x) {
+    const auto [above, below] = exp2_as_ratio(x * -std::numbers::log2e_v<float>);
+    return below / (above + below);
+  }
 
   DUCTUS_INLINE std::array<float, lanes> values() const {
     std::array<float, lanes> all;  // NOLINT(*-member-init): filled on the next line

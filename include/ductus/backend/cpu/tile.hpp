@@ -127,10 +127,34 @@ inline constexpr TileTable tile_table =
   for (Index m = 0; m < rows; ++m) std::copy_n(t.c + m * stride, columns, c + m * c_row);
 }
 
+/// Memory that a product fetches for whatever follows it.
+using Upcoming = std::span<const std::span<const float>>;
+
+/// Fetches it in equal portions.
+class Fetcher {
+ public:
+  Fetcher(Upcoming pieces, Index portions) : rest_(pieces) {
+    for (const std::span<const float> piece : pieces) portion_ += ceil_div(std::ssize(piece), line);
+    if (portion_ > 0) portion_ = ceil_div(portion_, portions);
+  }
+
+  void fetch_some() {
+    for (Index left = portion_; left > 0 && !rest_.empty();) {
+      for (; left > 0 && at_ < std::ssize(rest_[0]); --left, at_ += line) __builtin_prefetch(&rest_[0][at_], 0, 2);
+      if (at_ >= std::ssize(rest_[0])) rest_ = rest_.subspan(1), at_ = 0;
+    }
+  }
+
+ private:
+  static constexpr Index line = 16;
+  Upcoming rest_;
+  Index portion_ = 0, at_ = 0;
+};
+
 /// Covers `rows` by `columns` of C with tiles, starting from `corner`. It goes down each strip of columns,
 /// so that the strip of B stays in the first cache. Meanwhile it fetches `needed_next`, a little with each tile.
 [[gnu::noinline]] inline void multiply_tiles(const Tile& corner, Index rows, Index columns,
-                                             std::span<const float> needed_next = {},
+                                             Upcoming needed_next = {},
                                              const TileTable& tiles = tile_table<Fp32Tiles>) {
   // Even heights: 14 rows are better as 5 + 5 + 4 than as 6 + 6 + 2, where too few sums hide the latency.
   const Index count = rows <= most_tile_rows ? 1 : ceil_div(rows, tile_rows);
@@ -138,9 +162,7 @@ inline constexpr TileTable tile_table =
   const Index taller = rows % count;
   const Index strip = tile_vectors(taller > 0 ? low + 1 : low, tiles.spare_registers) * lanes;
   const Index strips = ceil_div(columns, strip);
-  const Index needed = std::ssize(needed_next);
-  const Index share = needed == 0 ? 0 : ceil_div(needed, count * strips);
-  Index fetched = 0;
+  Fetcher fetcher(needed_next, count * strips);
   Tile t = corner;
   for (Index done = 0; done < strips; ++done) {
     const Index n = (corner.from_right ? strips - 1 - done : done) * strip;
@@ -151,9 +173,7 @@ inline constexpr TileTable tile_table =
       t.a = corner.a + m * corner.a_row;
       t.c = corner.c + m * corner.c_row + n;
       if (corner.start != nullptr) t.start = corner.start + m * corner.start_row + n;
-      for (const Index end = std::min(needed, fetched + share); fetched < end; fetched += 16) {
-        __builtin_prefetch(needed_next.data() + fetched, 0, 2);
-      }
+      fetcher.fetch_some();
       if (width % lanes == 0) {
         tiles.of(height, width / lanes)(t);
       } else {

@@ -95,6 +95,7 @@ class Convolution {
       for_blocks({patches_, task, tasks, block}, block, [&](Index first, Index count) {
         gather<b_transposed, 6>(x_, first, count, v);
         for (Index point = 0; point < points; ++point) {
+          const std::span<const float> next(u.data + (point + 1) % points * point_size, point_size);
           multiply_tiles({.a = v[point],
                           .a_row = x_.columns,
                           .b = u.at(0, point * outputs_),
@@ -103,7 +104,7 @@ class Convolution {
                           .c = m[point],
                           .c_row = outputs_,
                           .start = point == 7 ? bias : nullptr},  // this point counts once for every output
-                         count, outputs_, {u.data + (point + 1) % points * point_size, std::size_t(point_size)});
+                         count, outputs_, {&next, 1});
         }
         scatter(m, first, count, y);
       });

@@ -5,6 +5,7 @@
 #include <ductus/core/layout.hpp>
 #include <ductus/core/memory.hpp>
 #include <ductus/core/thread_pool.hpp>
+#include <numeric>
 
 namespace ductus::detail {
 inline namespace DUCTUS_ISA {
@@ -18,17 +19,6 @@ struct Slice {
       : first(std::min(count, ceil_div(count, step) * part / parts * step)),
         end(std::min(count, ceil_div(count, step) * (part + 1) / parts * step)) {}
   Index size() const { return end - first; }
-
-  /// Parts that shrink from the first to the last. Where each task has a fixed cost, a few such parts let
-  /// threads of unequal speed finish together as well as many equal ones would.
-  static Slice tapered(Index count, Index part, Index parts) {
-    const auto start = [&](Index index) {
-      return count - count * (parts - index) * (parts - index) / (parts * parts);
-    };
-    Slice slice(start(part + 1), 0, 1);
-    slice.first = start(part);
-    return slice;
-  }
 };
 
 /// Calls `body(line, first_x, end_x)` for the image columns that start in the rows `rows`.
@@ -50,6 +40,17 @@ struct Workers {
   /// thread even out a CPU that is busy with something else.
   Index tasks_for(Index work, Index grain, Index per_thread = 8) const {
     return pool->size() == 1 ? 1 : std::clamp<Index>(work / grain, 1, per_thread * pool->size());
+  }
+
+  /// Parts that shrink within each thread's range. Where each task has a fixed cost, a few such parts let threads
+  /// of unequal speed finish together as well as many equal ones would.
+  Slice tapered(Index count, Index part, Index parts) const {
+    const Index ranges = std::gcd(parts, pool->size()), each = parts / ranges;
+    Slice slice(count, part / each, ranges);
+    const Index left = each - part % each, size = slice.size();
+    slice.first = slice.end - size * left * left / (each * each);
+    slice.end -= size * (left - 1) * (left - 1) / (each * each);
+    return slice;
   }
 
   /// `rows` rows of `size` values, which share no cache line.
