@@ -72,6 +72,28 @@ void compare_twenty_steps(Method method, float rate) {
   CHECK(distance(tested.optimizer->average(), cpu.optimizer->average(), first) < 0.02);
 }
 
+/// As if a second rank had the same lines.
+struct Twins : Ranks {
+  Index size() const override { return 2; }
+  void add_up(std::span<float> values) override {
+    for (float& value : values) value *= 2;
+  }
+  std::vector<std::string> exchange(const std::string& bytes) override { return {bytes, bytes}; }
+};
+
+TEST_CASE_TEMPLATE("two ranks with the same lines come to the gradient of one", B, BACK_ENDS) {
+  if (!usable<B>()) return;
+  Model<ImageNet, Cpu> alone({{7, 3}, 7, 5, threads(1)});
+  Model<ImageNet, B> twin({{7, 3}, 7, 5, threads(1), Precision::fp32, std::make_shared<Twins>()});
+  const Batch batch = random_batch(alone.input(), {40, 21}, 7);
+  alone.backpropagate(batch, 0);
+  twin.backpropagate(batch, 0);
+  CHECK(difference(twin.gradients(), alone.gradients()) > 0.4);
+  twin.add_up_gradients();
+  CHECK(difference(twin.gradients(), alone.gradients()) < 1e-3);
+  CHECK(difference(twin.weights(), alone.weights()) < 1e-5);  // the running statistics
+}
+
 }  // namespace agreement
 
 using agreement::usable;

@@ -63,3 +63,18 @@ TEST_CASE("a warm training step allocates nothing") {
   CHECK(steps() > 0);
   CHECK(steps() == 0);
 }
+
+TEST_CASE("a model's readers run at once and follow its weights") {
+  Model<Nested> model({{9, 2}, 5, 1, threads(3)});
+  Optimizer optimizer(model);
+  const Batch batch = random_batch({9, 2}, {87, 40}, 5);
+  for (int step = 0; step < 3; ++step) {
+    const std::vector<Network*> readers = model.readers();
+    REQUIRE(readers.size() == 3);
+    std::array<std::vector<float>, 3> got;
+    model.pool().run(3, [&](Index i, Index) { got[i] = values_of(readers[i]->predict(batch).all); });
+    for (const std::vector<float>& own : got) CHECK(own == values_of(model.predict(batch).all));
+    model.backpropagate(batch, step);
+    optimizer.step(0.1F);
+  }
+}

@@ -77,3 +77,18 @@ TEST_CASE_TEMPLATE("a model with a damaged header gives an error or reads", Net,
   }
   CHECK(errors > 200);
 }
+
+TEST_CASE("many lines of all lengths read alike on one thread and on sixteen") {
+  Random random({5});
+  std::vector<Image> lines(150);
+  for (Image& line : lines) line = draw_digits(detail::concat("2 ", std::string(1 + random.below(90), '8'), " 35"));
+  const auto read = [&](int threads) {
+    return Recognizer::load<TinyNet>(fixture("v3.safetensors"), {.threads = threads}).read(lines);
+  };
+  const std::vector<Transcription> one = read(1), many = read(16);
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    CHECK((many[i].text == one[i].text && many[i].confidence == one[i].confidence));
+    CHECK(many[i].words.back().box.x >
+          static_cast<Index>(lines[i].shape(1)) - 4 * digit_pitch);  // so it is this line's
+  }
+}

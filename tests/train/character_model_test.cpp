@@ -19,3 +19,8 @@ TEST_CASE("a large earlier model of another language does not drown a few new li
   mixed.add(detail::character_model(own, {}, earlier, TextDirection::ltr), own[0], Unit::character);
   CHECK(mixed.value() < 1.1 * alone.value());
 }
+
+TEST_CASE("the lines' own text is cut at a whole line") {
+  CHECK(detail::first_texts({"ab", "cd", "e"}, 4) == std::vector<std::string>{"ab", "cd"});
+  CHECK(detail::first_texts({"ab", "cd", "e"}, 5).size() == 3);
+}

@@ -37,6 +37,16 @@ inline Index bytes_of(const std::vector<std::string>& sentences) {
   return bytes;
 }
 
+/// Counting this many bytes takes about as much memory as training does, so a run's memory does not grow with its
+/// lines.
+inline constexpr Index most_own_text = 4'000'000;
+
+/// As many as fit in `bytes`.
+inline std::vector<std::string> first_texts(const std::vector<std::string>& texts, Index bytes) {
+  const auto over = [&](const std::string& text) { return (bytes -= std::ssize(text)) < 0; };
+  return {texts.begin(), std::find_if(texts.begin(), texts.end(), over)};
+}
+
 inline Corpus in_scan_order(const std::vector<std::string>& sentences, TextDirection direction) {
   Corpus corpus{sentences};
   for (std::string& sentence : corpus.sentences)

@@ -296,9 +296,11 @@ class Preparation {
     const bool reload = run.resumed && !options_.from.empty();
     const std::optional<NgramModel> earlier =
         reload ? ModelFile::load(options_.from).language.characters : start_.language.characters;
-    if (bytes_of(run.training.texts) + bytes_of(text) == 0) return;
-    run.language.characters =
-        character_model(run.training.texts, text, earlier, run.description.front_end.direction);
+    const std::vector<std::string> own = first_texts(run.training.texts, most_own_text);
+    if (own.size() < run.training.texts.size())
+      note_(concat("the language model learns from ", own.size(), " of the lines; --text gives it more"));
+    if (bytes_of(own) + bytes_of(text) == 0) return;
+    run.language.characters = character_model(own, text, earlier, run.description.front_end.direction);
   }
 
   const Architecture& architecture_;

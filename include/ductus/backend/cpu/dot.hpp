@@ -67,7 +67,7 @@ struct Quads {
 #elif defined(__AVXVNNI__) && !defined(__AVX512F__)
     asm("%{vex%} vpdpbusd {%2, %1, %0|%0, %1, %2}" : "+x"(all) : "x"(left), "x"(right));
 #else
-    Integers::register_type product;
+    [[maybe_unused]] Integers::register_type product;
     asm("vpmaddubsw {%3, %2, %1|%1, %2, %3}\n\tvpaddw {%1, %0, %0|%0, %0, %1}"
         : "+v"(all), "=v"(product)
         : "v"(left), "v"(right));
