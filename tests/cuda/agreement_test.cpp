@@ -174,7 +174,12 @@ TEST_CASE_TEMPLATE("models and checkpoints move to and from Cpu", B, BACK_ENDS) 
   const TempFolder folder;
   const std::string lines = write_digits(folder, "lines", 12);
   const auto options = [&](const char* name, Index epochs) {
-    return TrainOptions{.data = {lines}, .output = folder / name, .resume = true, .epochs = epochs, .threads = 1};
+    return TrainOptions{.data = {lines},
+                        .output = folder / name,
+                        .resume = true,
+                        .epochs = epochs,
+                        .threads = 1,
+                        .precision = Precision::fp32};
   };
   struct Quiet : TrainObserver {
     void note(const std::string& /*message*/) override {}
