@@ -69,11 +69,12 @@ constexpr bool native(Precision precision) {
 
 /// Registers `body(state, precision, pool)` as NAME/PRECISION/THREADS, for one and two threads.
 template <class Body>
-bool add(const std::string& name, std::initializer_list<Precision> precisions, Body body, int iterations = 0) {
+bool add(const std::string& name, std::initializer_list<Precision> precisions, const Body& body,
+         int iterations = 0) {
   for (const Precision precision : precisions) {
     if (!native(precision)) continue;
-    const auto run = [=](benchmark::State& state) {
-      body(state, precision, std::make_shared<ThreadPool>(static_cast<int>(state.range(0))));
+    const auto run = [precision, own = std::decay_t<Body>(body)](benchmark::State& state) {
+      own(state, precision, std::make_shared<ThreadPool>(static_cast<int>(state.range(0))));
     };
     // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library owns it
     auto* added = benchmark::RegisterBenchmark(detail::concat(name, "/", name_of(precision)).c_str(), run);

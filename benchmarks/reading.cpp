@@ -79,7 +79,7 @@ void best_paths(benchmark::State& state) {
 }
 
 bool add_all() {
-  const auto add = [](const std::string& name, auto body, auto... arguments) {
+  const auto add = [](const std::string& name, auto body, const auto&... arguments) {
     // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library owns it
     benchmark::RegisterBenchmark(name.c_str(), real_lines::guarded(body), arguments...)
         ->Unit(benchmark::kMillisecond);

@@ -30,8 +30,8 @@ inline detail::DataSet sample(Index count, const Network& network, FrontEnd& fro
 
 /// Makes an `Error` the benchmark's own, so that the others go on.
 template <class Body>
-auto guarded(Body body) {
-  return [=](benchmark::State& state, const auto&... more) {
+auto guarded(const Body& function) {
+  return [body = std::decay_t<Body>(function)](benchmark::State& state, const auto&... more) {
     try {
       body(state, more...);
     } catch (const Error& error) {

@@ -125,6 +125,7 @@ TEST_CASE_FIXTURE(Training, "a run that always diverges gives up and writes no m
 }
 
 TEST_CASE_FIXTURE(Training, "a run without limits stops when validation stops improving") {
+  options.precision = Precision::fp32;  // with so little patience, other rounding can end it early by chance
   options.epochs = 0;
   recipe().patience = 1;
   CHECK(run().best_cer < 10);

@@ -196,7 +196,7 @@ class Convolution {
   template <auto Transform, int Size>
   [[gnu::noinline]] void gather(Matrix<const float> image, Index first, Index count, Planes planes) const {
     for_patches<Size>(first, count, [&](Index slot, const auto& row_of) DUCTUS_LAMBDA {
-      std::array<const float*, Size * Size> from;  // NOLINT(*-member-init): set just below
+      std::array<const float*, std::size_t{Size} * Size> from;  // NOLINT(*-member-init): set just below
       for_tile<Size, Size>([&](int x, int y) DUCTUS_LAMBDA {
         const Index row = row_of(x * Size + y);
         from[x * Size + y] = row < 0 ? zeros_ : image[row];

@@ -12,7 +12,7 @@ namespace ductus::detail::onnx {
 struct Message {
   std::string bytes;
 
-  Message& add(int field, std::int64_t number) { return varint(field * 8).varint(number); }
+  Message& add(int field, std::int64_t number) { return varint(std::int64_t{field} * 8).varint(number); }
   Message& add(int field, std::string_view text) {
     varint(field * 8 + 2).varint(std::ssize(text)).bytes += text;
     return *this;
