@@ -15,11 +15,15 @@ from typing import Any
 
 import report
 from report import Sample
-from tools import HAS_BF16, TCMALLOC, Ductus, Tool, installed_peers, lines_of, write_list
+from tools import HAS_BF16, TCMALLOC, Ductus, Tool, column, installed_peers, lines_of, write_list
 
 NETS = ["default", "bluche2015", "liu2015"]
 MDLSTM_CELLS = [2, 4, 10, 20, 50, 100]
 TARGET_CER = 20
+TWO_RANKS = (
+    "mpirun -n 2 --allow-run-as-root --oversubscribe --bind-to none --mca plm isolated --mca pml ob1 --mca btl "
+    "self,vader --mca btl_vader_single_copy_mechanism none --mca oob_tcp_if_include lo"
+)
 
 Setting = dict[str, Any]
 
@@ -163,6 +167,16 @@ class Parts:
                 yield Sample(
                     f"Seconds to {TARGET_CER}% CER", ours, type(tool).__name__, missed, story, inverse=True
                 )
+
+    def ranks(self) -> Iterator[Sample]:
+        """An epoch of 1,000 lines at one thread a rank, without the loading."""
+        tool = Ductus(self.programs, self.folder / "ranks")
+        command = [*tool.training(self.train[:1000], self.valid[:16], 1), "--no-lm", "--threads=1"]
+        rates = []
+        for launcher in (TWO_RANKS.split(), []):
+            tool.check(tool.start([*launcher, *command], 1))
+            rates.append(1000 / column(tool.folder / "model.curves.csv", "seconds")[-1])
+        yield Sample("Training on two ranks, lines/s", rates[0], "one rank", rates[1])
 
     def mdlstm(self) -> Iterator[Sample]:
         """PyTorch's small operations can be slower on two threads, so it gets the better of one and two."""

@@ -5,7 +5,7 @@ set -euo pipefail
 
 data=$(realpath "${1:?usage: $0 DATA [--parts PART...] [--rounds N] [--race-minutes N]}")
 cd "$(dirname "$0")/.."
-cmake/install-packages.sh benchmarks
+cmake/install-packages.sh benchmarks mpi
 cmake --preset benchmarks >/dev/null
 cmake --build --preset benchmarks
 
