@@ -63,6 +63,6 @@ def write(folder: Path, parts: list[str]) -> str:
     table = "| What | Ductus | Beside | Its figure | Ratio | Range | Note |\n" + "|---" * 7 + "|\n"
     table += "".join(map(row_of, rows.values()))
     (folder / "table.md").write_text(table)
-    if shown := [rounds for rounds in rows.values() if rounds[0].beside.startswith(PEERS)]:
+    if shown := [rounds for rounds in rows.values() if rounds[0].beside.startswith(PEERS) and rounds[0].ratio > 0]:
         draw(shown, folder / "chart.svg")
     return table
