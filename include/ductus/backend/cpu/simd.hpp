@@ -123,8 +123,8 @@ struct Vec {
     return select(x > 0, fma(xsimd::to_float(n), std::numbers::ln2_v<float>, s * series), -HUGE_VALF);
   }
 
-  /// 2ᵗ as a numerator and a denominator, by Padé's [3/3] approximant. A function that divides anyway gets it so in
-  /// half the time of `exp`.
+  /// 2ᵗ as a numerator and a denominator, by Padé's [3/3] approximant. A function that divides anyway gets it so
+  /// with fewer instructions than from `exp`.
   DUCTUS_INLINE static std::array<Vec, 2> exp2_as_ratio(Vec t) {
     constexpr float a = std::numbers::ln2_v<float>;
     t = min(120.F, max(-120.F, t));
