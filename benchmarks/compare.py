@@ -5,6 +5,7 @@ Each part's results stay in the folder, so the parts can be run one at a time.
 
 import argparse
 import json
+import math
 import os
 import shutil
 import subprocess
@@ -20,10 +21,7 @@ from tools import HAS_BF16, TCMALLOC, Ductus, Tool, column, installed_peers, lin
 NETS = ["default", "bluche2015", "liu2015"]
 MDLSTM_CELLS = [2, 4, 10, 20, 50, 100]
 TARGET_CER = 20
-TWO_RANKS = (
-    "mpirun -n 2 --allow-run-as-root --oversubscribe --bind-to none --mca plm isolated --mca pml ob1 --mca btl "
-    "self,vader --mca btl_vader_single_copy_mechanism none --mca oob_tcp_if_include lo"
-)
+TWO_RANKS = Path(__file__).resolve().parents[1] / "tests/two-ranks.sh"
 
 Setting = dict[str, Any]
 
@@ -55,6 +53,7 @@ class Parts:
         self.folder: Path = arguments.folder.resolve()
         self.data: Path = arguments.data.resolve()
         self.race_seconds: float = 60 * arguments.race_minutes
+        self.race_lead: float = arguments.race_lead
         self.train, self.valid = lines_of(self.data / "train.tsv"), lines_of(self.data / "valid.tsv")
         self.settings: dict[Path, Setting] = {}
 
@@ -149,15 +148,17 @@ class Parts:
     def race(self) -> Iterator[Sample]:
         """A peer is taken to reach the target just after its last validation that misses it."""
         shutil.rmtree(self.folder / "race", ignore_errors=True)
-        ours = 0.0
+        ours = math.inf
+
+        def enough(seconds: float, cer: float) -> bool:
+            return cer <= TARGET_CER or seconds > self.race_lead * ours
+
         for tool in [
             Ductus(self.programs, self.folder / "race/ductus"),
             *installed_peers(self.peers, self.folder / "race"),
         ]:
             command = tool.training(self.train, self.valid, None)
-            history = tool.train_until(
-                command, lambda seconds, cer: cer <= TARGET_CER or seconds > self.race_seconds
-            )
+            history = tool.train_until(command, self.race_seconds, enough)
             story = ", ".join(f"{cer:.1f}% at {seconds:.0f} s" for seconds, cer in history[1:])
             print(f"{type(tool).__name__}: {story}", file=sys.stderr)
             if isinstance(tool, Ductus):
@@ -173,7 +174,7 @@ class Parts:
         tool = Ductus(self.programs, self.folder / "ranks")
         command = [*tool.training(self.train[:1000], self.valid[:16], 1), "--no-lm", "--threads=1"]
         rates = []
-        for launcher in (TWO_RANKS.split(), []):
+        for launcher in ([TWO_RANKS], []):
             tool.check(tool.start([*launcher, *command], 1))
             rates.append(1000 / column(tool.folder / "model.curves.csv", "seconds")[-1])
         yield Sample("Training on two ranks, lines/s", rates[0], "one rank", rates[1])
@@ -204,6 +205,12 @@ def main() -> None:
     parser.add_argument("--parts", nargs="*", choices=names, default=names)
     parser.add_argument("--rounds", type=int, default=3, help="of each part but the race, which has one")
     parser.add_argument("--race-minutes", type=float, default=120, help="at which a peer is stopped")
+    parser.add_argument(
+        "--race-lead",
+        type=float,
+        default=math.inf,
+        help="stop a peer that misses after this many times Ductus's time",
+    )
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])

@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# run.sh DATA [--parts PART...] [--rounds N] [--race-minutes N]: installs the peers in build/peers, and runs Ductus
-# beside them on DATA/train.tsv and DATA/valid.tsv. The table and the chart go to build/comparison.
+# run.sh DATA [FLAG...]: installs the peers in build/peers, and runs Ductus beside them on DATA/train.tsv and
+# DATA/valid.tsv. The flags are compare.py's. The table and the chart go to build/comparison.
 set -euo pipefail
 
-data=$(realpath "${1:?usage: $0 DATA [--parts PART...] [--rounds N] [--race-minutes N]}")
+data=$(realpath "${1:?usage: $0 DATA [--parts PART...] [--rounds N] [--race-minutes N] [--race-lead X]}")
 cd "$(dirname "$0")/.."
 cmake/install-packages.sh benchmarks mpi
 cmake --preset benchmarks >/dev/null

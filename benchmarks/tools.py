@@ -73,12 +73,14 @@ class Tool(ABC):
             self.check(process)
         return time.perf_counter() - start
 
-    def train_until(self, command: Command, enough: Callable[[float, float], bool]) -> list[tuple[float, float]]:
-        """The seconds and CER of each validation, and of the end. It stops when `enough(seconds, best CER)`."""
+    def train_until(
+        self, command: Command, limit: float, enough: Callable[[float, float], bool]
+    ) -> list[tuple[float, float]]:
+        """The seconds and CER of each validation, up to the first that is `enough` or to `limit` seconds."""
         start, process = time.perf_counter(), self.start(command, 2)
         history = [(0.0, 100.0)]
         try:
-            while not enough(time.perf_counter() - start, min(cer for _, cer in history)):
+            while time.perf_counter() - start < limit and not any(enough(*point) for point in history):
                 ended = process.poll() is not None
                 history += [(time.perf_counter() - start, cer) for cer in self.validations()[len(history) - 1 :]]
                 if ended:

@@ -7,11 +7,10 @@
 #ifdef DUCTUS_MPI
 namespace {
 
-/// They talk through shared memory and the loopback alone. Each leaves its process id in the file rankN.
-const char* const two_ranks =
-    "mpirun -n 2 --allow-run-as-root --oversubscribe --bind-to none --mca plm isolated --mca pml ob1 "
-    "--mca btl self,vader --mca btl_vader_single_copy_mechanism none --mca oob_tcp_if_include lo "
-    R"(sh -c 'echo $$ >rank$OMPI_COMM_WORLD_RANK; exec "$0" "$@"')";
+/// Each leaves its process id in the file rankN.
+const char* const two_ranks = "'" DUCTUS_SOURCE_DIR
+                              "/tests/two-ranks.sh' "
+                              R"(sh -c 'echo $$ >rank$OMPI_COMM_WORLD_RANK; exec "$0" "$@"')";
 
 }  // namespace
 
