@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cstdio>
-#include <ductus/core/shape.hpp>
+#include <ductus/core/memory.hpp>
 #include <exception>
 #include <mutex>
 #include <thread>
@@ -100,7 +100,7 @@ class ThreadPool {
  private:
   using Call = void (*)(const void* body, Index task, Index thread);
 
-  struct alignas(64) Range {
+  struct alignas(detail::cache_line) Range {
     Index end = 0;
     std::atomic<Index> unclaimed = 0;
   };

@@ -38,9 +38,7 @@ DUCTUS_INLINE Vec dot_pairs(Vec a, Vec b, Vec sum) {
 
 /// Four values from -127 to 127, each rounded to a byte.
 DUCTUS_INLINE Vec quad_of(const std::array<Vec, 4>& values) {
-  const auto byte = [&](int i) {
-    return (xsimd::to_int(xsimd::nearbyint(values[i].v)) & Integers(255)) << (8 * i);
-  };
+  const auto byte = [&](int i) { return (xsimd::to_int(Vec::round(values[i]).v) & Integers(255)) << (8 * i); };
   return words_of(byte(0) | byte(1) | byte(2) | byte(3));
 }
 

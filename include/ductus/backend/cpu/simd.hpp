@@ -101,7 +101,7 @@ struct Vec {
   DUCTUS_INLINE static Vec exp(Vec x) {
     x = min(87.F, max(-87.F, x));
     // x = n ln 2 + r, with ln 2 in two parts so that r is exact.
-    const Vec n = xsimd::nearbyint((x * 1.44269504F).v);
+    const Vec n = round(x * 1.44269504F);
     const Vec r = fma(n, 2.12194440e-4F, fma(n, -0.693359375F, x));
     // Taylor's series, grouped for a short chain of dependent instructions.
     const Vec r2 = r * r;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/backend/cpu/simd.hpp>
+#include <ductus/core/memory.hpp>
 #include <span>
 #include <utility>
 
@@ -146,7 +147,7 @@ class Fetcher {
   }
 
  private:
-  static constexpr Index line = 16;
+  static constexpr Index line = cache_line / sizeof(float);
   Upcoming rest_;
   Index portion_ = 0, at_ = 0;
 };
