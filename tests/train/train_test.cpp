@@ -46,6 +46,31 @@ TEST_CASE_FIXTURE(Training, "training holds lines out and keeps the best model w
   CHECK(read("9435 8020") == "9435 8020");
 }
 
+TEST_CASE_FIXTURE(Training, "a trained model's confidences follow how often it was right in validation") {
+  // Every other validation line is given a text that no reading can match.
+  const std::vector<LineSource> lines =
+      find_lines(std::vector<Path>{write_digits(folder, "valid", 100)}, Texts::needed, {});
+  const auto truth = [&](std::size_t i) { return i % 2 == 0 ? lines[i].text : "abc defg"; };
+  std::string list;
+  for (std::size_t i = 0; i < lines.size(); ++i) list += detail::concat("valid/", i, ".png\t", truth(i), "\n");
+  options.valid = {folder.write("half.tsv", list)};
+  const auto error_of_confidences = [&](Recognizer& recognizer) {
+    CalibrationError error;
+    for (std::size_t i = 0; i < lines.size(); ++i) error.add(truth(i), recognizer.read(draw_digits(lines[i].text)));
+    return error.value();
+  };
+  for (const bool stored : {true, false}) {
+    options.language_model = stored;
+    run();
+    for (const bool used : {true, false}) {
+      auto recognizer = Recognizer::load<TinyNet>(options.output, {.language_model = used});
+      CHECK(error_of_confidences(recognizer) < 0.08);
+      recognizer.decoding.calibration = {};
+      CHECK(error_of_confidences(recognizer) > 0.16);
+    }
+  }
+}
+
 TEST_CASE_FIXTURE(Training,
                   "the stored language model has the training and the extra text but none that is held out") {
   const auto stored = [&] { return detail::ModelFile::load(options.output).language; };

@@ -50,7 +50,7 @@ inline void warn_of_unknown_characters(const NgramModel& model, const std::strin
 /// Puts what the flags name in the place of what `setup` has. A stored model of characters stays beside a new one
 /// of words. Returns whether anything changed, so that the stored weights no longer fit.
 inline bool apply_language_flags(const Arguments& arguments, LanguageSetup& setup, const Alphabet& alphabet) {
-  LanguageSetup named;
+  LanguageSetup named = setup.without_models();
   for (const std::string& path : arguments.all("lm")) {
     const NgramModel model = load_ngram_model(path, warn);
     const bool of_words = model.unit() == Unit::word;
@@ -102,11 +102,12 @@ inline Decoding decoding_of(const Arguments& arguments, const Path& model, Langu
                             const Alphabet& alphabet, const std::optional<Hmms>& hmms) {
   const std::vector<float> priors = hmms ? hmms->priors : setup.search.priors;
   if (hmms && arguments.has("exact")) throw Misuse("--exact is for CTC networks, and this model has HMMs");
-  if (arguments.has("no-lm") || arguments.has("exact")) setup = {};
+  if (arguments.has("no-lm") || arguments.has("exact")) setup = setup.without_models();
   const bool changed = apply_language_flags(arguments, setup, alphabet);
   if (arguments.has("lattices") && setup.graph.empty() && !hmms)
     throw Misuse("--lattices needs a --graph to search");
-  Decoding decoding{decoder_of(arguments, model, setup, alphabet, hmms), setup.search, hmms};
+  Decoding decoding{decoder_of(arguments, model, setup, alphabet, hmms), setup.search, hmms,
+                    setup.own_calibration()};
   if (changed || (hmms && setup.empty())) decoding.search = decoding.decoder->defaults();
   if (arguments.has("exact")) decoding.decoder = std::make_shared<ExactPrefixSearch>(alphabet.classes());
   for (const char* flag : {"beam", "beam-width", "nbest", "optical-scale", "insertion-penalty", "prior-scale"}) {

@@ -2,16 +2,31 @@
 #pragma once
 
 #include <ductus/decode/align.hpp>
+#include <ductus/decode/calibration.hpp>
 #include <ductus/decode/logical_order.hpp>
 #include <ductus/decode/search.hpp>
 #include <optional>
 
 namespace ductus {
+namespace detail {
+
+/// Places the `labels` that a search has found.
+inline std::vector<Emission> align_found(Matrix<const float> log_p, std::span<const int> labels,
+                                         const std::optional<Hmms>& hmms) {
+  if (!hmms) return align(log_p, labels);
+  // If no path ends where it should, the best one may stop within a character.
+  while (!labels.empty() && TextHmm(*hmms, labels).frames_needed() > log_p.rows)
+    labels = labels.first(labels.size() - 1);
+  return align(log_p, labels, *hmms);
+}
+
+}  // namespace detail
 
 struct Decoding {
   std::shared_ptr<const Decoder> decoder{};  ///< null for the best path
   SearchOptions search{};
   std::optional<Hmms> hmms{};  ///< if the classes are their states, which needs a decoder
+  Calibration calibration{};   ///< for the words that it reads, and not for those that it is given
 
   /// `log_p` [frames, classes] are a network's, and span `line`. Without that, boxes count frames, and
   /// the text is in the order of the frames.
@@ -19,16 +34,13 @@ struct Decoding {
                            const NormalLine* line = nullptr) const {
     detail::check_classes(log_p, hmms ? hmms->classes() : alphabet.classes());
     if (hmms && !decoder) detail::fail("HMMs have no best path without a search; give the decoding a GraphSearch");
-    if (!decoder) return placed(best_path(log_p), alphabet, line, log_p.rows);
+    if (!decoder) return calibrated(placed(best_path(log_p), alphabet, line, log_p.rows));
     // Texts that differ only in their spaces become one, so the list starts longer.
     SearchOptions wider;
     if (search.count > 1) (wider = search).count *= 3;
     SearchResult found = decoder->search(log_p, search.count > 1 ? wider : search);
-    std::span<const int> labels = found.best[0].labels;
-    // If no path ends where it should, the best one may stop within a character.
-    while (hmms && !labels.empty() && TextHmm(*hmms, labels).frames_needed() > log_p.rows)
-      labels = labels.first(labels.size() - 1);
-    Transcription result = placed(aligned(log_p, labels), alphabet, line, log_p.rows);
+    Transcription result =
+        calibrated(placed(detail::align_found(log_p, found.best[0].labels, hmms), alphabet, line, log_p.rows));
     std::set<std::string> seen;
     for (const Hypothesis& hypothesis : found.best) {
       const std::string text = line != nullptr ? detail::logical_text(hypothesis.labels, alphabet, line->direction)
@@ -58,7 +70,7 @@ struct Decoding {
     std::vector<int> labels = own;
     const int stand_in = alphabet.space() == 1 && alphabet.classes() > 2 ? 2 : 1;
     std::ranges::replace_if(labels, [&](int label) { return label >= alphabet.classes(); }, stand_in);
-    std::vector<Emission> path = aligned(log_p, labels);
+    std::vector<Emission> path = hmms ? align(log_p, labels, *hmms) : align(log_p, labels);
     for (std::size_t i = 0; i < path.size(); ++i) {
       if (path[i].label != own[i]) path[i] = {own[i], path[i].first_frame, path[i].end_frame, 0};
     }
@@ -66,8 +78,9 @@ struct Decoding {
   }
 
  private:
-  std::vector<Emission> aligned(Matrix<const float> log_p, std::span<const int> labels) const {
-    return hmms ? align(log_p, labels, *hmms) : align(log_p, labels);
+  Transcription calibrated(Transcription line) const {
+    calibration.apply(line);
+    return line;
   }
 
   static Transcription placed(std::span<const Emission> path, const Alphabet& alphabet, const NormalLine* line,

@@ -18,7 +18,7 @@ struct Character {
 
 struct Word {
   std::string text;
-  float confidence = 0;  ///< the product of its characters' probabilities
+  float confidence = 0;  ///< the product of its characters', as the model's `Calibration` corrects it
   Box box;               ///< around its ink, in the image
   std::vector<Character> characters{};
 };
@@ -115,16 +115,20 @@ inline Word word_of(std::span<const Emission> path, const Alphabet& alphabet, Co
   return word;
 }
 
+inline void average_confidences(Transcription& line) {
+  float total = 0;
+  for (const Word& word : line.words) total += word.confidence;
+  if (!line.words.empty()) line.confidence = total / static_cast<float>(line.words.size());
+}
+
 /// Normalises the words' texts, and gives the line its own text and confidence.
 inline void sum_up_words(Transcription& line) {
   line.text.clear();
-  float total = 0;
   for (Word& word : line.words) {
     word.text = normal_utf8(word.text);
     line.text += (line.text.empty() ? "" : " ") + word.text;
-    total += word.confidence;
   }
-  if (!line.words.empty()) line.confidence = total / static_cast<float>(line.words.size());
+  average_confidences(line);
 }
 
 /// `path` was decoded from `frames` frames that span `line`.

@@ -15,8 +15,14 @@ struct LanguageSetup {
   std::string graph{};                   ///< an OpenFst file's bytes; it takes the place of both models
   std::optional<NgramModel> rescorer{};  ///< for the graph's lattices
   SearchOptions search{};
+  Calibration calibration{};        ///< for reading with these
+  Calibration plain_calibration{};  ///< for reading with none
 
+  LanguageSetup without_models() const {
+    return {.calibration = calibration, .plain_calibration = plain_calibration};
+  }
   bool empty() const { return !characters && !words && graph.empty(); }
+  const Calibration& own_calibration() const { return empty() ? plain_calibration : calibration; }
 
   /// Null if it is empty, unless it is for `hmms`. `note` hears what does not fit the alphabet.
   std::shared_ptr<const Decoder> decoder(const Alphabet& alphabet, const Note& note = {},
@@ -33,7 +39,7 @@ struct LanguageSetup {
 
   Decoding decoding(const Alphabet& alphabet, const Note& note = {}, const std::optional<Hmms>& hmms = {}) const {
     const std::shared_ptr<const Decoder> made = decoder(alphabet, note, hmms);
-    return {made, made && empty() ? made->defaults() : search, hmms};
+    return {made, made && empty() ? made->defaults() : search, hmms, own_calibration()};
   }
 };
 
@@ -53,7 +59,34 @@ void search_numbers(Options& search, const Field& field) {
   field("beam", search.beam), field("width", search.width);
 }
 
+template <class Setup, class Field>
+void calibrations(Setup& setup, const Field& field) {
+  field("searched", setup.calibration), field("plain", setup.plain_calibration);
+}
+
+inline void store_calibrations(const LanguageSetup& setup, TensorFile& file) {
+  Json::Value json;
+  calibrations(setup, [&](const char* name, const Calibration& calibration) {
+    if (calibration.weights == Calibration::neutral) return;
+    for (const double weight : calibration.weights) json[name].append(weight);
+  });
+  if (!json.empty()) file.metadata["confidence"] = to_json(json, 6);
+}
+
+inline void read_calibrations(const Json::Value& json, LanguageSetup& setup) {
+  calibrations(setup, [&](const char* name, Calibration& calibration) {
+    if (!json.isMember(name)) return;
+    if (!json[name].isArray() || json[name].size() != calibration.weights.size()) bad_field("confidence");
+    std::transform(json[name].begin(), json[name].end(), calibration.weights.begin(),
+                   [](const Json::Value& weight) {
+                     if (!weight.isNumeric() || std::abs(weight.asDouble()) > 1e6) bad_field("confidence");
+                     return weight.asDouble();
+                   });
+  });
+}
+
 inline void store_language(const LanguageSetup& setup, TensorFile& file) {
+  store_calibrations(setup, file);
   if (setup.empty()) return;
   language_models(setup, [&](const char* name, const std::optional<NgramModel>& model) {
     if (model) file.blobs.emplace(name, model->bytes());
@@ -68,6 +101,8 @@ inline void store_language(const LanguageSetup& setup, TensorFile& file) {
 
 inline LanguageSetup read_language(const SafetensorsReader& reader, Index classes) {
   LanguageSetup setup;
+  if (reader.metadata().isMember("confidence"))
+    read_calibrations(parse_json(text_field(reader.metadata(), "confidence")), setup);
   if (!reader.metadata().isMember("search")) return setup;
   language_models(setup, [&](const char* name, std::optional<NgramModel>& model) {
     if (const std::string_view bytes = reader.blob(name); !bytes.empty()) model.emplace(std::string(bytes));

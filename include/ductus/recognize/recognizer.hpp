@@ -43,7 +43,8 @@ class Recognizer {
       network_->set_weights(detail::gather_tensors(file.tensors, network_->parameters(), ""));
       file.give_dropout(*network_);
       language_ = std::move(file.language);
-      decoding = (options.language_model ? language_ : LanguageSetup()).decoding(alphabet_, {}, file.hmms);
+      decoding =
+          (options.language_model ? language_ : language_.without_models()).decoding(alphabet_, {}, file.hmms);
     });
   }
 

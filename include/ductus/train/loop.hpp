@@ -51,19 +51,31 @@ class Loop {
     return true;
   }
 
-  /// Follows `run`. It stores the language model with the best weights, and returns the CER that the two reach.
-  double tune() {
+  /// Follows `run`. It stores the best weights with their calibration and any language model, and returns the CER
+  /// with that.
+  std::optional<double> tune() {
     const ModelFile& description = run_.description;
     run_.reader->set_weights(run_.best);
     const Tuner tuner(run_.validation, *run_.reader, description);
+    if (run_.language.empty()) {
+      save_model(run_.inherited ? run_.inherited->without_models()
+                                : LanguageSetup{.plain_calibration = tuner.plain_calibration()});
+      return {};
+    }
     const std::shared_ptr<const Decoder> decoder =
         run_.language.decoder(description.alphabet, {}, description.hmms);
-    run_.language.search = decoder->defaults();
-    run_.language.search.priors = tuner.priors();
+    run_.language.search = run_.inherited ? run_.inherited->search : decoder->defaults();
+    std::vector<float>& priors = run_.language.search.priors;
+    if (priors.empty()) priors = tuner.priors();
+    priors.resize(description.classes(), std::ranges::min(priors));
     const Tuning tuning = tuner.tune(run_.language, *decoder, [&] {
       const bool late = state_.minute_limit > 0 && run_.seconds() > 60 * state_.minute_limit - margin_seconds();
-      return late || observer_.interrupts();
+      return late || run_.inherited || observer_.interrupts();
     });
+    if (run_.inherited) {
+      run_.language.calibration = run_.inherited->calibration;
+      run_.language.plain_calibration = run_.inherited->plain_calibration;
+    }
     observer_.note(tuning.text());
     save_model(run_.language);
     return tuning.searched.cer();
@@ -110,7 +122,7 @@ class Loop {
   double seconds_for_steps() const {
     const double limit = 60 * state_.minute_limit;
     const double searches = run_.description.hmms ? std::min(60.0, 0.05 * limit) : std::min(8.0, 0.01 * limit);
-    const double tuning = run_.language.empty() ? 0 : validation_seconds() + searches;
+    const double tuning = validation_seconds() + (run_.language.empty() ? 0 : searches);
     return limit - run_.seconds() - 1.5 * validation_seconds() - tuning - margin_seconds();
   }
 

@@ -38,7 +38,9 @@ struct Run {
   RunState state;
   std::vector<float> best;
   Curves curves;
-  LanguageSetup language;             ///< joins the model file once it is tuned
+  LanguageSetup language;  ///< joins the model file once it is tuned
+  /// The starting model's search and calibrations, if the validation lines are too few to choose them anew.
+  std::optional<LanguageSetup> inherited;
   ModelFile aligner;                  ///< for a DNN-HMM, until the lines are aligned
   std::unique_ptr<Network> aligning;  ///< its network, unless it is a GMM
   Note note;

@@ -49,7 +49,7 @@ class Preparation {
     std::vector<std::string> text;
     if (ranks_->leads()) text = read_extra_text(options.text, run.description.alphabet, complain_, note_);
     load();
-    if (options.language_model && ranks_->leads() && !observer.interrupts()) build_language_model(std::move(text));
+    if (ranks_->leads() && !observer.interrupts()) prepare_language(std::move(text));
     release_memory();
   }
 
@@ -284,18 +284,24 @@ class Preparation {
                           ranks_->size() > 1 ? concat(" on each of ", ranks_->size(), " ranks") : ""));
   }
 
+  void prepare_language(std::vector<std::string> text) {
+    constexpr Index fewest_to_tune_on = 30;
+    // A checkpoint has no language model, so a resumed run looks to the model that it started from.
+    const bool reload = run.resumed && !options_.from.empty();
+    const LanguageSetup earlier = reload ? ModelFile::load(options_.from).language : start_.language;
+    const bool alike = earlier.characters && !earlier.words && earlier.graph.empty() && !run.recipe.hmm;
+    if (alike && run.validation.size() < fewest_to_tune_on) run.inherited = earlier;
+    if (options_.language_model) build_language_model(std::move(text), earlier.characters);
+  }
+
   /// Before the training, so that its time is known. It sees no line that is held out.
-  void build_language_model(std::vector<std::string> text) {
+  void build_language_model(std::vector<std::string> text, const std::optional<NgramModel>& earlier) {
     // Building takes about a second for each million characters, and gets a tenth of the time.
     const double most = run.state.minute_limit > 0 ? 6e6 * run.state.minute_limit : HUGE_VAL;
     if (const auto bytes = static_cast<double>(bytes_of(text)); bytes > most) {
       text.resize(static_cast<std::size_t>(static_cast<double>(text.size()) * most / bytes));
       note_(concat("time is short, so only the first ", text.size(), " sentences of the extra text are used"));
     }
-    // A checkpoint has no language model, so a resumed run looks to the model that it started from.
-    const bool reload = run.resumed && !options_.from.empty();
-    const std::optional<NgramModel> earlier =
-        reload ? ModelFile::load(options_.from).language.characters : start_.language.characters;
     const std::vector<std::string> own = first_texts(run.training.texts, most_own_text);
     if (own.size() < run.training.texts.size())
       note_(concat("the language model learns from ", own.size(), " of the lines; --text gives it more"));
@@ -331,7 +337,7 @@ inline TrainResult train(const Architecture& architecture, const TrainOptions& o
   detail::Loop loop(prepared.run, observer);
   const bool finished = loop.run();
   TrainResult result{loop.progress(), prepared.skipped, !finished};
-  if (finished && !prepared.run.language.empty()) result.cer_with_language_model = loop.tune();
+  if (finished && prepared.run.ranks().leads()) result.cer_with_language_model = loop.tune();
   return result;
 }
 

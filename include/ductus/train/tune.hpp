@@ -1,4 +1,5 @@
-// Chooses a search's weights on lines with known texts. The network runs once, and the search many times.
+// Chooses a search's weights and calibrates its confidences, on lines with known texts. The network runs once, and
+// the search many times.
 #pragma once
 
 #include <ductus/decode/read_lines.hpp>
@@ -34,21 +35,24 @@ class Tuner {
         [&](Index line, Matrix<const float> log_p) { posteriors_[line] = to_array(log_p); },
         LanguageSetup().decoding(model.alphabet, {}, model.hmms));
     for (std::size_t i = 0; i < read.size(); ++i) best_path_.add(data.texts[i], read[i].text);
+    plain_calibration_ = Calibration::fit(std::span(data.texts).first(read.size()), read);
   }
 
-  /// Sets `setup.search`: from the decoder's defaults, one weight at a time, in ever finer steps. It minimises
-  /// character errors plus word errors, and stops early once `enough` says so.
+  /// For reading with no language model.
+  const Calibration& plain_calibration() const { return plain_calibration_; }
+
+  /// Improves `setup.search`, one weight at a time, in ever finer steps. It minimises character errors plus word
+  /// errors, and stops early once `enough` says so. Then it sets the calibrations.
   Tuning tune(LanguageSetup& setup, const Decoder& decoder, const std::function<bool()>& enough) const {
     SearchOptions& search = setup.search;
-    ErrorRates lowest = errors_with(decoder, search);
-    const auto cost = [](const ErrorRates& errors) { return errors.character_errors + errors.word_errors; };
+    Trial best = read_with(decoder, search);
     const auto improves = [&](int weight, float step) {
-      SearchOptions trial = search;
-      if (!move(trial, weight, step) || enough()) return false;
-      const ErrorRates errors = errors_with(decoder, trial);
-      if (cost(errors) >= cost(lowest)) return false;
-      search = trial;
-      lowest = errors;
+      SearchOptions moved = search;
+      if (!move(moved, weight, step) || enough()) return false;
+      Trial trial = read_with(decoder, moved);
+      if (trial.cost() >= best.cost()) return false;
+      search = moved;
+      best = std::move(trial);
       return true;
     };
     int weights = setup.words && setup.characters && setup.graph.empty() ? 4 : 3;
@@ -60,7 +64,9 @@ class Tuner {
         while (improves(weight, step)) continue;
       }
     }
-    return {best_path_, lowest};
+    setup.plain_calibration = plain_calibration_;
+    setup.calibration = calibration_of(best);
+    return {best_path_, best.errors};
   }
 
   /// Those of the HMMs, or else the mean posteriors. A class that the lines lack is taken to be rare, not
@@ -77,6 +83,13 @@ class Tuner {
   }
 
  private:
+  struct Trial {
+    ErrorRates errors;
+    std::vector<std::vector<int>> labels;  ///< of each line
+
+    Index cost() const { return errors.character_errors + errors.word_errors; }
+  };
+
   /// False if that leaves the weight's range.
   static bool move(SearchWeights& weights, int weight, float step) {
     const auto within = [](float value, float least, float most) { return value >= least && value <= most; };
@@ -86,14 +99,25 @@ class Tuner {
     return within(weights.spelling_share *= std::pow(2.F, step), 1e-3F, 0.99F);
   }
 
-  ErrorRates errors_with(const Decoder& decoder, const SearchOptions& search) const {
+  Trial read_with(const Decoder& decoder, const SearchOptions& search) const {
     std::vector<ErrorRates> parts(pool_.size());
+    std::vector<std::vector<int>> labels(posteriors_.size());
     pool_.run(std::ssize(posteriors_), [&](Index i, Index thread) {
-      std::vector<int> labels;
-      if (!bare_[i]) labels = decoder.search(view_of(posteriors_[i]), search).best[0].labels;
-      parts[thread].add(data_.texts[i], logical_text(labels, model_.alphabet, data_.direction));
+      if (!bare_[i]) labels[i] = decoder.search(view_of(posteriors_[i]), search).best[0].labels;
+      parts[thread].add(data_.texts[i], logical_text(labels[i], model_.alphabet, data_.direction));
     });
-    return std::accumulate(parts.begin(), parts.end(), ErrorRates());
+    return {std::accumulate(parts.begin(), parts.end(), ErrorRates()), std::move(labels)};
+  }
+
+  Calibration calibration_of(const Trial& trial) const {
+    std::vector<Transcription> readings(posteriors_.size());
+    pool_.run(std::ssize(readings), [&](Index i, Index) {
+      const Matrix<const float> log_p = view_of(posteriors_[i]);
+      readings[i] =
+          transcribe(align_found(log_p, trial.labels[i], model_.hmms), model_.alphabet, nullptr, log_p.rows);
+      put_in_logical_order(readings[i], data_.direction);
+    });
+    return Calibration::fit(std::span(data_.texts).first(readings.size()), readings);
   }
 
   const DataSet& data_;
@@ -102,6 +126,7 @@ class Tuner {
   std::vector<xt::xtensor<float, 2>> posteriors_;
   std::vector<bool> bare_;
   ErrorRates best_path_;
+  Calibration plain_calibration_;
 };
 
 }  // namespace ductus::detail
