@@ -15,8 +15,9 @@ const auto tool_installed = support::tool = [](int argc, char** argv) {
 }  // namespace
 
 TEST_CASE_FIXTURE(Shell, "each command's help has an example") {
-  for (const std::string command : {"check", "train", "read", "eval", "tune", "info", "show", "synth", "lm build",
-                                    "lm score", "lm convert", "graph", "decode", "combine", "align", "export"}) {
+  for (const std::string command :
+       {"check", "train", "read", "eval", "tune", "info", "show", "synth", "lm build", "lm score", "lm convert",
+        "graph", "decode", "combine", "align", "export", "generate"}) {
     CHECK(run(command + " --help") == 0);
     check_has(out, "Example:");
   }
@@ -47,6 +48,7 @@ TEST_CASE_FIXTURE(Shell, "misuse is named and ends with status 2") {
       {"read lines.tsv --nbest 2 --format json" + model + model, "--nbest takes one model"},
       {"read lines.tsv --combine rover" + model, "needs several models"},
       {"eval lines.tsv --shares 1,2,3" + model + model, "one number for each of the 2 models"},
+      {"generate fish", "man or bash"},
       {"combine a.ctm", "two CTM files"},
       {"train lines.tsv lines.tsv -o m --shares 1", "one number for each of the 2"},
       {"lm build lines.tsv -o lm --hyphen =", "needs --hyphenate"},

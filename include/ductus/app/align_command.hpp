@@ -83,9 +83,9 @@ class PageAligner {
 };
 
 inline int run_align(const Arguments& arguments, const std::vector<Architecture>& known) {
-  Recognizer recognizer(arguments.text("model"), known, {threads_of(arguments), dpi_of(arguments), false});
-  if (recognizer.decoding.hmms)
-    fail(arguments.text("model"), ": align needs a CTC network, and this model has HMMs");
+  const Path model = arguments.has("model") ? Path(arguments.text("model")) : default_model(known);
+  Recognizer recognizer(model, known, reading_options(arguments));
+  if (recognizer.decoding.hmms) fail(model, ": align needs a CTC network, and this model has HMMs");
   int status = exit_success;
   const Complaint complain = skip_and_fail(status);
   PageAligner aligner(arguments, recognizer, complain);
@@ -102,7 +102,7 @@ inline int run_align(const Arguments& arguments, const std::vector<Architecture>
 }
 
 inline constexpr std::array align_flags{
-    model_flag,
+    Flag{"model", "MODEL", "the model to read with (default: bundled)", 'm'},
     Flag{"output", "DIR", "where to write a file for each page", 'o'},
     Flag{"transcript", "FILE", "one running text for all pages"},
     Flag{"format", "page|alto", "what to write (default: page)"},
@@ -115,7 +115,7 @@ inline constexpr std::array align_flags{
 
 inline constexpr Command align_command{
     "align",
-    "PAGE... -m MODEL -o DIR [options]",
+    "PAGE... [-m MODEL] -o DIR [options]",
     "Turn pages and their running transcript into lines to train on",
     "PAGE is an image, a PAGE or ALTO file whose lines are marked, or a folder of these. An image's text is in\n"
     "NAME.txt or NAME.gt.txt beside it. Its line breaks do not count, and some text may be missing or extra.\n"

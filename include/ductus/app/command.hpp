@@ -27,6 +27,12 @@ struct Flag {
   const char* value;  ///< its name in the help; null for a switch
   const char* help;
   char letter = 0;
+
+  /// As in "-o, --output DIR".
+  std::string form() const {
+    return concat(letter != 0 ? concat("-", std::string(1, letter), ", ") : "", "--", name,
+                  value != nullptr ? concat(" ", value) : "");
+  }
 };
 
 template <std::size_t... Sizes>
@@ -200,12 +206,8 @@ struct Command {
   std::string help(const std::string& program) const {
     std::string text =
         concat(summary, ".\n\nUsage: ", program, " ", name, " ", usage, "\n\n", details, "\n\nOptions:\n");
-    for (const Flag& flag : flags) {
-      std::string form = flag.letter != 0 ? concat("  -", std::string(1, flag.letter), ", --") : "      --";
-      form += flag.name;
-      if (flag.value != nullptr) form += concat(" ", flag.value);
-      text += padded(form, 30) + flag.help + "\n";
-    }
+    for (const Flag& flag : flags)
+      text += padded((flag.letter != 0 ? "  " : "      ") + flag.form(), 30) + flag.help + "\n";
     return concat(text, padded("  -h, --help", 30), "show this text\n\nExample:\n  ", program, " ", name, " ",
                   example, "\n");
   }

@@ -57,16 +57,22 @@ inline int run_eval(const Arguments& arguments, const std::vector<Architecture>&
   Committee committee = open_committee(arguments, known);
   Recognizer& recognizer = committee.members[0];
   ErrorRates errors;
+  CalibrationError calibration;
   Findings findings;
   int status = exit_success;
-  std::string page;  // a bare page has one text for all its lines
+  const auto score = [&](const std::string& truth, const Transcription& reading) {
+    errors.add(truth, reading.text);
+    calibration.add(truth, reading);
+  };
+  Transcription page;  // a bare page has one text for all its lines
   const auto take = [&](const LineSource& source, const Transcription* line, Extent /*pixels*/) {
     if (source.page && source.page->bare) {
-      if (line != nullptr) page += line->text + " ";
-      if (source.place + 1 == source.page->lines_in_file) errors.add(source.text, std::exchange(page, ""));
+      if (line != nullptr) page.text += line->text + " ";
+      if (line != nullptr) page.words.insert(page.words.end(), line->words.begin(), line->words.end());
+      if (source.place + 1 == source.page->lines_in_file) score(source.text, std::exchange(page, {}));
       return;
     }
-    if (line != nullptr) errors.add(source.text, line->text);
+    if (line != nullptr) score(source.text, *line);
     if (line != nullptr && !report.empty()) findings.add(source, *line);
   };
   if (InputReader(arguments, committee, skip_and_fail(status), take).read(find_options(arguments), Texts::needed) ==
@@ -77,6 +83,7 @@ inline int run_eval(const Arguments& arguments, const std::vector<Architecture>&
     Json::Value json;
     json["cer"] = errors.cer();
     json["wer"] = errors.wer();
+    json["calibration_error"] = calibration.value();
     json["lines"] = Json::Int64{errors.lines};
     json["characters"] = Json::Int64{errors.characters};
     json["character_errors"] = Json::Int64{errors.character_errors};
@@ -93,8 +100,8 @@ inline int run_eval(const Arguments& arguments, const std::vector<Architecture>&
   if (report.empty()) return status;
   std::string models;
   for (const std::string& model : arguments.all("model")) models += (models.empty() ? "" : " + ") + model;
-  write_file(report, Report(std::move(findings), errors, models, recognizer.front_end().direction,
-                            recognizer.network().pool())
+  write_file(report, Report(std::move(findings), errors, models.empty() ? "bundled" : models,
+                            recognizer.front_end().direction, recognizer.network().pool())
                          .html);
   return status;
 }
@@ -110,7 +117,7 @@ inline constexpr auto read_flags = joined(
 
 inline constexpr Command read_command{
     "read",
-    "INPUT... -m MODEL [options]",
+    "INPUT... [-m MODEL] [options]",
     "Read lines, or the lines of pages",
     "INPUT is a PAGE or ALTO file, an image of a line or of a page (PNG, JPEG, TIFF or WebP), an ink file (InkML\n"
     "or IAM-OnDB), a list with a path in each row, or a folder of these. The results come in the inputs' order.",
@@ -126,7 +133,7 @@ inline constexpr auto eval_flags =
 
 inline constexpr Command eval_command{
     "eval",
-    "DATA... -m MODEL [options]",
+    "DATA... [-m MODEL] [options]",
     "Score a model on lines with known texts",
     "DATA is as for train. It prints the character and word error rates (CER and WER), in per cent.",
     "test.tsv -m letters.safetensors --json",

@@ -8,7 +8,8 @@
 namespace ductus::detail {
 
 inline constexpr Flag layout_flag{"layout", "auto|page|line", "what the images are (default: judged from each)"};
-inline constexpr Flag models_flag{"model", "MODEL", "the model to read with; repeat it to combine several", 'm'};
+inline constexpr Flag models_flag{"model", "MODEL",
+                                  "the model to read with (default: bundled); repeat it to combine several", 'm'};
 inline constexpr Flag combine_flag{"combine", "mbr|rover",
                                    "how to combine them: by lattices (the default) or by votes"};
 inline constexpr Flag model_shares_flag{"shares", "X,X...", "how much each of them counts (default: all equally)"};
@@ -16,6 +17,18 @@ inline constexpr Flag model_shares_flag{"shares", "X,X...", "how much each of th
 /// Without the stored language model, which the flags may replace.
 inline RecognizerOptions reading_options(const Arguments& arguments) {
   return {threads_of(arguments), dpi_of(arguments), false, precision_of(arguments)};
+}
+
+/// For a command line without `--model`. A user's own trainer lacks its network.
+inline Path default_model(const std::vector<Architecture>& known) {
+  Path model;
+  try {
+    model = bundled_model();
+  } catch (const Error& error) {
+    throw Misuse(concat("--model is required, since ", error.what()));
+  }
+  if (find_architecture(known, ModelFile::network_of(model), "") == nullptr) throw Misuse("--model is required");
+  return model;
 }
 
 inline Recognizer open_recognizer(const Arguments& arguments, const Path& model,
@@ -28,9 +41,9 @@ inline Recognizer open_recognizer(const Arguments& arguments, const Path& model,
 }
 
 inline Committee open_committee(const Arguments& arguments, const std::vector<Architecture>& known) {
-  const std::vector<Path> models = arguments.paths("model");
+  const std::vector<Path> models =
+      arguments.has("model") ? arguments.paths("model") : std::vector{default_model(known)};
   const bool votes = arguments.choice("combine", "mbr|rover") == "rover";
-  if (models.empty()) throw Misuse("--model is required");
   if (models.size() == 1 && arguments.has("combine")) throw Misuse("--combine needs several models");
   for (const char* flag : {"nbest", "lattices", "forced"}) {
     if (models.size() > 1 && arguments.has(flag)) throw Misuse(concat("--", flag, " takes one model"));

@@ -7,20 +7,41 @@
 #include <ductus/app/decode_commands.hpp>
 #include <ductus/app/export_command.hpp>
 #include <ductus/app/lm_commands.hpp>
+#include <ductus/app/manual.hpp>
 #include <ductus/app/run_trainer.hpp>
 #include <ductus/app/synth_command.hpp>
 
 namespace ductus {
+namespace detail {
+
+inline int run_generate(const Arguments& arguments, const std::vector<Architecture>& known);
+
+inline constexpr Command generate_command{
+    "generate",
+    "man|bash",
+    "Print the manual page, or the completion for bash",
+    "An installation has both. In zsh, the completion works after 'autoload bashcompinit && bashcompinit'.",
+    "man | man -l -",
+    {},
+    run_generate};
+
+inline constexpr std::array tool_commands{
+    check_command,  train_command,   read_command,     eval_command,     tune_command,       info_command,
+    show_command,   synth_command,   lm_build_command, lm_score_command, lm_convert_command, graph_command,
+    decode_command, combine_command, align_command,    export_command,   generate_command};
+
+inline int run_generate(const Arguments& arguments, const std::vector<Architecture>& known) {
+  const Path what = arguments.inputs().size() == 1 ? arguments.inputs()[0] : "";
+  if (what != "man" && what != "bash") throw Misuse("generate takes one word: man or bash");
+  print(what == "man" ? manual_page(tool_commands, known) : bash_completion(tool_commands, known));
+  return exit_success;
+}
+
+}  // namespace detail
 
 /// The body of `main` for a program with all commands. `known` are the networks that `--net` offers.
 inline int run_tool(int argc, char** argv, std::vector<Architecture> known) {
-  static constexpr std::array commands{
-      detail::check_command,    detail::train_command,    detail::read_command,       detail::eval_command,
-      detail::tune_command,     detail::info_command,     detail::show_command,       detail::synth_command,
-      detail::lm_build_command, detail::lm_score_command, detail::lm_convert_command, detail::graph_command,
-      detail::decode_command,   detail::combine_command,  detail::align_command,      detail::export_command};
-
-  return detail::Program{commands, std::move(known)}.run(argc, argv, detail::launch);
+  return detail::Program{detail::tool_commands, std::move(known)}.run(argc, argv, detail::launch);
 }
 
 }  // namespace ductus

@@ -13,7 +13,7 @@ inline constexpr std::array train_flags{
     Flag{"epochs", "N", "end after N passes over the data"},
     net_flag,
     Flag{"recipe", "quick|paper", "the modern way to train the network (the default), or its paper's"},
-    Flag{"from", "MODEL", "start from a trained model; new characters are added"},
+    Flag{"from", "MODEL", "start from a trained model, such as 'bundled'; new characters are added"},
     Flag{"shares", "X,X...", "each DATA's share of the lines in an epoch (default: by its size)"},
     Flag{"align-with", "MODEL", "for a DNN-HMM: the GMM-HMM whose alignments it learns from"},
     Flag{"smbr", nullptr, "for a DNN-HMM: go on --from it by sequence training"},

@@ -11,6 +11,8 @@ namespace ductus::detail {
 inline int run_tune(const Arguments& arguments, const std::vector<Architecture>& known) {
   check_search_flags(arguments);
   const Path source = arguments.text("model");
+  if (means_bundled(source) && !arguments.has("output"))
+    throw Misuse("the bundled model stays as it is; give -o for the tuned one");
   const Path output = arguments.has("output") ? output_of(arguments, {"lm", "graph", "rescore", "text"}) : source;
   Recognizer recognizer(source, known, reading_options(arguments));
   check_writable(output);

@@ -4,6 +4,7 @@
 #include <charconv>
 #include <ductus/core/parameters.hpp>
 #include <ductus/image/front_end.hpp>
+#include <ductus/io/bundled.hpp>
 #include <ductus/io/front_end_fields.hpp>
 #include <ductus/io/language_setup.hpp>
 #include <ductus/net/network.hpp>
@@ -133,9 +134,16 @@ struct ModelFile {
     write_file(path, naming(path.string(), [&] { return encode_safetensors(file); }));
   }
 
-  static ModelFile load(const Path& path, FileFormat format = model_format) {
+  static ModelFile load(const Path& name, FileFormat format = model_format) {
+    const Path path = means_bundled(name) ? bundled_model() : name;
     const MappedFile file(path, model_limit);
     return naming(path.string(), [&] { return decode(file.bytes, format); });
+  }
+
+  /// Reads only the file's header.
+  static std::string network_of(const Path& path) {
+    const MappedFile file(path, model_limit);
+    return naming(path.string(), [&] { return text_field(SafetensorsReader(file.bytes).metadata(), "network"); });
   }
 
   static ModelFile decode(std::string_view bytes, FileFormat format) {
