@@ -7,10 +7,10 @@ find_package(xsimd REQUIRED)
 find_package(xtensor REQUIRED)
 set(ductus_core_FOUND TRUE)
 
+set(ductus_file_modules libpng libjpeg libtiff-4>=4.5 jsoncpp libutf8proc pugixml zlib libwebp libwebpdemux fribidi)
 find_package(PkgConfig QUIET)
 if(PkgConfig_FOUND)
-  pkg_check_modules(ductus_files QUIET IMPORTED_TARGET GLOBAL libpng libjpeg libtiff-4>=4.5 jsoncpp libutf8proc
-                    pugixml zlib libwebp libwebpdemux fribidi)
+  pkg_check_modules(ductus_files QUIET IMPORTED_TARGET GLOBAL ${ductus_file_modules})
   pkg_check_modules(ductus_fonts QUIET IMPORTED_TARGET GLOBAL freetype2 harfbuzz)
   pkg_check_modules(ductus_open_mpi QUIET IMPORTED_TARGET GLOBAL ompi-c)
 endif()

@@ -11,15 +11,16 @@ for group in "$@"; do
     mpi) packages+=(libopenmpi-dev openmpi-bin) ;;
     tests)
       packages+=(doctest-dev libboost-context-dev libfst-tools libxml2-utils fonts-dejavu-core hyphen-en-gb sctk
-        libopenmpi-dev openmpi-bin qemu-user python3-venv)
+        libopenmpi-dev openmpi-bin qemu-user python3-venv clang-19 dpkg-dev file git man-db)
       ;;
+    deb) packages+=(dpkg-dev file) ;;
     neon) packages+=(doctest-dev g++-aarch64-linux-gnu qemu-user) ;;
     benchmarks) packages+=(libbenchmark-dev libdnnl-dev libtcmalloc-minimal4 python3-venv time) ;;
     corpora) packages+=(dict-gcide wfrench) ;;
     lm-peers) packages+=(irstlm libboost-{program-options,system,thread,test}-dev) ;;
     lint) packages+=(clang-19 clang-format-19 clang-tidy-19 libclang-rt-19-dev shellcheck python3-venv) ;;
     *)
-      echo "usage: $0 [quickstart] [mpi] [tests] [neon] [benchmarks] [corpora] [lm-peers] [lint]" >&2
+      echo "usage: $0 [quickstart] [mpi] [deb] [tests] [neon] [benchmarks] [corpora] [lm-peers] [lint]" >&2
       exit 2
       ;;
   esac

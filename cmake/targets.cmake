@@ -5,8 +5,6 @@ function(ductus_library name)
   add_library(ductus::${name} ALIAS ductus_${name})
   set_target_properties(ductus_${name} PROPERTIES EXPORT_NAME ${name})
   target_link_libraries(ductus_${name} INTERFACE ${ARGN})
-  install(TARGETS ductus_${name} EXPORT ductus_${name})
-  install(EXPORT ductus_${name} NAMESPACE ductus:: DESTINATION ${CMAKE_INSTALL_DATADIR}/cmake/ductus)
 endfunction()
 
 ductus_library(core Threads::Threads ${CMAKE_DL_LIBS} Eigen3::Eigen xsimd xtensor)
@@ -41,8 +39,15 @@ endif()
 set(ductus_warnings -Wall -Wextra -Wpedantic -Wnon-virtual-dtor -Wno-missing-field-initializers)
 set(ductus_cuda_warnings -Xcompiler=-Wall,-Wextra,-Wno-missing-field-initializers -Xptxas=--warn-on-spills)
 
+# ARCH takes the place of DUCTUS_ARCH.
 function(ductus_program name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LINK")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" ARCH "SOURCES;LINK")
+  if(arg_ARCH)
+    # As a library after ductus::core, so that its -march comes last.
+    add_library(${name}_arch INTERFACE)
+    target_compile_options(${name}_arch INTERFACE -march=${arg_ARCH} -mtune=generic)
+    list(APPEND arg_LINK ${name}_arch)
+  endif()
   add_executable(${name} ${arg_SOURCES})
   target_link_libraries(${name} PRIVATE ${arg_LINK})
   target_compile_options(${name} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:${ductus_warnings}>"

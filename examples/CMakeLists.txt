@@ -5,7 +5,6 @@ if(DUCTUS_BUILD_TOOL)
     target_sources(ductus PRIVATE ductus_cuda.cu)
     target_compile_definitions(ductus PRIVATE DUCTUS_TOOL_HAS_CUDA)
   endif()
-  install(TARGETS ductus)
 endif()
 
 if(DUCTUS_BUILD_EXAMPLES)

@@ -30,8 +30,11 @@ add_test(NAME "the code in the docs is that of the examples" COMMAND tests/proje
 if(DUCTUS_BUILD_TOOL AND DUCTUS_BUILD_EXAMPLES)
   ductus_slow_test("the tool and the examples train and read"
                    tests/project/examples.sh $<TARGET_FILE_DIR:ductus> ${DUCTUS_TEST_FONT})
-  ductus_slow_test("the installed package serves a program outside the checkout"
-                   tests/project/installed.sh ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})
+  foreach(check installed pkg_config fetched deb)
+    set(name "a package reads a line from outside the checkout: ${check}")
+    ductus_slow_test("${name}" tests/project/packages.sh ${PROJECT_BINARY_DIR} ${DUCTUS_TEST_FONT} ${check})
+    set_tests_properties("${name}" PROPERTIES TIMEOUT 1800)
+  endforeach()
   ductus_slow_test("ONNX Runtime gives an exported network's posteriors"
                    tests/project/onnx.sh $<TARGET_FILE:ductus> ${DUCTUS_TEST_FONT} ${CMAKE_CURRENT_BINARY_DIR}/onnx)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND DUCTUS_ARCH STREQUAL "native")
@@ -51,11 +54,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     list(APPEND instruction_sets x86-64-v3)
   endif()
   foreach(march IN LISTS instruction_sets)
-    # As a library after ductus::core, so that its -march comes last.
-    add_library(ductus_for_${march} INTERFACE)
-    target_compile_options(ductus_for_${march} INTERFACE -O1 -march=${march})
     ductus_program(ductus_tests_${march} SOURCES backend/cpu_test.cpp backend/precision_test.cpp
-                   LINK ductus_test_main ductus::core ductus_for_${march})
+                   ARCH ${march} LINK ductus_test_main ductus::core)
+    target_compile_options(ductus_tests_${march} PRIVATE -O1)
     set_target_properties(ductus_tests_${march} PROPERTIES UNITY_BUILD ON)
     add_test(NAME "the tuned path agrees with the reference on ${march}" COMMAND ductus_tests_${march})
   endforeach()
