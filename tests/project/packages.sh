@@ -20,7 +20,7 @@ seq 1003 37 9999 >numbers.txt
 "$build/bin/ductus" synth <(echo "$text") -o sample --font "$font"
 line=$work/sample/0000001.png
 
-# With one network, and not all the stock ones, it compiles in half the time.
+# With one network, and not all the stock ones, it compiles sooner.
 sed 's/Recognizer::load/&<DefaultNet>/' "$source/examples/read_line.cpp" >user.cpp
 echo '#include <ductus/ductus.hpp>' >second_unit.cpp
 

@@ -33,7 +33,8 @@ if(DUCTUS_BUILD_TOOL AND DUCTUS_BUILD_EXAMPLES)
   foreach(check installed pkg_config fetched deb)
     set(name "a package reads a line from outside the checkout: ${check}")
     ductus_slow_test("${name}" tests/project/packages.sh ${PROJECT_BINARY_DIR} ${DUCTUS_TEST_FONT} ${check})
-    set_tests_properties("${name}" PROPERTIES TIMEOUT 1800)
+    # Each installation writes the manual page anew, in the build folder.
+    set_tests_properties("${name}" PROPERTIES TIMEOUT 1800 RESOURCE_LOCK installation)
   endforeach()
   ductus_slow_test("ONNX Runtime gives an exported network's posteriors"
                    tests/project/onnx.sh $<TARGET_FILE:ductus> ${DUCTUS_TEST_FONT} ${CMAKE_CURRENT_BINARY_DIR}/onnx)

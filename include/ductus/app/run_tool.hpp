@@ -16,14 +16,13 @@ namespace detail {
 
 inline int run_generate(const Arguments& arguments, const std::vector<Architecture>& known);
 
-inline constexpr Command generate_command{
-    "generate",
-    "man|bash",
-    "Print the manual page, or the completion for bash",
-    "An installation has both. In zsh, the completion works after 'autoload bashcompinit && bashcompinit'.",
-    "man | man -l -",
-    {},
-    run_generate};
+inline constexpr Command generate_command{"generate",
+                                          "man|bash",
+                                          "Print the manual page, or the completion for bash",
+                                          "An installation has both.",
+                                          "man | man -l -",
+                                          {},
+                                          run_generate};
 
 inline constexpr std::array tool_commands{
     check_command,  train_command,   read_command,     eval_command,     tune_command,       info_command,
