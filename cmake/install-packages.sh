@@ -8,6 +8,10 @@ packages=(g++ cmake ninja-build pkg-config libeigen3-dev libxtensor-dev libxsimd
 for group in "$@"; do
   case $group in
     quickstart) packages+=(fonts-dancingscript fonts-comic-neue) ;;
+    bundled)
+      packages+=(fonts-{breip,comic-neue,dancingscript,dkg-handwriting,ebgaramond,ecolier-court,joscelyn}
+        fonts-{kaushanscript,kristi,leckerli-one,rufscript,sjfonts,urw-base35})
+      ;;
     mpi) packages+=(libopenmpi-dev openmpi-bin) ;;
     tests)
       packages+=(doctest-dev libboost-context-dev libfst-tools libxml2-utils fonts-dejavu-core hyphen-en-gb sctk
@@ -20,7 +24,7 @@ for group in "$@"; do
     lm-peers) packages+=(irstlm libboost-{program-options,system,thread,test}-dev) ;;
     lint) packages+=(clang-19 clang-format-19 clang-tidy-19 libclang-rt-19-dev shellcheck python3-venv) ;;
     *)
-      echo "usage: $0 [quickstart] [mpi] [deb] [tests] [neon] [benchmarks] [corpora] [lm-peers] [lint]" >&2
+      echo "usage: $0 [quickstart] [bundled] [mpi] [deb] [tests] [neon] [benchmarks] [corpora] [lm-peers] [lint]" >&2
       exit 2
       ;;
   esac

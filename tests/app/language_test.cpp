@@ -126,3 +126,29 @@ TEST_CASE_FIXTURE(Shell, "a graph is built and searched and stored and gives lat
   CHECK(load_graph(folder / "other/000001-a.fst").state_count() > 2);
 }
 #endif
+
+TEST_CASE_FIXTURE(Shell, "a long text gives a model of words that adapting keeps and a user's own is left alone") {
+  std::string text;
+  for (Index row = 0; row < 3000; ++row) text += detail::concat("20 345 89 ", row % 6, "0 22 98 5 4 30\n");
+  folder.write("text", text);
+  const auto knows = [&](const char* name, const char* word) {
+    const std::optional<NgramModel> words = detail::ModelFile::load(folder / name).language.words;
+    return words && words->token(word) != words->unknown();
+  };
+  REQUIRE(run("train lines.tsv --valid lines.tsv --text text -o m --epochs 8 --threads 1") == 0);
+  CHECK(knows("m", "345"));
+  const double stated = std::stod(out.substr(out.find(", or ") + 5));
+  CHECK(run("eval lines.tsv -m m --json") == 0);
+  CHECK(detail::parse_json(out)["cer"].asDouble() == doctest::Approx(stated).epsilon(1e-3));
+
+  write_digits(folder, "few", 10, "7");
+  REQUIRE(run("train few.tsv --from m -o adapted --epochs 1") == 0);
+  CHECK((knows("adapted", "345") && knows("adapted", "777")));
+
+  folder.write("words", "903 2345\n");
+  REQUIRE(run("lm build words -o words.arpa") == 0);
+  REQUIRE(run("tune lines.tsv -m m --lm words.arpa --text text -o own") == 0);
+  CHECK((knows("own", "903") && !knows("own", "345")));
+  REQUIRE(run("tune lines.tsv --text text -o tuned" + model) == 0);
+  CHECK(knows("tuned", "345"));
+}

@@ -68,59 +68,59 @@ struct Target {
 };
 
 inline std::vector<Target> targets() {
-  return {
-      {"list",
-       take_list,
-       {"file,text\r\na.png,\"x, \"\"y\"\"\nz\"\nb.png,caf\xE9\n", "a.png\t\u05D0 (12)\n",
-        "a1 x <space> y\nb2 z z\n", "# iam\na-1-2 ok 1 2 3 4 5 6 a|b c\n",
-        "\xFF\xFE"
-        "a\0.\0t\0i\0f\0;\0b\0"s}},
-      {"page",
-       take_page,
-       {"<?xml version='1.0'?><PcGts><Page imageWidth='60' imageHeight='40'><ReadingOrder><OrderedGroup>"
-        "<RegionRefIndexed index='1' regionRef='r'/></OrderedGroup></ReadingOrder><Relations><Relation>"
-        "<RegionRef regionRef='w'/></Relation></Relations><TableRegion><TableCell id='r' row='1' col='2'>"
-        "<TextLine id='l' custom='readingOrder {index:0;}'><Coords points='1,2 50,3 55,30 2,28'/>"
-        "<Baseline points='2,20 30,22 50,21'/><Word id='w'><TextEquiv><Unicode>a</Unicode></TextEquiv></Word>"
-        "</TextLine></TableCell></TableRegion></Page></PcGts>",
-        "<alto><Description><MeasurementUnit>mm10</MeasurementUnit></Description><ReadingOrder><OrderedGroup>"
-        "<ElementRef REF='s'/></OrderedGroup></ReadingOrder><Layout><Page WIDTH='60' HEIGHT='40'>"
-        "<TextBlock ID='b' IDNEXT='c'><TextLine ID='l' HPOS='1' VPOS='2' WIDTH='50' HEIGHT='20' BASELINE='18'>"
-        "<String ID='s' CONTENT='a'/><SP/><HYP CONTENT='-'/></TextLine></TextBlock></Page></Layout></alto>"}},
-      {"ink",
-       [](const std::string& bytes) { draw_ink(detail::decode_ink(bytes)); },
-       {"<ink><traceFormat><channel name='X'/><channel name='Y'/></traceFormat><traceGroup>"
-        "<trace xml:id='t'>1 2, '3 '4, \"1-2, 9 9</trace></traceGroup><trace>20 1, 25 9</trace></ink>",
-        "<StrokeSet><Stroke><Point x='1' y='2'/><Point x='30' y='20'/></Stroke></StrokeSet>"}},
-      {"exif",
-       [](const std::string& bytes) { detail::oriented(white_image(3, 2), detail::exif_orientation(bytes)); },
-       {"Exif\0\0II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x06\0\0\0"s}},
-      {"arpa",
-       [](const std::string& bytes) { use_model(detail::ArpaReader(bytes, "arpa", {}).read()); },
-       {"\\data\\\nngram 1=4\nngram 2=2\n\n\\1-grams:\n-1\t<s>\t-0.5\n-1\t</s>\n-0.5\ta\t-0.2\n-0.7\tb\n\n"
-        "\\2-grams:\n-0.1\t<s> a\n-0.3\ta b\n\n\\end\\\n"}},
-      {"ngram", [](const std::string& bytes) { use_model(NgramModel(bytes)); }, {fixture_bytes("v1.lm")}},
-      {"graph",
-       [](const std::string& bytes) {
-         const xt::xtensor<float, 2> log_p({5, 4}, std::log(0.25F));
-         GraphSearch(decode_graph(bytes), Alphabet(U" ab")).search(log_p, 0, {});
-       },
-       {fixture_bytes("v1.fst")}},
-      {"npy",
-       [](const std::string& bytes) { to_log_posteriors(detail::decode_npy(bytes), 0); },
-       {"\x93NUMPY\x01\0\x3C\0{'descr': '<f2', 'fortran_order': False, 'shape': (1, 2), }\n\0\x38\0\x38"s}},
-      {"ctm",
-       [](const std::string& bytes) {
-         for (const detail::CtmLine& line : detail::decode_ctm(bytes, "ctm"))
-           detail::encode_ctm(line.key, rover(std::array{line.reading, Transcription(), line.reading}));
-       },
-       {";; a comment\na 1 0.5 0.25 the 0.9\na 1 1 2e-1 cat\nb A 0 0 @ 1\n"}},
-      {"model",
-       [](const std::string& bytes) {
-         const detail::ModelFile model = detail::ModelFile::decode(bytes, detail::model_format);
-         model.language.decoder(model.alphabet, {}, model.hmms);
-       },
-       {fixture_bytes("v1.safetensors"), fixture_bytes("v3.safetensors"), fixture_bytes("v3-hmms.safetensors")}}};
+  return {{"list",
+           take_list,
+           {"file,text\r\na.png,\"x, \"\"y\"\"\nz\"\nb.png,caf\xE9\n", "a.png\t\u05D0 (12)\n",
+            "a1 x <space> y\nb2 z z\n", "# iam\na-1-2 ok 1 2 3 4 5 6 a|b c\n",
+            "\xFF\xFE"
+            "a\0.\0t\0i\0f\0;\0b\0"s}},
+          {"page",
+           take_page,
+           {"<?xml version='1.0'?><PcGts><Page imageWidth='60' imageHeight='40'><ReadingOrder><OrderedGroup>"
+            "<RegionRefIndexed index='1' regionRef='r'/></OrderedGroup></ReadingOrder><Relations><Relation>"
+            "<RegionRef regionRef='w'/></Relation></Relations><TableRegion><TableCell id='r' row='1' col='2'>"
+            "<TextLine id='l' custom='readingOrder {index:0;}'><Coords points='1,2 50,3 55,30 2,28'/>"
+            "<Baseline points='2,20 30,22 50,21'/><Word id='w'><TextEquiv><Unicode>a</Unicode></TextEquiv></Word>"
+            "</TextLine></TableCell></TableRegion></Page></PcGts>",
+            "<alto><Description><MeasurementUnit>mm10</MeasurementUnit></Description><ReadingOrder><OrderedGroup>"
+            "<ElementRef REF='s'/></OrderedGroup></ReadingOrder><Layout><Page WIDTH='60' HEIGHT='40'>"
+            "<TextBlock ID='b' IDNEXT='c'><TextLine ID='l' HPOS='1' VPOS='2' WIDTH='50' HEIGHT='20' BASELINE='18'>"
+            "<String ID='s' CONTENT='a'/><SP/><HYP CONTENT='-'/></TextLine></TextBlock></Page></Layout></alto>"}},
+          {"ink",
+           [](const std::string& bytes) { draw_ink(detail::decode_ink(bytes)); },
+           {"<ink><traceFormat><channel name='X'/><channel name='Y'/></traceFormat><traceGroup>"
+            "<trace xml:id='t'>1 2, '3 '4, \"1-2, 9 9</trace></traceGroup><trace>20 1, 25 9</trace></ink>",
+            "<StrokeSet><Stroke><Point x='1' y='2'/><Point x='30' y='20'/></Stroke></StrokeSet>"}},
+          {"exif",
+           [](const std::string& bytes) { detail::oriented(white_image(3, 2), detail::exif_orientation(bytes)); },
+           {"Exif\0\0II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x06\0\0\0"s}},
+          {"arpa",
+           [](const std::string& bytes) { use_model(detail::ArpaReader(bytes, "arpa", {}).read()); },
+           {"\\data\\\nngram 1=4\nngram 2=2\n\n\\1-grams:\n-1\t<s>\t-0.5\n-1\t</s>\n-0.5\ta\t-0.2\n-0.7\tb\n\n"
+            "\\2-grams:\n-0.1\t<s> a\n-0.3\ta b\n\n\\end\\\n"}},
+          {"ngram", [](const std::string& bytes) { use_model(NgramModel(bytes)); }, {fixture_bytes("v1.lm")}},
+          {"graph",
+           [](const std::string& bytes) {
+             const xt::xtensor<float, 2> log_p({5, 4}, std::log(0.25F));
+             GraphSearch(decode_graph(bytes), Alphabet(U" ab")).search(log_p, 0, {});
+           },
+           {fixture_bytes("v1.fst")}},
+          {"npy",
+           [](const std::string& bytes) { to_log_posteriors(detail::decode_npy(bytes), 0); },
+           {"\x93NUMPY\x01\0\x3C\0{'descr': '<f2', 'fortran_order': False, 'shape': (1, 2), }\n\0\x38\0\x38"s}},
+          {"ctm",
+           [](const std::string& bytes) {
+             for (const detail::CtmLine& line : detail::decode_ctm(bytes, "ctm"))
+               detail::encode_ctm(line.key, rover(std::array{line.reading, Transcription(), line.reading}));
+           },
+           {";; a comment\na 1 0.5 0.25 the 0.9\na 1 1 2e-1 cat\nb A 0 0 @ 1\n"}},
+          {"model",
+           [](const std::string& bytes) {
+             const detail::ModelFile model = detail::ModelFile::decode(bytes, detail::model_format);
+             model.language.decoder(model.alphabet, {}, model.hmms);
+           },
+           {fixture_bytes("v1.safetensors"), fixture_bytes("v3.safetensors"), fixture_bytes("v3-hmms.safetensors"),
+            fixture_bytes("v4.safetensors")}}};
 }
 
 }  // namespace fuzz

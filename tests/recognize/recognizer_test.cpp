@@ -46,6 +46,14 @@ TEST_CASE("a model of format version 3 reads with its stored language model and 
         nullptr);
 }
 
+TEST_CASE("a model of format version 4 reads with its packed models of words and characters") {
+  auto recognizer = Recognizer::load<TinyNet>(fixture("v4.safetensors"));
+  const std::optional<NgramModel>& words = recognizer.language().words;
+  CHECK((words && words->token("345") != words->unknown() && recognizer.language().characters));
+  CHECK(recognizer.decoding.calibration.weights != Calibration::neutral);
+  CHECK(recognizer.read(draw_digits("908 2345")).text == "908 2345");
+}
+
 TEST_CASE("lines read alike alone and together and bare paper reads as nothing") {
   auto recognizer = Recognizer::load<TinyNet>(fixture("v1.safetensors"));
   const std::vector<Image> images{draw_digits("22 8403"), white_image(300, 40), white_image(1, 1),

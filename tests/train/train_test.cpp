@@ -122,6 +122,45 @@ TEST_CASE_FIXTURE(Training, "an interrupted run resumes to the same model") {
   CHECK((model() == unbroken));
 }
 
+TEST_CASE_FIXTURE(Training, "a run that splices lines learns from them and resumes to the same model") {
+  options.data = {write_digits(folder, "more", 100)};
+  options.language_model = false;
+  options.text = {write_digits(folder, "text", 200, "02345897")};  // no line shows a 7
+  const auto last_weights = [&] {
+    run();
+    const auto file = detail::ModelFile::load(detail::checkpoint_path(options.output), detail::checkpoint_format);
+    return detail::find_tensor(file.tensors, "weights/0.W").values;
+  };
+  const std::vector<float> plain = last_weights();
+  recipe().splice = 0.5F;
+  const std::vector<float> unbroken = last_weights();
+  CHECK((unbroken != plain));
+  CHECK(read("9435 8020") == "9435 8020");
+  options.output = folder / "broken";
+  options.resume = true;
+  heard.stop_at = heard.steps - 37;
+  CHECK(run().interrupted);
+  heard.stop_at = -1;
+  CHECK((last_weights() == unbroken));
+}
+
+TEST_CASE_FIXTURE(Training, "crowded lines are widened to the recipe's frames and no others") {
+  options.epochs = 1;
+  const auto frames_with = [&](float wanted) {
+    recipe().frames_per_character = wanted;
+    run();
+    auto recognizer = Recognizer::load<TinyNet>(options.output);
+    const Extent size = normalize_line(draw_digits("943 802"), recognizer.front_end()).size;
+    return static_cast<float>(recognizer.network().frames(size) - NormalLine::margin);  // a frame is two columns
+  };
+  const float usual = frames_with(0);
+  CHECK(frames_with(1) == usual);
+  CHECK(heard.notes.find("crowded") == std::string::npos);
+  CHECK(frames_with(100) == doctest::Approx(2 * usual).epsilon(0.05));
+  CHECK(frames_with(1.5F * (usual + NormalLine::margin) / 7) == doctest::Approx(1.5 * usual).epsilon(0.12));
+  check_has(heard.notes, "widened 2.00 times");
+}
+
 TEST_CASE_FIXTURE(Training, "a checkpoint of format version 1 resumes but not on other data") {
   std::filesystem::copy_file(fixture("v1.safetensors.checkpoint"), folder / "model.checkpoint");
   options.resume = true;

@@ -220,7 +220,7 @@ inline constexpr Flag precision_flag{"precision", "NAME",
                                      "of the large products: fastest (the default), fp32, bf16 or int8"};
 
 inline constexpr Flag model_flag{"model", "MODEL", "the model to read with", 'm'};
-inline constexpr Flag text_flag{"text", "FILE", "more text for the stored character model; may be repeated"};
+inline constexpr Flag text_flag{"text", "FILE", "more text for the stored language model; may be repeated"};
 inline constexpr Flag images_flag{"images", "DIR", "where to search for images that are not where a file says"};
 inline constexpr Flag net_flag{"net", "NAME", "the network, from the list below (default: the first)"};
 inline constexpr Flag dpi_flag{"dpi", "N",

@@ -62,7 +62,7 @@ inline int run_eval(const Arguments& arguments, const std::vector<Architecture>&
   int status = exit_success;
   const auto score = [&](const std::string& truth, const Transcription& reading) {
     errors.add(truth, reading.text);
-    calibration.add(truth, reading);
+    if (arguments.has("json")) calibration.add(truth, reading);
   };
   Transcription page;  // a bare page has one text for all its lines
   const auto take = [&](const LineSource& source, const Transcription* line, Extent /*pixels*/) {

@@ -4,6 +4,7 @@
 #include <ductus/app/command.hpp>
 #include <ductus/image/render.hpp>
 #include <ductus/io/line_list.hpp>
+#include <ductus/text/wrap.hpp>
 
 namespace ductus::detail {
 
@@ -24,18 +25,6 @@ inline std::vector<Font> open_fonts(const std::vector<std::string>& paths, const
   for (const std::string& file : files) attempt(complain, "", [&] { fonts.emplace_back(file); });
   if (fonts.empty()) fail("there is no usable font; --font takes .ttf and .otf files, or folders of them");
   return fonts;
-}
-
-/// Breaks a normalised text between words into pieces of at most `width` characters, and within a longer word.
-inline std::vector<std::u32string> wrap(std::u32string_view text, std::size_t width) {
-  std::vector<std::u32string> pieces;
-  while (!text.empty()) {
-    const std::size_t end = text.size() <= width ? text.size() : std::min(width, text.rfind(U' ', width));
-    pieces.emplace_back(text.substr(0, end));
-    text.remove_prefix(end);
-    if (text.starts_with(U' ')) text.remove_prefix(1);
-  }
-  return pieces;
 }
 
 /// The lines of the `files` that some font can draw.

@@ -26,11 +26,14 @@ inline constexpr std::array train_flags{
     backend_flag,
     Flag{"optimizer", "NAME", "muon, adamw, or sgd (with momentum)"},
     Flag{"learning-rate", "X", "the schedule's highest rate"},
+    Flag{"averaging", "X", "the share of the weights' running average that a step keeps; 0 for none"},
     Flag{"batch-pixels", "N",
          "a batch's size after normalisation; for the default network, a line has about 22000"},
     Flag{"dropout", "[NAME=]X", "the rate of all dropout, or of a policy or rule; may be repeated"},
     Flag{"placement", "P[,P...]", "which dropout each layer uses, as in before,none,inside+after"},
     Flag{"augment", "X", "the strength of the distortions: 0 for none, 1 for the usual"},
+    Flag{"splice", "X", "the share of lines that give way to new text, joined from pieces of the others"},
+    Flag{"frames", "X", "widen the lines if a character has fewer frames than this; 0 never does"},
     Flag{"patience", "N", "without limits: validations with no gain that make a plateau"},
     Flag{"direction", "ltr|rtl", "the lines' base direction (default: that of most letters)"},
     images_flag,
@@ -72,7 +75,7 @@ inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
   }
   if (arguments.has("from")) recipe.schedule.rate /= 3;
   if (arguments.has("smbr")) recipe = with_smbr(recipe);
-  for (const char* flag : {"augment", "batch-pixels"}) {
+  for (const char* flag : {"augment", "splice", "batch-pixels"}) {
     if (recipe.hmm && arguments.has(flag)) throw Misuse(concat("--", flag, " is for CTC networks, not for HMMs"));
   }
   recipe.schedule.rate =
@@ -80,6 +83,13 @@ inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
   recipe.batch_pixels = arguments.number<Index>("batch-pixels", recipe.batch_pixels, 1, 100'000'000);
   if (arguments.has("batch-pixels")) recipe.fewest_batches = 1;
   recipe.augment = static_cast<float>(arguments.number<double>("augment", recipe.augment, 0, 3));
+  recipe.splice = static_cast<float>(arguments.number<double>("splice", recipe.splice, 0, 0.9));
+  if (arguments.has("frames") && (recipe.front_end.steps || arguments.has("from")))
+    throw Misuse("--frames is for a new model with the centre-line front end");
+  recipe.frames_per_character =
+      static_cast<float>(arguments.number<double>("frames", recipe.frames_per_character, 0, 20));
+  float& averaging = recipe.optimizer.averaging;
+  averaging = static_cast<float>(arguments.number<double>("averaging", averaging, 0, 0.99999));
   recipe.patience = arguments.number<Index>("patience", recipe.patience, 1, 1'000'000);
   recipe.placement = arguments.text("placement", recipe.placement.c_str());
   for (const std::string& setting : arguments.all("dropout")) {
@@ -111,7 +121,6 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
   if (arguments.has("direction"))
     options.direction = arguments.choice("direction", "ltr|rtl") == "ltr" ? TextDirection::ltr : TextDirection::rtl;
   options.language_model = !arguments.has("no-lm");
-  if (!options.language_model && !options.text.empty()) throw Misuse("--no-lm and --text exclude each other");
   if (arguments.has("seed")) options.seed = arguments.number<std::uint64_t>("seed", 1, 0, UINT64_MAX);
   const Architecture& architecture = choose_architecture(arguments, options, known);
   options.recipe = adjust_recipe(arguments, choose_recipe(arguments, architecture));

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <ductus/app/read_inputs.hpp>
-#include <ductus/train/character_model.hpp>
 #include <ductus/train/data_loader.hpp>
+#include <ductus/train/stored_language.hpp>
 #include <ductus/train/tune.hpp>
 
 namespace ductus::detail {
@@ -22,20 +22,23 @@ inline int run_tune(const Arguments& arguments, const std::vector<Architecture>&
   const Complaint complain = skip_and_fail(status);
 
   apply_language_flags(arguments, setup, model.alphabet);
-  if (arguments.has("text")) {
-    const std::vector<std::string> text = read_extra_text(arguments.paths("text"), model.alphabet, complain, warn);
-    setup = {.characters = character_model({}, text, setup.characters, model.front_end.direction),
-             .words = setup.words};
-  }
-  if (setup.empty()) throw Misuse("the model has no language model to tune; give --text, --lm or --graph");
-  const std::shared_ptr<const Decoder> decoder = decoder_of(arguments, source, setup, model.alphabet, model.hmms);
-
+  if (setup.empty() && !arguments.has("text"))
+    throw Misuse("the model has no language model to tune; give --text, --lm or --graph");
+  const std::vector<std::string> text = read_extra_text(arguments.paths("text"), model.alphabet, complain, warn);
   const DataSet data = DataLoader{recognizer.network(), recognizer.front_end(), 1, complain, warn}.load(
       find_lines(arguments.inputs(), Texts::needed, complain, find_options(arguments)), false,
       [&](Index loaded) { return loaded >= Tuner::most_lines(model); });
   if (data.size() == 0) fail("there are no lines with texts to tune on");
+  if (!text.empty()) {
+    const bool words = has_own_words(setup) || (!setup.words && !model.hmms && worth_words(text));
+    LanguageSetup mixed =
+        stored_language({}, broken_like(data.texts, text), setup, model.front_end.direction, words);
+    if (!words) mixed.words = setup.words;
+    setup = std::move(mixed);
+  }
+  const std::shared_ptr<const Decoder> decoder = decoder_of(arguments, source, setup, model.alphabet, model.hmms);
   const Tuner tuner(data, recognizer.network(), model);
-  setup.search = decoder->defaults();
+  setup.search = first_search(setup, *decoder);
   setup.search.priors = tuner.priors();
   apply_search_flags(arguments, setup.search);
   const Tuning tuning = tuner.tune(setup, *decoder, [] { return false; });

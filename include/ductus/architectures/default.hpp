@@ -1,4 +1,4 @@
-// The default network: convolutions down to one frame for six columns, then two BLSTM layers.
+// The default network and its larger sibling: convolutions down to a few frames a character, then two BLSTM layers.
 #pragma once
 
 #include <ductus/layers/activation.hpp>
@@ -20,7 +20,28 @@ struct DefaultNet : Chain<Conv<16, Window<5, 4>, Stride<3, 2>, NoBias>, BatchNor
                           Conv<128, NoBias>, BatchNorm, Relu,
                           StackHeight, Dense<192>, BatchNorm, Relu,
                           Blstm<128, Before>, Blstm<128, Before, After>, Classes> {
-  static Recipe recipe() { return {.dropout = {{"", 0.2F}}, .adapting_dropout = 0.5F}; }
+  static Recipe recipe() {
+    return {.dropout = {{"", 0.2F}}, .adapting_dropout = 0.5F, .splice = 0.5F, .frames_per_character = 3};
+  }
+};
+
+/// That of the bundled model. It takes about twice as long for a line, which pays in runs of hours.
+struct LargeNet : Chain<Conv<24, Window<6, 5>, Stride<4, 3>, NoBias>, BatchNorm, Relu,
+                        Conv<48, NoBias>, MaxPool<Window<2, 2>>, BatchNorm, Relu,
+                        Conv<96, NoBias>, BatchNorm, Relu,
+                        Conv<96, NoBias>, MaxPool<Window<1, 2>>, BatchNorm, Relu,
+                        Conv<128, NoBias>, BatchNorm, Relu,
+                        StackHeight, Dense<192>, BatchNorm, Relu,
+                        Blstm<160, Before>, Blstm<160, Before, After>, Classes> {
+  static Recipe recipe() {
+    Recipe recipe = DefaultNet::recipe();
+    recipe.front_end = {.height = 48, .squeeze = 1.125F};
+    recipe.optimizer.averaging = 0.999F;
+    recipe.schedule = {.rate = 0.0018F, .hold = 0.2};
+    recipe.batch_pixels = 500'000;
+    recipe.frames_per_character = 3.5F;
+    return recipe;
+  }
 };
 // clang-format on
 

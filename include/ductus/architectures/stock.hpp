@@ -14,6 +14,7 @@ namespace ductus {
 template <Backend B = Cpu>
 std::vector<Architecture> stock_architectures() {
   return {Architecture::of<DefaultNet, B>("default"),
+          Architecture::of<LargeNet, B>("large"),
           Architecture::of<Pham2014<>, B>("pham2014"),
           Architecture::of<Pham2014<1>, B>("pham2014-dropout1"),
           Architecture::of<Pham2014<2>, B>("pham2014-dropout2"),

@@ -54,7 +54,7 @@ class Random {
 namespace detail {
 
 /// Keeps the uses of one seed apart.
-enum class Stream : std::uint8_t { weights, masks, order, augmentation, hold_out, rendering };
+enum class Stream : std::uint8_t { weights, masks, order, augmentation, hold_out, rendering, splicing };
 
 inline Random stream(std::uint64_t seed, Stream use, Index first = 0, Index second = 0) {
   return Random({seed, static_cast<std::uint64_t>(use), static_cast<std::uint64_t>(first),

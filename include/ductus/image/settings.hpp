@@ -72,6 +72,8 @@ struct SlidingWindow {
 };
 
 struct FrontEnd {
+  static constexpr float least_squeeze = 0.25F;
+
   Index height = 32;
   float reach = 3.3F;  ///< how far the height reaches above and below the middle of the writing, in spreads
   float squeeze = 1;   ///< how much more the width shrinks than the height, for a typical hand
@@ -112,7 +114,7 @@ struct FrontEnd {
   void check() const {
     if (height < 4 || height > 512) detail::fail("the front end's height must be from 4 to 512, not ", height);
     if (stack < 0 || stack > 64) detail::fail("the front end can stack up to 64 columns, not ", stack);
-    const bool sound = reach >= 1 && reach <= 16 && squeeze >= 0.25F && squeeze <= 4;
+    const bool sound = reach >= 1 && reach <= 16 && squeeze >= least_squeeze && squeeze <= 4;
     if (!sound) detail::fail("the front end's reach must be from 1 to 16, and its squeeze from 0.25 to 4");
     if (steps) check_steps(*steps);
     if (window) window->check(height);

@@ -5,6 +5,7 @@
 #include <ductus/decode/graph_search.hpp>
 #include <ductus/decode/prefix_beam.hpp>
 #include <ductus/io/fst_file.hpp>
+#include <ductus/io/packed_ngrams.hpp>
 #include <ductus/io/safetensors.hpp>
 
 namespace ductus {
@@ -89,7 +90,7 @@ inline void store_language(const LanguageSetup& setup, TensorFile& file) {
   store_calibrations(setup, file);
   if (setup.empty()) return;
   language_models(setup, [&](const char* name, const std::optional<NgramModel>& model) {
-    if (model) file.blobs.emplace(name, model->bytes());
+    if (model) file.blobs.emplace(name, is_rounded(*model) ? pack_ngrams(*model) : std::string(model->bytes()));
   });
   if (!setup.graph.empty()) file.blobs.emplace("language.graph", setup.graph);
   Json::Value json;
@@ -105,7 +106,8 @@ inline LanguageSetup read_language(const SafetensorsReader& reader, Index classe
     read_calibrations(parse_json(text_field(reader.metadata(), "confidence")), setup);
   if (!reader.metadata().isMember("search")) return setup;
   language_models(setup, [&](const char* name, std::optional<NgramModel>& model) {
-    if (const std::string_view bytes = reader.blob(name); !bytes.empty()) model.emplace(std::string(bytes));
+    if (const std::string_view bytes = reader.blob(name); !bytes.empty())
+      model = is_gzip(bytes) ? unpack_ngrams(bytes) : NgramModel(std::string(bytes));
   });
   setup.graph = reader.blob("language.graph");
   if (setup.empty()) fail("it lacks its language model");

@@ -18,7 +18,7 @@ struct FileFormat {
   const char* name;
   int version;
 };
-inline constexpr FileFormat model_format{"ductus-model", 3};
+inline constexpr FileFormat model_format{"ductus-model", 4};
 inline constexpr FileFormat checkpoint_format{"ductus-checkpoint", 2};
 
 /// Returns the file's version.

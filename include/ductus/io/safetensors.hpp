@@ -28,7 +28,7 @@ inline const NamedTensor& find_tensor(const std::vector<NamedTensor>& tensors, c
 struct TensorFile {
   Json::Value metadata{Json::objectValue};  ///< safetensors allows only strings as its values
   std::vector<NamedTensor> tensors;
-  std::map<std::string, std::string_view> blobs{};  ///< stored as tensors of bytes
+  std::map<std::string, std::string> blobs{};  ///< stored as tensors of bytes
 };
 
 inline Json::Value json_pair(Index first, Index second) {

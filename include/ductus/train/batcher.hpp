@@ -11,6 +11,9 @@
 
 namespace ductus::detail {
 
+/// May make a line and its text, to take the place of one with so many characters.
+using StandIn = std::function<bool(Index length, Random& random, NormalLine& line, std::vector<int>& text)>;
+
 class Batcher {
  public:
   Batcher(const DataSet& data, const Alphabet& alphabet, const Network& network, const FrontEnd& front_end,
@@ -26,20 +29,22 @@ class Batcher {
     labels_.reserve(data.size());
     for (const std::string& text : data.texts)
       labels_.push_back(data.spool->add(alphabet.encode(scan_order(decode_utf8(text), front_end.direction))));
+    for (FetchedLine& fetched : fetched_) data.make_room(fetched);
   }
 
   /// This rank's part of the batch that starts at line `first` of `epoch`, valid until the next call. `pixels` are
   /// those of all ranks together.
-  const Batch& make(Index epoch, Index first, Index pixels, float augment) {
+  const Batch& make(Index epoch, Index first, Index pixels, float augment, const StandIn& stand_in = {}) {
     const std::span<const Index> order = order_.of(epoch);
     choose_places(order, first, pixels);
     batch_.clear();
     distortions_.clear();
+    if (made_.size() < places_.size()) made_.resize(places_.size());
     // With shares a line may come twice in an epoch, and must then look different.
     for (const Index place : places_)
-      add(order[place], epoch, data_->shares.empty() ? order[place] : place, augment);
+      add(order[place], epoch, data_->shares.empty() ? order[place] : place, augment, stand_in);
     network_->pool().run(batch_.size(), [&](Index i, Index thread) {
-      const NormalLine& line = data_->fetch(order[places_[i]], fetched_[thread]);
+      const NormalLine& line = !made_[i].ink.empty() ? made_[i] : data_->fetch(order[places_[i]], fetched_[thread]);
       if (augment == 0) return framers_[thread].fill(batch_.values(i), line);
       framers_[thread].fill(batch_.values(i), [&](std::span<float> out) { distort(line, distortions_[i], out); });
     });
@@ -72,11 +77,20 @@ class Batcher {
     places_.resize(own);
   }
 
-  void add(Index index, Index epoch, Index key, float augment) {
+  void add(Index index, Index epoch, Index key, float augment, const StandIn& stand_in) {
     Random random = stream(seed_, Stream::augmentation, epoch, key);
     Distortion distortion = Distortion::draw(random, augment);
-    const NormalLine outline{.size = data_->lines[index].size};
     data_->spool->read(labels_[index], text_);
+    NormalLine& made = made_[batch_.size()];
+    const auto fits = [&] {
+      return network_->frames(front_end_.extent(made.size.width, made.size.height)) >= frames_needed(made_text_);
+    };
+    if (stand_in && stand_in(std::ssize(text_), random, made, made_text_) && fits()) {
+      text_ = made_text_;
+    } else {
+      made.ink.clear();
+    }
+    const NormalLine outline{.size = made.ink.empty() ? data_->lines[index].size : made.size};
     const auto extent = [&] { return front_end_.extent(distortion.width_of(outline), outline.size.height); };
     if (network_->frames(extent()) < frames_needed(text_)) distortion.scale_x = 1;
     batch_.add(extent(), text_, static_cast<std::uint32_t>(key));
@@ -92,7 +106,8 @@ class Batcher {
   std::vector<Index> places_;  ///< in the epoch, of this rank's lines
   std::vector<Index> loads_;
   Index taken_ = 0;
-  std::vector<int> text_;
+  std::vector<int> text_, made_text_;
+  std::vector<NormalLine> made_;  ///< for each line of the batch, its stand-in; without ink if it has none
   std::vector<Distortion> distortions_;
   std::vector<Framer> framers_;       ///< one a thread
   std::vector<FetchedLine> fetched_;  ///< likewise

@@ -59,6 +59,19 @@ struct DataSet {
     corpora.push_back(corpus);
   }
 
+  /// So that no later `fetch` into it allocates.
+  void make_room(FetchedLine& into) const {
+    StoredLine largest{};
+    for (const StoredLine& line : lines) {
+      largest.size = {std::max(largest.size.width, line.size.width),
+                      std::max(largest.size.height, line.size.height)};
+      largest.ink.size = std::max(largest.ink.size, line.ink.size);
+    }
+    into.line.centre.reserve(largest.size.width);
+    into.line.ink.reserve(largest.pixels());
+    into.packed.reserve(largest.ink.size);
+  }
+
   const NormalLine& fetch(Index index, FetchedLine& into) const {
     NormalLine& line = into.line;
     line.source = line.size = lines[index].size;

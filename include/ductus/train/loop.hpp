@@ -55,29 +55,15 @@ class Loop {
   /// with that.
   std::optional<double> tune() {
     const ModelFile& description = run_.description;
+    LanguageSetup& language = run_.language;
+    if (run_.inherited && language.empty()) return save_model(run_.inherited->without_models()), std::nullopt;
     run_.reader->set_weights(run_.best);
     const Tuner tuner(run_.validation, *run_.reader, description);
-    if (run_.language.empty()) {
-      save_model(run_.inherited ? run_.inherited->without_models()
-                                : LanguageSetup{.plain_calibration = tuner.plain_calibration()});
-      return {};
-    }
-    const std::shared_ptr<const Decoder> decoder =
-        run_.language.decoder(description.alphabet, {}, description.hmms);
-    run_.language.search = run_.inherited ? run_.inherited->search : decoder->defaults();
-    std::vector<float>& priors = run_.language.search.priors;
-    if (priors.empty()) priors = tuner.priors();
-    priors.resize(description.classes(), std::ranges::min(priors));
-    const Tuning tuning = tuner.tune(run_.language, *decoder, [&] {
-      const bool late = state_.minute_limit > 0 && run_.seconds() > 60 * state_.minute_limit - margin_seconds();
-      return late || run_.inherited || observer_.interrupts();
-    });
-    if (run_.inherited) {
-      run_.language.calibration = run_.inherited->calibration;
-      run_.language.plain_calibration = run_.inherited->plain_calibration;
-    }
+    if (language.empty()) return save_model({.plain_calibration = tuner.plain_calibration()}), std::nullopt;
+    const std::shared_ptr<const Decoder> decoder = language.decoder(description.alphabet, {}, description.hmms);
+    const Tuning tuning = run_.inherited ? inherit(*run_.inherited, tuner, *decoder) : tune_anew(tuner, *decoder);
     observer_.note(tuning.text());
-    save_model(run_.language);
+    save_model(language);
     return tuning.searched.cer();
   }
 
@@ -104,6 +90,27 @@ class Loop {
   static constexpr double checkpoint_seconds = 60;
   static constexpr Index most_divergences = 16;
 
+  Tuning inherit(const LanguageSetup& earlier, const Tuner& tuner, const Decoder& decoder) {
+    LanguageSetup& language = run_.language;
+    language.search = earlier.search;
+    language.calibration = earlier.calibration;
+    language.plain_calibration = earlier.plain_calibration;
+    std::vector<float>& priors = language.search.priors;
+    if (priors.empty()) priors = tuner.priors();
+    priors.resize(run_.description.classes(), std::ranges::min(priors));
+    return tuner.score(decoder, language.search);
+  }
+
+  Tuning tune_anew(const Tuner& tuner, const Decoder& decoder) {
+    run_.language.search = first_search(run_.language, decoder);
+    run_.language.search.priors = tuner.priors();
+    const double margin = margin_seconds() + wide_search_seconds();
+    return tuner.tune(run_.language, decoder, [&] {
+      return (state_.minute_limit > 0 && run_.seconds() > 60 * state_.minute_limit - margin) ||
+             observer_.interrupts();
+    });
+  }
+
   double epochs() const {
     return static_cast<double>(state_.epoch) +
            static_cast<double>(state_.position) / static_cast<double>(run_.training.size());
@@ -118,12 +125,21 @@ class Loop {
   /// For a busy machine.
   double margin_seconds() const { return std::min(3.0, 0.3 + 1.2 * state_.minute_limit); }
 
+  /// For the one with which the tuning of a model of words ends.
+  double wide_search_seconds() const { return run_.language.words ? 4 * validation_seconds() : 0; }
+
+  /// What tuning may spend on its searches.
+  double search_seconds() const {
+    const double limit = 60 * state_.minute_limit;
+    if (run_.language.empty() || run_.inherited) return 0;
+    if (run_.description.hmms) return std::min(60.0, 0.05 * limit);
+    return run_.language.words ? std::min(24.0, 0.02 * limit) + wide_search_seconds() : std::min(8.0, 0.01 * limit);
+  }
+
   /// What is left for steps, when the last validation and the tuning, which reads those lines again, are set aside.
   double seconds_for_steps() const {
-    const double limit = 60 * state_.minute_limit;
-    const double searches = run_.description.hmms ? std::min(60.0, 0.05 * limit) : std::min(8.0, 0.01 * limit);
-    const double tuning = validation_seconds() + (run_.language.empty() ? 0 : searches);
-    return limit - run_.seconds() - 1.5 * validation_seconds() - tuning - margin_seconds();
+    const double tuning = validation_seconds() + search_seconds();
+    return 60 * state_.minute_limit - run_.seconds() - 1.5 * validation_seconds() - tuning - margin_seconds();
   }
 
   bool finished() const {

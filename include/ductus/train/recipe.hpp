@@ -56,6 +56,10 @@ struct Recipe {
   /// them by heart.
   std::optional<float> adapting_dropout{};
   static constexpr std::size_t few_lines = 1000;
+  float splice = 0;  ///< the share of the lines that give way to new text, joined from pieces of the others
+  /// If a typical character of the training lines has fewer frames, a new model's centre-line front end widens
+  /// them.
+  float frames_per_character = 0;
 };
 
 /// What follows a DNN's training on frames.

@@ -35,6 +35,7 @@ struct Run {
   std::unique_ptr<AnyOptimizer> optimizer;
   DataSet training;
   DataSet validation;
+  std::vector<std::string> text;  ///< the sentences that it was given besides the lines' own
   RunState state;
   std::vector<float> best;
   Curves curves;

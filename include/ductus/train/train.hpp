@@ -4,8 +4,9 @@
 #include <bit>
 #include <ductus/image/fit_window.hpp>
 #include <ductus/train/aligner.hpp>
-#include <ductus/train/character_model.hpp>
+#include <ductus/train/fit_squeeze.hpp>
 #include <ductus/train/loop.hpp>
+#include <ductus/train/stored_language.hpp>
 
 namespace ductus {
 namespace detail {
@@ -46,10 +47,10 @@ class Preparation {
     describe();
     if (run.recipe.hmm) describe_hmms(*run.recipe.hmm);
     build();
-    std::vector<std::string> text;
-    if (ranks_->leads()) text = read_extra_text(options.text, run.description.alphabet, complain_, note_);
+    widen();
+    run.text = read_extra_text(options.text, run.description.alphabet, complain_, note_);
     load();
-    if (ranks_->leads() && !observer.interrupts()) prepare_language(std::move(text));
+    if (ranks_->leads() && !observer.interrupts()) prepare_language();
     release_memory();
   }
 
@@ -65,6 +66,8 @@ class Preparation {
       fail("the batch's pixels, the fewest batches and the patience must be at least 1");
     const bool sound = run.recipe.augment >= 0 && run.recipe.augment <= 3 && run.recipe.schedule.rate > 0;
     if (!sound) fail("the strength of augmentation must be from 0 to 3, and the learning rate above 0");
+    if (run.recipe.splice < 0 || run.recipe.splice >= 1 || run.recipe.frames_per_character < 0)
+      fail("the share of spliced lines must be at least 0 and below 1, and the frames for a character at least 0");
     if (!options_.shares.empty() &&
         (options_.shares.size() != options_.data.size() ||
          !std::ranges::all_of(options_.shares, [](double share) { return share > 0 && std::isfinite(share); })))
@@ -241,6 +244,16 @@ class Preparation {
     run.state.epoch_limit = options_.epochs;
   }
 
+  void widen() {
+    FrontEnd& front_end = run.description.front_end;
+    if (!start_path_.empty() || front_end.steps || run.recipe.frames_per_character == 0) return;
+    const float usual = std::exchange(
+        front_end.squeeze, fitted_squeeze(training_, *run.network, front_end, run.recipe.frames_per_character));
+    if (front_end.squeeze < usual)
+      note_(concat("the writing is crowded, so its lines are widened ", fixed(usual / front_end.squeeze, 2),
+                   " times"));
+  }
+
   DataSet load_part(SourceList sources, bool training, double share_of_time) {
     const DataLoader loader{*run.network, run.description.front_end,
                             run.seed,     complain_,
@@ -284,20 +297,23 @@ class Preparation {
                           ranks_->size() > 1 ? concat(" on each of ", ranks_->size(), " ranks") : ""));
   }
 
-  void prepare_language(std::vector<std::string> text) {
+  void prepare_language() {
     constexpr Index fewest_to_tune_on = 30;
     // A checkpoint has no language model, so a resumed run looks to the model that it started from.
-    const bool reload = run.resumed && !options_.from.empty();
+    const bool needed = options_.language_model || run.validation.size() < fewest_to_tune_on;
+    const bool reload = needed && run.resumed && !options_.from.empty();
     const LanguageSetup earlier = reload ? ModelFile::load(options_.from).language : start_.language;
-    const bool alike = earlier.characters && !earlier.words && earlier.graph.empty() && !run.recipe.hmm;
+    const bool alike = earlier.characters && (!earlier.words || has_own_words(earlier)) && earlier.graph.empty() &&
+                       !run.recipe.hmm;
     if (alike && run.validation.size() < fewest_to_tune_on) run.inherited = earlier;
-    if (options_.language_model) build_language_model(std::move(text), earlier.characters);
+    if (options_.language_model) build_language_model(earlier);
   }
 
   /// Before the training, so that its time is known. It sees no line that is held out.
-  void build_language_model(std::vector<std::string> text, const std::optional<NgramModel>& earlier) {
-    // Building takes about a second for each million characters, and gets a tenth of the time.
-    const double most = run.state.minute_limit > 0 ? 6e6 * run.state.minute_limit : HUGE_VAL;
+  void build_language_model(const LanguageSetup& earlier) {
+    std::vector<std::string> text = run.text;
+    // Building takes about two seconds for each million characters, and gets a tenth of the time.
+    const double most = run.state.minute_limit > 0 ? 3e6 * run.state.minute_limit : HUGE_VAL;
     if (const auto bytes = static_cast<double>(bytes_of(text)); bytes > most) {
       text.resize(static_cast<std::size_t>(static_cast<double>(text.size()) * most / bytes));
       note_(concat("time is short, so only the first ", text.size(), " sentences of the extra text are used"));
@@ -306,7 +322,10 @@ class Preparation {
     if (own.size() < run.training.texts.size())
       note_(concat("the language model learns from ", own.size(), " of the lines; --text gives it more"));
     if (bytes_of(own) + bytes_of(text) == 0) return;
-    run.language.characters = character_model(own, text, earlier, run.description.front_end.direction);
+    // An inherited search fits only its own kind of models, and HMMs can spell no unknown word.
+    const bool words = !run.recipe.hmm && (has_own_words(earlier) || (!run.inherited && worth_words(text)));
+    run.language =
+        stored_language(own, broken_like(own, text), earlier, run.description.front_end.direction, words);
   }
 
   const Architecture& architecture_;

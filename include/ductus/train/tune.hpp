@@ -6,6 +6,7 @@
 #include <ductus/io/model_file.hpp>
 #include <ductus/text/error_rate.hpp>
 #include <ductus/train/data_set.hpp>
+#include <ductus/train/stored_language.hpp>
 
 namespace ductus::detail {
 
@@ -18,6 +19,16 @@ struct Tuning {
                   fixed(best_path.wer(), 2), "% to ", fixed(searched.wer(), 2), "%");
   }
 };
+
+/// Where tuning starts. The models that we build share one text, so that of characters is needed only for new
+/// words, and those two together repay a wide search.
+inline SearchOptions first_search(const LanguageSetup& setup, const Decoder& decoder) {
+  SearchOptions search = decoder.defaults();
+  if (!has_own_words(setup)) return search;
+  search.optical_scale = 1.4F, search.prior_scale = 0.25F, search.spelling_share = 0.05F;
+  search.beam = 18, search.width = 80;
+  return search;
+}
 
 class Tuner {
  public:
@@ -41,10 +52,18 @@ class Tuner {
   /// For reading with no language model.
   const Calibration& plain_calibration() const { return plain_calibration_; }
 
+  Tuning score(const Decoder& decoder, const SearchOptions& search) const {
+    return {best_path_, read_with(decoder, search).errors};
+  }
+
   /// Improves `setup.search`, one weight at a time, in ever finer steps. It minimises character errors plus word
   /// errors, and stops early once `enough` says so. Then it sets the calibrations.
   Tuning tune(LanguageSetup& setup, const Decoder& decoder, const std::function<bool()>& enough) const {
+    // The best weights hardly depend on the beam, so the trials take a narrow one, if ours is wide.
+    const SearchOptions first = setup.search, usual = decoder.defaults();
+    const bool narrows = has_own_words(setup) && first.beam > usual.beam && first.width > usual.width;
     SearchOptions& search = setup.search;
+    if (narrows) search.beam = usual.beam, search.width = usual.width;
     Trial best = read_with(decoder, search);
     const auto improves = [&](int weight, float step) {
       SearchOptions moved = search;
@@ -64,6 +83,8 @@ class Tuner {
         while (improves(weight, step)) continue;
       }
     }
+    search.beam = first.beam, search.width = first.width;
+    if (narrows) best = read_with(decoder, search);
     setup.plain_calibration = plain_calibration_;
     setup.calibration = calibration_of(best);
     return {best_path_, best.errors};

@@ -3,6 +3,7 @@
 
 #include <ductus/train/batcher.hpp>
 #include <ductus/train/criteria/criterion.hpp>
+#include <ductus/train/spliced_lines.hpp>
 
 namespace ductus::detail {
 
@@ -16,7 +17,9 @@ class CtcCriterion final : public Criterion {
   }
 
   Learned step(const std::function<float()>& rate, const Enough& /*enough*/) override {
-    const Batch& batch = batcher_.make(state_.epoch, state_.position, batch_pixels_, recipe_.augment);
+    spliced_.refresh();
+    const Batch& batch = batcher_.make(state_.epoch, state_.position, batch_pixels_, recipe_.augment,
+                                       [this](auto&&... all) { return spliced_.draw(all...); });
     Learned learned{batcher_.taken(), 0, std::max(batch.size(), std::ssize(batch.labels()))};
     for (const CtcResult& result : run_.network->backpropagate(batch, state_.steps)) learned.loss += result.loss;
     run_.optimizer->step(rate() * static_cast<float>(recipe_.rate_per_line ? learned.lines : 1));
@@ -65,6 +68,7 @@ class CtcCriterion final : public Criterion {
   const Recipe& recipe_ = run_.recipe;
   RunState& state_ = run_.state;
   Batcher batcher_;
+  SplicedLines spliced_{run_};
   Index batch_pixels_ = 0;
 };
 

@@ -2,8 +2,8 @@
 // the latest weights, under a weak language model: a strong one would leave few errors to learn from.
 #pragma once
 
-#include <ductus/train/character_model.hpp>
 #include <ductus/train/criteria/hmm_lines.hpp>
+#include <ductus/train/stored_language.hpp>
 
 namespace ductus::detail {
 

@@ -1,11 +1,13 @@
-// The character model that `train` and `tune` store with a network.
+// The language models that `train` and `tune` store with a network.
 #pragma once
 
 #include <ductus/decode/lexicon.hpp>
 #include <ductus/io/corpus.hpp>
+#include <ductus/io/language_setup.hpp>
 #include <ductus/lm/build.hpp>
 #include <ductus/text/bidi.hpp>
 #include <ductus/text/error_rate.hpp>
+#include <ductus/text/wrap.hpp>
 
 namespace ductus::detail {
 
@@ -47,6 +49,20 @@ inline std::vector<std::string> first_texts(const std::vector<std::string>& text
   return {texts.begin(), std::find_if(texts.begin(), texts.end(), over)};
 }
 
+/// Breaks the `sentences` to the usual length of the `lines`, so that a model learns that a line may start and end
+/// anywhere.
+inline std::vector<std::string> broken_like(const std::vector<std::string>& lines,
+                                            const std::vector<std::string>& sentences) {
+  std::size_t characters = 0;
+  for (const std::string& line : lines) characters += decode_utf8(line).size();
+  const std::size_t width = std::max<std::size_t>(30, characters / std::max<std::size_t>(1, lines.size()) + 3);
+  std::vector<std::string> all;
+  for (const std::string& sentence : sentences) {
+    for (const std::u32string& piece : wrap(decode_utf8(sentence), width)) all.push_back(encode_utf8(piece));
+  }
+  return all;
+}
+
 inline Corpus in_scan_order(const std::vector<std::string>& sentences, TextDirection direction) {
   Corpus corpus{sentences};
   for (std::string& sentence : corpus.sentences)
@@ -59,6 +75,12 @@ inline NgramModel pruned_character_model(const Corpus& corpus) {
   NgramOptions options{.unit = Unit::character, .order = 7, .prune = {0, 0, 0, 0, 0, 1}};
   if (const Index bytes = bytes_of(corpus.sentences); bytes > 400'000)
     options.prune = {0, 0, 0, 1, 1, 1 + bytes / 700'000};
+  return build_ngram_model(corpus, options);
+}
+
+inline NgramModel pruned_word_model(const Corpus& corpus) {
+  NgramOptions options{.unit = Unit::word, .order = 3, .vocabulary = 200'000};
+  if (const Index rare = bytes_of(corpus.sentences) / 5'000'000; rare > 0) options.prune = {0, rare - 1, rare};
   return build_ngram_model(corpus, options);
 }
 
@@ -86,22 +108,42 @@ inline double odds_of(const NgramModel& earlier, const Corpus& own) {
   return odds;
 }
 
-/// Mixes a model of the lines' `own` texts, one of `extra` text, and an `earlier` one; any may be absent. Each
+/// Whether the setup has a model of words that `train` or `tune` built, and not one that a user gave it.
+inline bool has_own_words(const LanguageSetup& setup) {
+  return setup.words && setup.characters && is_rounded(*setup.words);
+}
+
+/// Mixes models of the lines' `own` texts, of `extra` text, and `earlier` ones; any may be absent. Each source
 /// counts by the root of its size, and the lines' own twice, since they alone are surely of the right kind. The
-/// earlier one may be of another language, so it counts for no more than it helps to predict them.
-inline NgramModel character_model(const std::vector<std::string>& own, const std::vector<std::string>& extra,
-                                  const std::optional<NgramModel>& earlier, TextDirection direction) {
-  const Corpus lines = in_scan_order(own, direction);
+/// earlier ones may be of another language, so they count for no more than they help to predict them.
+///
+/// With `words`, a model of those joins that of characters, and both are rounded, so that a file packs them.
+inline LanguageSetup stored_language(const std::vector<std::string>& own, const std::vector<std::string>& extra,
+                                     const LanguageSetup& earlier, TextDirection direction, bool words) {
+  const Corpus lines = in_scan_order(own, direction), more = in_scan_order(extra, direction);
   const double own_weight = 2 * std::sqrt(bytes_of(own));
-  std::vector<WeightedModel> parts;
-  if (own_weight > 0) parts.push_back({pruned_character_model(lines), own_weight});
-  if (bytes_of(extra) > 0)
-    parts.push_back({pruned_character_model(in_scan_order(extra, direction)), std::sqrt(bytes_of(extra))});
-  if (earlier) {
-    const double most = own_weight > 0 ? own_weight * odds_of(*earlier, lines) : HUGE_VAL;
-    parts.push_back({*earlier, std::min(std::sqrt(earlier->gram_count()), most)});
-  }
-  return parts.size() == 1 ? parts[0].model : mix_ngram_models(parts);
+  double earlier_weight = earlier.characters ? std::sqrt(earlier.characters->gram_count()) : 0;
+  if (earlier.characters && own_weight > 0)
+    earlier_weight = std::min(earlier_weight, own_weight * odds_of(*earlier.characters, lines));
+  const auto mixed = [&](const auto& build, const std::optional<NgramModel>& before) {
+    std::vector<WeightedModel> parts;
+    if (own_weight > 0) parts.push_back({build(lines), own_weight});
+    if (bytes_of(extra) > 0) parts.push_back({build(more), std::sqrt(bytes_of(extra))});
+    if (before) parts.push_back({*before, earlier_weight});
+    return parts.size() == 1 ? parts[0].model : mix_ngram_models(parts);
+  };
+  const NgramModel characters = mixed(pruned_character_model, earlier.characters);
+  if (!words) return {.characters = characters};
+  return {.characters = rounded(characters),
+          .words = rounded(mixed(pruned_word_model, has_own_words(earlier) ? earlier.words : std::nullopt))};
+}
+
+/// Whether there is enough text for a model of words to beat one of characters alone.
+inline bool worth_words(const std::vector<std::string>& extra) {
+  Index spaces = 0;
+  for (const std::string& sentence : extra) spaces += std::ranges::count(sentence, ' ');
+  // Some scripts have no spaces between words.
+  return spaces >= 20'000 && bytes_of(extra) < 40 * spaces;
 }
 
 }  // namespace ductus::detail
