@@ -21,7 +21,7 @@ done
 
 # pieces FILE N: every Nth piece of its rows, without the rows that hold another script.
 pieces() {
-  LC_ALL=C.UTF-8 grep -vP '[^ -~À-ÿœŒ«»’–—…]' "$1" | LC_ALL=C fold -s -w 42 | awk -v n="$2" 'NF > 1 && NR % n == 0'
+  LC_ALL=C.UTF-8 grep -vP "[^ -~À-ÿœŒ«»’–—…]" "$1" | LC_ALL=C fold -s -w 42 | awk -v n="$2" 'NF > 1 && NR % n == 0'
 }
 if [[ ! -d $work/rendered ]]; then
   { pieces "$data/text/english.txt" 40 && pieces "$data/text/french.txt" 20; } >"$work/pieces.txt"
