@@ -25,7 +25,7 @@ struct DefaultNet : Chain<Conv<16, Window<5, 4>, Stride<3, 2>, NoBias>, BatchNor
   }
 };
 
-/// That of the bundled model. It takes about twice as long for a line, which pays in runs of hours.
+/// Wider and slower, for runs of hours such as that of the bundled model.
 struct LargeNet : Chain<Conv<24, Window<6, 5>, Stride<4, 3>, NoBias>, BatchNorm, Relu,
                         Conv<48, NoBias>, MaxPool<Window<2, 2>>, BatchNorm, Relu,
                         Conv<96, NoBias>, BatchNorm, Relu,
