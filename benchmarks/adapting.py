@@ -3,10 +3,11 @@
 import argparse
 import json
 import statistics
-import subprocess
 import tempfile
 from collections import defaultdict
 from pathlib import Path
+
+from commands import output_of
 
 TRAINING_LINES = 10
 FEWEST_LINES = 18
@@ -18,10 +19,6 @@ def rows_by_writer(lines: Path) -> dict[str, list[str]]:
     for row in lines.read_text(encoding="utf-8").splitlines():
         writers[Path(row.split("\t")[0]).name.rsplit("-", 1)[0]].append(f"{lines.resolve().parent}/{row}\n")
     return {writer: rows for writer, rows in writers.items() if len(rows) >= FEWEST_LINES}
-
-
-def output_of(*command: str | Path) -> str:
-    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
 def main() -> None:
@@ -39,7 +36,9 @@ def main() -> None:
             first.write_text("".join(rows[:TRAINING_LINES]), encoding="utf-8")
             others.write_text("".join(rows[TRAINING_LINES:]), encoding="utf-8")
             limit = flags or ["--minutes", "2"]
-            output_of(arguments.ductus, "train", first, "--from", arguments.model, "-o", adapted, *limit)
+            output_of(
+                arguments.ductus, "train", first, "--from", arguments.model, "-o", adapted, *limit, quiet=True
+            )
             before, after = (
                 json.loads(output_of(arguments.ductus, "eval", others, "-m", model, "--json"))["cer"]
                 for model in (arguments.model, adapted)

@@ -3,10 +3,11 @@
 import argparse
 import json
 import re
-import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+
+from commands import output_of
 
 WIDTH = 40
 
@@ -41,7 +42,7 @@ def main() -> None:
 
         def run(command: str, *files: Path) -> str:
             arguments = [options.tool.resolve(), *command.split(), *(file.resolve() for file in files)]
-            return subprocess.run(arguments, cwd=folder, check=True, stdout=subprocess.PIPE, text=True).stdout
+            return output_of(*arguments, folder=folder)
 
         for name, own, drawn in (
             ("train", [row for i, row in enumerate(paragraphs) if i % 10 != 0], 1000),

@@ -5,20 +5,16 @@ import gzip
 import math
 import re
 import string
-import subprocess
 import tempfile
 import unicodedata
 from pathlib import Path
 
 import kenlm
+from commands import output_of
 
 DICTIONARY = Path("/usr/share/dictd/gcide.dict.dz")
 WORDS = 5_000_000
 VOCABULARY = 200_000
-
-
-def output_of(*command: str | Path) -> str:
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
 
 
 def write_rows(path: Path, rows: list[str]) -> Path:

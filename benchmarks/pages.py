@@ -4,12 +4,13 @@ import argparse
 import itertools
 import json
 import statistics
-import subprocess
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
+
+from commands import output_of
 
 
 @dataclass
@@ -98,9 +99,7 @@ def main() -> None:
     options = parser.parse_args()
 
     def run(*arguments: str | Path) -> str:
-        return subprocess.run(
-            [options.tool, *arguments, "-m", options.model], check=True, capture_output=True, text=True
-        ).stdout
+        return output_of(options.tool, *arguments, "-m", options.model, quiet=True)
 
     def note(*words: str) -> None:
         if options.verbose:

@@ -1,10 +1,10 @@
 """Scores `ductus combine` beside NIST's ROVER (Debian's sctk) on the same CTM files."""
 
 import argparse
-import subprocess
 import tempfile
 from pathlib import Path
 
+from commands import output_of
 from pages import edit_distance
 
 
@@ -29,15 +29,12 @@ def main() -> None:
     parser.add_argument("--tool", default="build/bin/ductus")
     options = parser.parse_args()
 
-    def run(*arguments: str | Path) -> str:
-        return subprocess.run(arguments, check=True, stdout=subprocess.PIPE, text=True).stdout
-
     results = {file.name: file.read_text() for file in options.readings}
-    results["Ductus"] = run(options.tool, "combine", "--method", "rover", *options.readings)
+    results["Ductus"] = output_of(options.tool, "combine", "--method", "rover", *options.readings)
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "nist.ctm"
         inputs = [argument for file in options.readings for argument in ("-h", str(file), "ctm")]
-        run("sctk", "rover", "-s", "-m", "maxconf", "-a", "0.5", "-c", "0.5", "-o", output, *inputs)
+        output_of("sctk", "rover", "-s", "-m", "maxconf", "-a", "0.5", "-c", "0.5", "-o", output, *inputs)
         results["NIST"] = output.read_text()
     for name, ctm in results.items():
         print(f"{name}: WER {word_error_rate(options.truth.read_text(), ctm):.2f}%")

@@ -6,9 +6,7 @@ peer's lowest WER, in turn, round after round.
 
 import argparse
 import json
-import os
 import statistics
-import subprocess
 import tempfile
 import time
 import unicodedata
@@ -17,6 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import search_peers as peers
+from commands import output_of
 from rapidfuzz.distance import Levenshtein
 from safetensors import safe_open
 from safetensors.numpy import load_file
@@ -35,11 +34,6 @@ class Result:
 
 
 Runner = Callable[[Beam], Result]
-
-
-def output_of(*command: str | Path, environment: dict[str, str] | None = None) -> str:
-    variables = os.environ | (environment or {})
-    return subprocess.run(command, env=variables, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
 
 
 def ours(program: Path, model: Path, lines: Path, penalty: float) -> Runner:

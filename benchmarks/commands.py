@@ -1,0 +1,22 @@
+"""Runs the programs that the benchmarks measure."""
+
+import os
+import subprocess
+from pathlib import Path
+
+
+def output_of(
+    *command: str | Path, folder: str | None = None, environment: dict[str, str] | None = None, quiet: bool = False
+) -> str:
+    """With `quiet`, its standard error shows only if it fails."""
+    done = subprocess.run(
+        command,
+        cwd=folder,
+        env=os.environ | (environment or {}),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE if quiet else None,
+        encoding="utf-8",
+    )
+    if done.returncode != 0:
+        raise SystemExit(f"{done.stderr or ''}{command[0]} ended with status {done.returncode}")
+    return done.stdout
