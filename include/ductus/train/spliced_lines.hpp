@@ -20,7 +20,7 @@ class SplicedLines {
         std::ranges::copy(alphabet.encode(word), std::back_inserter(words_));
         words_.push_back(space_);
       }
-      if (std::ssize(words_) > (run.text.empty() ? most_own_text : most_text)) break;
+      if (std::ssize(words_) > (run.text.empty() ? most_own_labels : most_labels)) break;
     }
   }
 
@@ -54,8 +54,8 @@ class SplicedLines {
   }
 
  private:
-  static constexpr Index most_text = 4'000'000;
-  static constexpr Index most_own_text = 500'000;         ///< so that a run's memory does not grow with its lines
+  static constexpr Index most_labels = 4'000'000;
+  static constexpr Index most_own_labels = 500'000;       ///< so that a run's memory does not grow with its lines
   static constexpr Index most_donor_pixels = 32'000'000;  ///< about 2,000 lines
   static constexpr Index most_overrun = 16;
   static constexpr double worst_cer = 50;  ///< of a network whose alignments are of use

@@ -6,7 +6,7 @@
 #include <ductus/train/aligner.hpp>
 #include <ductus/train/fit_squeeze.hpp>
 #include <ductus/train/loop.hpp>
-#include <ductus/train/stored_language.hpp>
+#include <ductus/train/run_language.hpp>
 
 namespace ductus {
 namespace detail {
@@ -50,7 +50,7 @@ class Preparation {
     widen();
     run.text = read_extra_text(options.text, run.description.alphabet, complain_, note_);
     load();
-    if (ranks_->leads() && !observer.interrupts()) prepare_language();
+    if (ranks_->leads() && !observer.interrupts()) prepare_language(run, options, start_.language);
     release_memory();
   }
 
@@ -295,37 +295,6 @@ class Preparation {
                           run.description.alphabet.characters().size(),
                           " characters; threads: ", run.network->pool().size(),
                           ranks_->size() > 1 ? concat(" on each of ", ranks_->size(), " ranks") : ""));
-  }
-
-  void prepare_language() {
-    constexpr Index fewest_to_tune_on = 30;
-    // A checkpoint has no language model, so a resumed run looks to the model that it started from.
-    const bool needed = options_.language_model || run.validation.size() < fewest_to_tune_on;
-    const bool reload = needed && run.resumed && !options_.from.empty();
-    const LanguageSetup earlier = reload ? ModelFile::load(options_.from).language : start_.language;
-    const bool alike = earlier.characters && (!earlier.words || has_own_words(earlier)) && earlier.graph.empty() &&
-                       !run.recipe.hmm;
-    if (alike && run.validation.size() < fewest_to_tune_on) run.inherited = earlier;
-    if (options_.language_model) build_language_model(earlier);
-  }
-
-  /// Before the training, so that its time is known. It sees no line that is held out.
-  void build_language_model(const LanguageSetup& earlier) {
-    std::vector<std::string> text = run.text;
-    // Building takes about two seconds for each million characters, and gets a tenth of the time.
-    const double most = run.state.minute_limit > 0 ? 3e6 * run.state.minute_limit : HUGE_VAL;
-    if (const auto bytes = static_cast<double>(bytes_of(text)); bytes > most) {
-      text.resize(static_cast<std::size_t>(static_cast<double>(text.size()) * most / bytes));
-      note_(concat("time is short, so only the first ", text.size(), " sentences of the extra text are used"));
-    }
-    const std::vector<std::string> own = first_texts(run.training.texts, most_own_text);
-    if (own.size() < run.training.texts.size())
-      note_(concat("the language model learns from ", own.size(), " of the lines; --text gives it more"));
-    if (bytes_of(own) + bytes_of(text) == 0) return;
-    // An inherited search fits only its own kind of models, and HMMs can spell no unknown word.
-    const bool words = !run.recipe.hmm && (has_own_words(earlier) || (!run.inherited && worth_words(text)));
-    run.language =
-        stored_language(own, broken_like(own, text), earlier, run.description.front_end.direction, words);
   }
 
   const Architecture& architecture_;
