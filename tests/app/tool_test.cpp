@@ -139,6 +139,15 @@ TEST_CASE_FIXTURE(Shell, "synth wraps its text and names what it cannot draw and
   check_has(err, "not an empty folder");
 }
 
+TEST_CASE_FIXTURE(Shell, "synth draws pages on which the lines are found again") {
+  folder.write("text.txt", "first of the rows\nsecond of them\nthird in its turn\nfourth and more\nfifth to end\n");
+  REQUIRE(run("synth text.txt -o drawn --page 4 --font " DUCTUS_TEST_FONT) == 0);
+  check_has(out, "5 lines on 2 pages");
+  CHECK(file("drawn/0000001.gt.txt") == "first of the rows\nsecond of them\nthird in its turn\nfourth and more\n");
+  CHECK(file("drawn/0000002.gt.txt") == "fifth to end\n");
+  CHECK(cut_page(load_image(folder / "drawn/0000001.png")).size() == 4);
+}
+
 TEST_CASE_FIXTURE(Shell, "train writes its curves and takes the paper's recipe and a placement") {
   REQUIRE(run("train lines.tsv --valid lines.tsv -o m --net window --recipe paper --placement before --epochs 3") ==
           0);

@@ -55,6 +55,7 @@ inline int run_synth(const Arguments& arguments, const std::vector<Architecture>
   const auto wanted = arguments.number<Index>("lines", 0, 1, 9'999'999);
   const auto width = arguments.number<std::size_t>("width", 60, 1, 1000);
   const int size = arguments.number("size", 48, 8, 400);
+  const auto on_page = arguments.number<Index>("page", 1, 1, 200);
   if (!arguments.has("font")) throw Misuse("--font is required");
   check_new_folder(folder);
   int status = exit_success;
@@ -64,16 +65,22 @@ inline int run_synth(const Arguments& arguments, const std::vector<Architecture>
 
   std::filesystem::create_directories(folder);
   const Index count = wanted > 0 ? wanted : std::ssize(lines);
-  for (Index i = 0; i < count; ++i) {
-    const std::u32string& line = lines[i % std::ssize(lines)];
+  const auto line = [&](Index i) -> const std::u32string& { return lines[i % std::ssize(lines)]; };
+  Index images = 0;
+  for (Index i = 0; i < count; ++images) {
     Random random = stream(seed, Stream::rendering, i);
     Index font = random.below(std::ssize(fonts));
-    while (!fonts[font].covers(line)) font = random.below(std::ssize(fonts));
-    const Path name = folder / concat(10'000'001 + i).substr(1);
-    save_png(with_suffix(name, ".png"), fonts[font].render(encode_utf8(line), size));
-    write_file(with_suffix(name, ".gt.txt"), encode_utf8(line) + "\n", Durability::process_crash);
+    while (!fonts[font].covers(line(i))) font = random.below(std::ssize(fonts));
+    const Index end = std::min(count, i + on_page);
+    std::u32string text = line(i++);
+    // A page has one font, so it ends early at a line that needs another.
+    for (; i < end && fonts[font].covers(line(i)); ++i) text.append(U"\n").append(line(i));
+    const Path name = folder / concat(10'000'001 + images).substr(1);
+    save_png(with_suffix(name, ".png"), fonts[font].render(encode_utf8(text), size));
+    write_file(with_suffix(name, ".gt.txt"), encode_utf8(text) + "\n", Durability::process_crash);
   }
-  print(concat(folder, ": ", count, " lines\n"));
+  print(concat(folder, ": ", count, " lines",
+               on_page > 1 ? concat(" on ", images, images == 1 ? " page" : " pages") : "", "\n"));
   return status;
 }
 
@@ -82,6 +89,7 @@ inline constexpr std::array synth_flags{
     Flag{"font", "FILE|DIR", "a font, or a folder of fonts; may be repeated"},
     Flag{"lines", "N", "how many to draw, going round the text if needed (default: all, once)"},
     Flag{"width", "N", "break longer rows at N characters (default: 60)"},
+    Flag{"page", "N", "put up to N lines on each image, as sample pages for 'read' and 'eval'"},
     Flag{"size", "N", "the font's size in pixels (default: 48)"},
     Flag{"seed", "N", "for the choice of fonts (default: 1)"},
 };

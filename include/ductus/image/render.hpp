@@ -34,11 +34,17 @@ class Font {
                        [&](char32_t c) { return FT_Get_Char_Index(face_.get(), c) != 0; });
   }
 
-  /// Black on white, with a margin around the ink. `size` is the em, in pixels.
+  /// Black on white, with a margin around the ink. `size` is the em, in pixels. Each row of the text is a line,
+  /// and all start at the left.
   Image render(std::string_view text, int size = 48) {
     if (size < 4 || size > 1000) detail::fail("a font's size must be from 4 to 1000 pixels, not ", size);
     if (FT_Set_Pixel_Sizes(face_.get(), 0, size) != 0) detail::fail("the font cannot be set to ", size, " pixels");
-    const std::vector<Glyph> glyphs = lay_out(text);
+    std::vector<Glyph> glyphs;
+    Index baseline = 0;
+    for (std::size_t start = 0, end = 0; end != std::string_view::npos; start = end + 1, baseline += 8 * size / 5) {
+      end = text.find('\n', start);
+      lay_out(text.substr(start, end - start), baseline, glyphs);
+    }
     Index left = 0, right = 1, top = -3 * size / 4, bottom = size / 4;
     for (const Glyph& glyph : glyphs) {
       left = std::min(left, glyph.box.x);
@@ -46,7 +52,7 @@ class Font {
       top = std::min(top, glyph.box.y);
       bottom = std::max(bottom, glyph.box.y + glyph.box.height);
     }
-    const Index margin = size / 6;
+    const Index margin = text.find('\n') == std::string_view::npos ? size / 6 : size;
     Image image = white_image(right - left + 2 * margin, bottom - top + 2 * margin);
     for (const Glyph& glyph : glyphs) {
       for (Index y = 0; y < glyph.box.height; ++y) {
@@ -61,14 +67,14 @@ class Font {
 
  private:
   struct Glyph {
-    Box box;  ///< from the start of the baseline
+    Box box;  ///< from the start of the first baseline
     std::vector<std::uint8_t> coverage;
   };
 
   template <class T, auto Free>
   using Owner = std::unique_ptr<T, std::integral_constant<decltype(Free), Free>>;
 
-  std::vector<Glyph> lay_out(std::string_view text) {
+  void lay_out(std::string_view text, Index baseline, std::vector<Glyph>& glyphs) {
     const Owner<hb_font_t, hb_font_destroy> font(hb_ft_font_create(face_.get(), nullptr));
     const Owner<hb_buffer_t, hb_buffer_destroy> buffer(hb_buffer_create());
     hb_buffer_add_utf8(buffer.get(), text.data(), static_cast<int>(text.size()), 0, -1);
@@ -78,7 +84,6 @@ class Font {
     const hb_glyph_info_t* shapes = hb_buffer_get_glyph_infos(buffer.get(), &count);
     const hb_glyph_position_t* places = hb_buffer_get_glyph_positions(buffer.get(), &count);
 
-    std::vector<Glyph> glyphs;
     Index pen = 0;  // in 64ths of a pixel
     for (unsigned i = 0; i < count; ++i) {
       if (FT_Load_Glyph(face_.get(), shapes[i].codepoint,
@@ -87,7 +92,7 @@ class Font {
       }
       const FT_GlyphSlotRec& slot = *face_->glyph;
       Glyph glyph{{(pen + places[i].x_offset + 32) / 64 + slot.bitmap_left,
-                   -places[i].y_offset / 64 - slot.bitmap_top, slot.bitmap.width, slot.bitmap.rows},
+                   baseline - places[i].y_offset / 64 - slot.bitmap_top, slot.bitmap.width, slot.bitmap.rows},
                   {}};
       for (Index y = 0; y < glyph.box.height; ++y) {
         const std::uint8_t* row = slot.bitmap.buffer + y * slot.bitmap.pitch;
@@ -96,7 +101,6 @@ class Font {
       glyphs.push_back(std::move(glyph));
       pen += places[i].x_advance;
     }
-    return glyphs;
   }
 
   Owner<FT_LibraryRec_, FT_Done_FreeType> library_;
