@@ -79,7 +79,9 @@ inline std::shared_ptr<const Decoder> decoder_of(const Arguments& arguments, con
                                                  const LanguageSetup& setup, const Alphabet& alphabet,
                                                  const std::optional<Hmms>& hmms) {
   const std::vector<std::string> files = arguments.all(arguments.has("graph") ? "graph" : "lm");
-  return naming(files.empty() ? model.string() : files.back(), [&] { return setup.decoder(alphabet, warn, hmms); });
+  // What a model's own language model lacks was said when that was stored, and a reader can do nothing about it.
+  if (files.empty()) return naming(model.string(), [&] { return setup.decoder(alphabet, {}, hmms); });
+  return naming(files.back(), [&] { return setup.decoder(alphabet, warn, hmms); });
 }
 
 inline void apply_search_flags(const Arguments& arguments, SearchOptions& search) {
