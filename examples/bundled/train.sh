@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # train.sh DATA [FOLDER]: trains the bundled model as FOLDER/latin.safetensors; run it again to resume.
-# DATA holds the two corpora of docs/performance.md as copiste/ and hooker/, and text/english.txt and text/french.txt.
+# DATA holds the two corpora of docs/model-card.md as copiste/ and hooker/, and text/english.txt and text/french.txt.
 set -euo pipefail
 
 source=$(realpath "$(dirname "$0")/../..")
@@ -33,4 +33,4 @@ fi
 exec "$ductus" train "$data/hooker/train" "$data/copiste/train.tsv" "$work/rendered" --shares 62,32,6 \
   --valid "$data/hooker/valid" --valid "$data/copiste/valid.tsv" \
   --text "$data/text/english.txt" --text "$data/text/french.txt" \
-  --net large --epochs 64 --threads 2 --resume -o "$work/latin.safetensors"
+  --net large --epochs 44 --threads 2 --resume -o "$work/latin.safetensors"
