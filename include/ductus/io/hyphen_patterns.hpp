@@ -17,7 +17,7 @@ inline std::vector<Index> breaks_of(HyphenDict& patterns, std::u32string_view wo
                                                                             : 0x7F;
   std::string bytes;
   for (char32_t c : word) {
-    c = static_cast<char32_t>(utf8proc_tolower(static_cast<utf8proc_int32_t>(c)));
+    c = small_letter(c);
     if (c > highest || !(is_letter(c) || is_mark(c))) return {};
     bytes += patterns.utf8 != 0 ? encode_utf8({&c, 1}) : std::string(1, static_cast<char>(c));
   }

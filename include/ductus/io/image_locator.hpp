@@ -95,7 +95,7 @@ class ImageLocator {
   /// Windows ignores case, and macOS decomposes accents.
   static std::string folded(const Path& name) {
     std::u32string text = normalize_text(valid_utf8(name.native()));
-    for (char32_t& c : text) c = static_cast<char32_t>(utf8proc_tolower(static_cast<utf8proc_int32_t>(c)));
+    for (char32_t& c : text) c = small_letter(c);
     return encode_utf8(text);
   }
 

@@ -6,7 +6,6 @@
 
 namespace ductus::detail {
 
-inline utf8proc_category_t category_of(char32_t c) { return utf8proc_category(static_cast<utf8proc_int32_t>(c)); }
 inline bool is_letter(char32_t c) {
   return category_of(c) >= UTF8PROC_CATEGORY_LU && category_of(c) <= UTF8PROC_CATEGORY_LO;
 }

@@ -17,13 +17,17 @@ inline const utf8proc_uint8_t* as_bytes(std::string_view text) {
   return reinterpret_cast<const utf8proc_uint8_t*>(text.data());
 }
 
+inline utf8proc_category_t category_of(char32_t c) { return utf8proc_category(static_cast<utf8proc_int32_t>(c)); }
+
+inline char32_t small_letter(char32_t c) {
+  return static_cast<char32_t>(utf8proc_tolower(static_cast<utf8proc_int32_t>(c)));
+}
+
 inline bool is_space(char32_t c) {
-  const utf8proc_category_t category = utf8proc_category(static_cast<utf8proc_int32_t>(c));
+  const utf8proc_category_t category = category_of(c);
   return (c >= U'\t' && c <= U'\r') || c == U'\x85' || category == UTF8PROC_CATEGORY_ZS ||
          category == UTF8PROC_CATEGORY_ZL || category == UTF8PROC_CATEGORY_ZP;
 }
-
-inline bool is_code_point(char32_t c) { return c <= 0x10FFFF && (c < 0xD800 || c > 0xDFFF); }
 
 }  // namespace detail
 
@@ -42,7 +46,8 @@ inline std::u32string decode_utf8(std::string_view text) {
 inline std::string encode_utf8(std::u32string_view text) {
   std::string encoded;
   for (const char32_t c : text) {
-    if (!detail::is_code_point(c)) detail::fail("the number ", std::uint32_t{c}, " is no Unicode character");
+    if (!utf8proc_codepoint_valid(static_cast<utf8proc_int32_t>(c)))
+      detail::fail("the number ", std::uint32_t{c}, " is no Unicode character");
     std::array<utf8proc_uint8_t, 4> bytes{};
     const Index length = utf8proc_encode_char(static_cast<utf8proc_int32_t>(c), bytes.data());
     encoded.append(reinterpret_cast<const char*>(bytes.data()), length);

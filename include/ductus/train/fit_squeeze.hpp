@@ -33,11 +33,9 @@ inline std::vector<float> frames_per_character(const SourceList& sources, const 
 /// front end's own, nor less than half of that.
 inline float fitted_squeeze(const SourceList& sources, const Network& network, const FrontEnd& front_end,
                             float wanted) {
-  std::vector<float> ratios = frames_per_character(sources, network, front_end);
+  const std::vector<float> ratios = frames_per_character(sources, network, front_end);
   if (ratios.empty()) return front_end.squeeze;
-  const auto median = ratios.begin() + std::ssize(ratios) / 2;
-  std::nth_element(ratios.begin(), median, ratios.end());
-  const float factor = std::clamp(std::round(20 * *median / wanted) / 20, 0.5F, 1.F);
+  const float factor = std::clamp(std::round(20 * median_of(ratios) / wanted) / 20, 0.5F, 1.F);
   return std::max(FrontEnd::least_squeeze, factor * front_end.squeeze);
 }
 
