@@ -146,6 +146,10 @@ TEST_CASE_FIXTURE(Shell, "synth draws pages on which the lines are found again")
   CHECK(file("drawn/0000001.gt.txt") == "first of the rows\nsecond of them\nthird in its turn\nfourth and more\n");
   CHECK(file("drawn/0000002.gt.txt") == "fifth to end\n");
   CHECK(cut_page(load_image(folder / "drawn/0000001.png")).size() == 4);
+
+  folder.write("drawn/0000001.gt.txt", std::string(2000, '2'));
+  CHECK(run("train drawn/0000001.png lines.tsv -o m --epochs 1") == 1);
+  check_has(err, "if it shows a whole page, 'ductus align' cuts that into lines");
 }
 
 TEST_CASE_FIXTURE(Shell, "train writes its curves and takes the paper's recipe and a placement") {
