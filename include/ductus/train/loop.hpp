@@ -9,7 +9,7 @@
 #include <ductus/train/criteria/ctc.hpp>
 #include <ductus/train/criteria/likelihood.hpp>
 #include <ductus/train/criteria/smbr.hpp>
-#include <ductus/train/tune.hpp>
+#include <ductus/train/run_language.hpp>
 
 namespace ductus::detail {
 
@@ -54,17 +54,14 @@ class Loop {
   /// Follows `run`. It stores the best weights with their calibration and any language model, and returns the CER
   /// with that.
   std::optional<double> tune() {
-    const ModelFile& description = run_.description;
-    LanguageSetup& language = run_.language;
-    if (run_.inherited && language.empty()) return save_model(run_.inherited->without_models()), std::nullopt;
-    run_.reader->set_weights(run_.best);
-    const Tuner tuner(run_.validation, *run_.reader, description);
-    if (language.empty()) return save_model({.plain_calibration = tuner.plain_calibration()}), std::nullopt;
-    const std::shared_ptr<const Decoder> decoder = language.decoder(description.alphabet, {}, description.hmms);
-    const Tuning tuning = run_.inherited ? inherit(*run_.inherited, tuner, *decoder) : tune_anew(tuner, *decoder);
-    observer_.note(tuning.text());
-    save_model(language);
-    return tuning.searched.cer();
+    const double margin = margin_seconds() + wide_search_seconds();
+    const std::optional<Tuning> tuning = tune_language(run_, [&] {
+      return (state_.minute_limit > 0 && run_.seconds() > 60 * state_.minute_limit - margin) ||
+             observer_.interrupts();
+    });
+    if (tuning) observer_.note(tuning->text());
+    save_model(run_.language);
+    return tuning ? std::optional(tuning->searched.cer()) : std::nullopt;
   }
 
   TrainProgress progress() const {
@@ -89,27 +86,6 @@ class Loop {
  private:
   static constexpr double checkpoint_seconds = 60;
   static constexpr Index most_divergences = 16;
-
-  Tuning inherit(const LanguageSetup& earlier, const Tuner& tuner, const Decoder& decoder) {
-    LanguageSetup& language = run_.language;
-    language.search = earlier.search;
-    language.calibration = earlier.calibration;
-    language.plain_calibration = earlier.plain_calibration;
-    std::vector<float>& priors = language.search.priors;
-    if (priors.empty()) priors = tuner.priors();
-    priors.resize(run_.description.classes(), std::ranges::min(priors));
-    return tuner.score(decoder, language.search);
-  }
-
-  Tuning tune_anew(const Tuner& tuner, const Decoder& decoder) {
-    run_.language.search = first_search(run_.language, decoder);
-    run_.language.search.priors = tuner.priors();
-    const double margin = margin_seconds() + wide_search_seconds();
-    return tuner.tune(run_.language, decoder, [&] {
-      return (state_.minute_limit > 0 && run_.seconds() > 60 * state_.minute_limit - margin) ||
-             observer_.interrupts();
-    });
-  }
 
   double epochs() const {
     return static_cast<double>(state_.epoch) +

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <ductus/train/run.hpp>
-#include <ductus/train/stored_language.hpp>
+#include <ductus/train/tune.hpp>
 
 namespace ductus::detail {
 
@@ -35,6 +35,31 @@ inline void prepare_language(Run& run, const TrainOptions& options, const Langua
       earlier.characters && (!earlier.words || has_own_words(earlier)) && earlier.graph.empty() && !run.recipe.hmm;
   if (alike && too_few) run.inherited = earlier;
   if (options.language_model) build_language_model(run, earlier);
+}
+
+/// After the training: completes `run.language` with a search and calibrations for the best weights. It gives
+/// nothing if there is no language model to score.
+inline std::optional<Tuning> tune_language(Run& run, const std::function<bool()>& enough) {
+  LanguageSetup& language = run.language;
+  if (run.inherited) {
+    language.search = run.inherited->search;
+    language.calibration = run.inherited->calibration;
+    language.plain_calibration = run.inherited->plain_calibration;
+    if (language.empty()) return {};
+  }
+  const ModelFile& model = run.description;
+  run.reader->set_weights(run.best);
+  const Tuner tuner(run.validation, *run.reader, model);
+  if (language.empty()) {
+    language.plain_calibration = tuner.plain_calibration();
+    return {};
+  }
+  const std::shared_ptr<const Decoder> decoder = language.decoder(model.alphabet, {}, model.hmms);
+  if (!run.inherited) language.search = first_search(language, *decoder);
+  std::vector<float>& priors = language.search.priors;
+  if (priors.empty()) priors = tuner.priors();
+  priors.resize(model.classes(), std::ranges::min(priors));  // new characters are rare
+  return run.inherited ? tuner.score(*decoder, language.search) : tuner.tune(language, *decoder, enough);
 }
 
 }  // namespace ductus::detail

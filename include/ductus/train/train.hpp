@@ -3,32 +3,14 @@
 
 #include <bit>
 #include <ductus/image/fit_window.hpp>
+#include <ductus/train/adapting.hpp>
 #include <ductus/train/aligner.hpp>
+#include <ductus/train/check_options.hpp>
 #include <ductus/train/fit_squeeze.hpp>
 #include <ductus/train/loop.hpp>
-#include <ductus/train/run_language.hpp>
 
 namespace ductus {
 namespace detail {
-
-/// Copies a trained model's weights. Where the alphabet has grown, the new classes keep their first weights.
-inline void adopt_weights(const ModelFile& model, Network& network) {
-  std::vector<float> weights = network.weights();
-  const Index added = network.classes() - model.classes();
-  for (const ParameterInfo& info : network.parameters().entries()) {
-    const NamedTensor& tensor = find_tensor(model.tensors, info.name);
-    if (tensor.rows != info.rows || (tensor.columns != info.columns && tensor.columns + added != info.columns)) {
-      fail("its tensor '", info.name, "' does not fit the network");
-    }
-    for (Index row = 0; row < tensor.rows; ++row) {
-      float* to = weights.data() + info.offset + row * info.columns;
-      // The new classes start unlikely, so that the model reads as before until it has learned them.
-      if (info.role == Role::bias) std::fill(to + tensor.columns, to + info.columns, -4.F);
-      std::copy_n(tensor.values.data() + row * tensor.columns, tensor.columns, to);
-    }
-  }
-  network.set_weights(weights);
-}
 
 class Preparation {
  public:
@@ -39,8 +21,8 @@ class Preparation {
     if (is_sgd(run.recipe) == is_sgd(architecture.recipe)) run.usual_rate = architecture.recipe.schedule.rate;
     run.output = options.output;
     run.note = note_;
-    check_options();
-    check_output();
+    check_options(architecture, options, run.recipe, ranks_->size());
+    check_output(options, run.recipe);
     read_start();
     find(options.data, training_);
     find(options.valid, validation_);
@@ -58,44 +40,6 @@ class Preparation {
   Index skipped = 0;
 
  private:
-  void check_options() const {
-    if (options_.output.empty()) fail("training needs a path for the model");
-    if (options_.epochs < 0 || !std::isfinite(options_.minutes) || options_.minutes < 0)
-      fail("a limit in minutes or epochs cannot be negative");
-    if (run.recipe.batch_pixels < 1 || run.recipe.fewest_batches < 1 || run.recipe.patience < 1)
-      fail("the batch's pixels, the fewest batches and the patience must be at least 1");
-    const bool sound = run.recipe.augment >= 0 && run.recipe.augment <= 3 && run.recipe.schedule.rate > 0;
-    if (!sound) fail("the strength of augmentation must be from 0 to 3, and the learning rate above 0");
-    if (run.recipe.splice < 0 || run.recipe.splice >= 1 || run.recipe.frames_per_character < 0)
-      fail("the share of spliced lines must be at least 0 and below 1, and the frames for a character at least 0");
-    if (!options_.shares.empty() &&
-        (options_.shares.size() != options_.data.size() ||
-         !std::ranges::all_of(options_.shares, [](double share) { return share > 0 && std::isfinite(share); })))
-      fail("the shares must be ", options_.data.size(), " numbers above 0, one for each input");
-    const std::optional<HmmRecipe>& hmm = run.recipe.hmm;
-    if (hmm && (hmm->batch_frames < 1 || hmm->smbr_lines < 1))
-      fail("a batch needs at least one frame and one line");
-    if (hmm && (hmm->objective == HmmObjective::likelihood) != is_gmm(architecture_.type))
-      fail("EM trains a network of one Mixtures layer, and only EM does; this one is ", architecture_.type);
-    if (hmm && run.recipe.front_end.shift() == 0) fail("HMMs need a front end that gives frames");
-    if (hmm && hmm->objective == HmmObjective::cross_entropy) first_frame_layer(architecture_.type);
-    if (!options_.align_with.empty() && (!hmm || hmm->objective == HmmObjective::likelihood))
-      fail("only a DNN-HMM learns from another model's alignments");
-    if (hmm && ranks_->size() > 1) fail("only networks with CTC can be trained on several ranks, not HMMs");
-    run.recipe.front_end.check();
-    architecture_.require_backend();
-  }
-
-  /// Finds out before the work, not after it, that the model cannot be written.
-  void check_output() const {
-    for (const auto* inputs : {&options_.data, &options_.valid, &options_.text})
-      prepare_output(run.output, *inputs);
-    // A resumed run aligns again, so its aligner must outlast it.
-    if (run.recipe.hmm && run.recipe.hmm->objective != HmmObjective::likelihood)
-      prepare_output(run.output, {options_.align_with.empty() ? options_.from : options_.align_with});
-    check_writable(checkpoint_path(run.output));
-  }
-
   void read_start() {
     if (options_.resume && file_exists(checkpoint_path(run.output))) {
       start_path_ = checkpoint_path(run.output);
