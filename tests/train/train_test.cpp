@@ -1,41 +1,5 @@
-#include <ductus/recognize/recognizer.hpp>
-#include <ductus/train/train.hpp>
-
-#include "support/digits.hpp"
 #include "support/hooks.hpp"
-
-namespace {
-
-struct Recorder : TrainObserver {
-  std::string notes;
-  Index steps = 0;
-  Index stop_at = -1;
-  std::vector<double> cers;
-
-  void note(const std::string& message) override { notes += message + "\n"; }
-  void stepped(const TrainProgress& progress) override { steps = progress.steps; }
-  void validated(const TrainProgress& progress) override { cers.push_back(progress.cer.value_or(-1)); }
-  bool interrupts() override { return steps == stop_at; }
-};
-
-struct Training {
-  TempFolder folder;
-  Recorder heard;
-  TrainOptions options{.data = {write_digits(folder, "train", 60)},
-                       .output = folder / "model",
-                       .epochs = 40,
-                       .threads = 2,
-                       .recipe = TinyNet::recipe()};
-
-  TrainResult run() { return train<TinyNet>(options, heard); }
-  Recipe& recipe() { return options.recipe.value(); }  // NOLINT(*-unchecked-optional-access)
-  std::string model() const { return detail::read_file(options.output); }
-  std::string read(const std::string& digits) const {
-    return Recognizer::load<TinyNet>(options.output).read(draw_digits(digits)).text;
-  }
-};
-
-}  // namespace
+#include "support/training.hpp"
 
 TEST_CASE_FIXTURE(Training, "training holds lines out and keeps the best model which reads unseen lines") {
   options.data = {write_digits(folder, "more", 100)};
@@ -102,48 +66,6 @@ TEST_CASE_FIXTURE(Training, "a network that reads sequences trains on stacked co
   CHECK(train<Net>(options, heard).best_cer < 20);
 }
 
-TEST_CASE_FIXTURE(Training, "an interrupted run resumes to the same model") {
-  options.epochs = 12;
-  options.seed = 7;
-  run();
-  const std::string unbroken = model();
-  options.output = folder / "broken";
-  options.resume = true;
-  for (const Index step : {5, 77, 130}) {
-    heard.stop_at = step;
-    CHECK(run().interrupted);
-    options.seed.reset();  // the checkpoint has the seed and the limit
-    options.epochs = 0;
-  }
-  check_has(heard.notes, "starting afresh");
-  check_has(heard.notes, "resuming at step 77");
-  heard.stop_at = -1;
-  CHECK_FALSE(run().interrupted);
-  CHECK((model() == unbroken));
-}
-
-TEST_CASE_FIXTURE(Training, "a run that splices lines learns from them and resumes to the same model") {
-  options.data = {write_digits(folder, "more", 100)};
-  options.language_model = false;
-  options.text = {write_digits(folder, "text", 200, "02345897")};  // no line shows a 7
-  const auto last_weights = [&] {
-    run();
-    const auto file = detail::ModelFile::load(detail::checkpoint_path(options.output), detail::checkpoint_format);
-    return detail::find_tensor(file.tensors, "weights/0.W").values;
-  };
-  const std::vector<float> plain = last_weights();
-  recipe().splice = 0.5F;
-  const std::vector<float> unbroken = last_weights();
-  CHECK((unbroken != plain));
-  CHECK(read("9435 8020") == "9435 8020");
-  options.output = folder / "broken";
-  options.resume = true;
-  heard.stop_at = heard.steps - 37;
-  CHECK(run().interrupted);
-  heard.stop_at = -1;
-  CHECK((last_weights() == unbroken));
-}
-
 TEST_CASE_FIXTURE(Training, "crowded lines are widened to the recipe's frames and no others") {
   options.epochs = 1;
   const auto frames_with = [&](float wanted) {
@@ -159,17 +81,6 @@ TEST_CASE_FIXTURE(Training, "crowded lines are widened to the recipe's frames an
   CHECK(frames_with(100) == doctest::Approx(2 * usual).epsilon(0.05));
   CHECK(frames_with(1.5F * (usual + NormalLine::margin) / 7) == doctest::Approx(1.5 * usual).epsilon(0.12));
   check_has(heard.notes, "widened 2.00 times");
-}
-
-TEST_CASE_FIXTURE(Training, "a checkpoint of format version 1 resumes but not on other data") {
-  std::filesystem::copy_file(fixture("v1.safetensors.checkpoint"), folder / "model.checkpoint");
-  options.resume = true;
-  options.epochs = 41;
-  run();
-  check_has(heard.notes, "in epoch 41");
-  CHECK(read("9435 8020") == "9435 8020");
-  options.data = {write_digits(folder, "other", 20)};
-  check_has(error_of([&] { run(); }), "differs from this one in its data");
 }
 
 TEST_CASE_FIXTURE(Training, "a divergent run goes back to its best weights and still learns") {
@@ -225,14 +136,6 @@ TEST_CASE_FIXTURE(Training, "a new run keeps the earlier model and overwrites no
   check_has(error_of([&] { run(); }), "would overwrite this input");
 }
 
-TEST_CASE_FIXTURE(Training, "a run from a model reads at once and learns new characters") {
-  options.from = fixture("v1.safetensors");
-  options.data = {write_digits(folder, "new", 60, "02345897")};
-  run();
-  CHECK(heard.cers.front() < 40);
-  CHECK(read("7435 8072") == "7435 8072");
-}
-
 TEST_CASE_FIXTURE(Training, "a warm step of the training loop with its distortions allocates nothing") {
   struct Counter : Recorder {
     std::array<long, 2> counts{};
@@ -254,17 +157,6 @@ TEST_CASE_FIXTURE(Training, "each kind of window learns and is applied in readin
   }
 }
 
-TEST_CASE_FIXTURE(Training, "only a run from a model takes the dropout for adapting") {
-  options.epochs = 1;
-  recipe().dropout = {{"", 0.125F}};
-  recipe().adapting_dropout = 0.25F;
-  for (const float rate : {0.125F, 0.25F}) {
-    run();
-    CHECK(detail::ModelFile::load(options.output).dropout.begin()->asFloat() == rate);
-    options.from = fixture("v1.safetensors");
-  }
-}
-
 TEST_CASE_FIXTURE(Training, "an MDLSTM network learns from lines that keep their own heights") {
   using Net =
       Chain<Tile<>, Mdlstm<3>, Subsample<8, Window<2, 3>>, Tanh, Mdlstm<10, After>, Classes, CollapseHeight>;
@@ -274,19 +166,6 @@ TEST_CASE_FIXTURE(Training, "an MDLSTM network learns from lines that keep their
   options.valid = {write_digits(folder, "valid", 30)};
   CHECK(train<Net>(options, heard).best_cer < 15);
   CHECK(Recognizer::load<Net>(options.output).read(draw_digits("9435 8020")).text == "9435 8020");
-}
-
-TEST_CASE_FIXTURE(Training, "a checkpoint of format version 2 resumes with its front end and its curves") {
-  std::filesystem::copy_file(fixture("v2.safetensors.checkpoint"), folder / "model.checkpoint");
-  recipe() = TinyWindowNet::recipe();
-  options.resume = true;
-  options.epochs = 61;
-  train<TinyWindowNet>(options, heard);
-  check_has(heard.notes, "in epoch 61");
-  CHECK(detail::ModelFile::load(options.output).front_end ==
-        detail::ModelFile::load(fixture("v2.safetensors")).front_end);
-  const std::string curves = detail::read_file(folder / "model.curves.csv");
-  for (const char* epoch : {"\n60,", "\n61,"}) check_has(curves, epoch);
 }
 
 TEST_CASE_FIXTURE(Training, "a paper's recipe starts from normal weights and stops on the validation loss") {

@@ -21,7 +21,8 @@ struct DefaultNet : Chain<Conv<16, Window<5, 4>, Stride<3, 2>, NoBias>, BatchNor
                           StackHeight, Dense<192>, BatchNorm, Relu,
                           Blstm<128, Before>, Blstm<128, Before, After>, Classes> {
   static Recipe recipe() {
-    return {.dropout = {{"", 0.2F}}, .adapting_dropout = 0.5F, .splice = 0.5F, .frames_per_character = 3};
+    return {.dropout = {{"", 0.2F}}, .adapting_dropout = 0.5F, .splice = 0.5F, .frames_per_character = 3,
+            .adapting_epochs = 40};
   }
 };
 

@@ -60,6 +60,9 @@ struct Recipe {
   /// If a typical character of the training lines has fewer frames, a new model's centre-line front end widens
   /// them.
   float frames_per_character = 0;
+  /// The limit for a run that has no other in epochs, when a trained model goes on with under 100 lines and
+  /// with too few validation lines to show when it has begun to learn them by heart. 0 sets none.
+  Index adapting_epochs = 0;
 };
 
 /// What follows a DNN's training on frames.

@@ -26,8 +26,7 @@ inline void build_language_model(Run& run, const LanguageSetup& earlier) {
 
 /// Before the training, so that its time is known. `start` is of the file that the run starts from.
 inline void prepare_language(Run& run, const TrainOptions& options, const LanguageSetup& start) {
-  constexpr Index fewest_to_tune_on = 30;
-  const bool too_few = run.validation.size() < fewest_to_tune_on;
+  const bool too_few = run.validates_on_few();
   // A checkpoint has no language model, so a resumed run looks to the model that it started from.
   const bool reload = (options.language_model || too_few) && run.resumed && !options.from.empty();
   const LanguageSetup earlier = reload ? ModelFile::load(options.from).language : start;

@@ -224,8 +224,9 @@ class Preparation {
     if (run.training.size() < ranks_->size())
       fail("there are ", ranks_->size(), " ranks, and only ", run.training.size(), " lines to train on");
     run.training.shares = options_.shares;
-    // On a few lines, an early model that reads next to nothing can win by luck.
-    run.keeps_latest = run.state.limited() && options_.valid.empty() && options_.from.empty() &&
+    const bool ends_at_its_best = options_.from.empty() || keep_adapting_brief(run);
+    // On a few lines, an early model can win by luck.
+    run.keeps_latest = run.state.limited() && options_.valid.empty() && ends_at_its_best &&
                        run.validation.size() < 10 && !run.recipe.loss_rule;
     if (run.keeps_latest)
       observer_.note("too few lines are held out to choose a model by, so the last one is kept");

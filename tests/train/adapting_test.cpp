@@ -1,0 +1,57 @@
+#include "support/training.hpp"
+
+TEST_CASE_FIXTURE(Training, "a run from a model reads at once and learns new characters") {
+  options.from = fixture("v1.safetensors");
+  options.data = {write_digits(folder, "new", 60, "02345897")};
+  run();
+  CHECK(heard.cers.front() < 40);
+  CHECK(read("7435 8072") == "7435 8072");
+}
+
+TEST_CASE_FIXTURE(Training, "only a run from a model takes the dropout for adapting") {
+  options.epochs = 1;
+  recipe().dropout = {{"", 0.125F}};
+  recipe().adapting_dropout = 0.25F;
+  for (const float rate : {0.125F, 0.25F}) {
+    run();
+    CHECK(detail::ModelFile::load(options.output).dropout.begin()->asFloat() == rate);
+    options.from = fixture("v1.safetensors");
+  }
+}
+
+TEST_CASE_FIXTURE(Training, "adapting to a few lines ends early with its last model unless it is told otherwise") {
+  options.from = fixture("v1.safetensors");
+  options.data = {write_digits(folder, "few", 10)};
+  options.epochs = 0;
+  options.minutes = 10;
+  recipe().adapting_epochs = 3;
+  recipe().schedule.rate = 0.1F;  // so high that the first model would win
+  CHECK(run().epochs == 3);
+  check_has(heard.notes, "it stops after 3 epochs");
+  CHECK(detail::ModelFile::load(options.output).training["epochs"].asDouble() == 3);
+
+  options.epochs = 5;
+  CHECK(run().epochs == 5);
+
+  options.epochs = 0;
+  options.minutes = 0;
+  options.valid = {write_digits(folder, "valid", 30)};
+  recipe().patience = 1;
+  CHECK(run().epochs > 3);
+}
+
+TEST_CASE_FIXTURE(Training, "a brief adapting resumes to the same model") {
+  options.from = fixture("v1.safetensors");
+  options.data = {write_digits(folder, "few", 10)};
+  options.epochs = 0;
+  recipe().adapting_epochs = 6;
+  run();
+  const std::string unbroken = model();
+  options.output = folder / "broken";
+  options.resume = true;
+  heard.stop_at = heard.steps / 2;
+  CHECK(run().interrupted);
+  heard.stop_at = -1;
+  CHECK(run().epochs == 6);
+  CHECK((model() == unbroken));
+}
