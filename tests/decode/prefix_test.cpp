@@ -107,6 +107,22 @@ TEST_CASE("the start of a known word stays in a narrow beam although its charact
   CHECK(spelled(decoder->search(detail::view_of(log_p), options).best[0].labels, letters) == "aab");
 }
 
+TEST_CASE("versions of an earlier word do not crowd a word that scores late out of a narrow beam") {
+  const NgramModel known = build_ngram_model(Corpus{{"a b ab ab ba"}}, {.order = 1});
+  const NgramModel even = build_ngram_model(Corpus{{"ab ba"}}, {.unit = Unit::character, .order = 1});
+  const auto decoder = prefix_beam(alphabet, known, Lexicon(known, alphabet), even);
+  const xt::xtensor<float, 2> p{{0, 0.55F, 0.45F, 0}, {0, 0, 0, 1}, {0, 0.7F, 0.3F, 0}, {1, 0, 0, 0}, {0, 1, 0, 0}};
+  const xt::xtensor<float, 2> log_p = xt::log(p + 1e-12F);
+  const auto read = [&](Index width, Index count) {
+    SearchOptions options = decoder->defaults();
+    options.spelling_share = 0.01F, options.width = width, options.count = count;
+    return spelled(decoder->search(detail::view_of(log_p), options).best[0].labels, letters);
+  };
+  CHECK(read(1000, 1) == "a ba");
+  CHECK(read(2, 1) == "a ba");
+  CHECK(read(2, 2) == "a aa");  // a list of texts needs those versions
+}
+
 TEST_CASE("exact prefix search and forced alignment equal enumeration") {
   Random random({2});
   int beats_best_path = 0;

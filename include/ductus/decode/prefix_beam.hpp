@@ -5,6 +5,7 @@
 // logarithm. A prefix meets the language model once, when it is first made.
 #pragma once
 
+#include <bit>
 #include <ductus/decode/scorers.hpp>
 
 namespace ductus {
@@ -149,6 +150,28 @@ class PrefixTree {
     return *last;
   }
 
+  /// Of prefixes that differ only in what the models have forgotten, all but the best can hardly win, and would
+  /// fill the beam with versions of earlier words.
+  void drop_overtaken() {
+    if constexpr (requires { Scorer::future_of(nodes_[0].state, 0); }) {
+      const std::size_t size = std::bit_ceil(2 * beam_.size());
+      futures_.assign(size, {0, unplaced});
+      std::uint32_t kept = 0;
+      for (const Entry entry : beam_) {
+        const std::uint64_t future = Scorer::future_of(nodes_[entry.node].state, nodes_[entry.node].label);
+        std::size_t slot = future >> 32U & (size - 1);
+        while (futures_[slot].second != unplaced && futures_[slot].first != future) slot = (slot + 1) & (size - 1);
+        if (futures_[slot].second == unplaced) {
+          futures_[slot] = {future, kept};
+          beam_[kept++] = entry;
+        } else if (Entry& rival = beam_[futures_[slot].second]; entry.sum() > rival.sum()) {
+          rival = entry;
+        }
+      }
+      beam_.resize(kept);
+    }
+  }
+
   void keep_best(double best) {
     beam_.clear();
     const double scale = 1 / best;
@@ -157,6 +180,7 @@ class PrefixTree {
       const Entry scaled{entry.node, entry.in_blank * scale, entry.in_label * scale};
       if (scaled.sum() > floor_) beam_.push_back(scaled);
     }
+    if (std::ssize(beam_) >= options_.width && options_.count == 1) drop_overtaken();
     if (std::ssize(beam_) <= options_.width) return;
     std::nth_element(beam_.begin(), beam_.begin() + options_.width, beam_.end(),
                      [](const Entry& a, const Entry& b) { return a.sum() > b.sum(); });
@@ -171,6 +195,7 @@ class PrefixTree {
   std::vector<Entry> beam_{{0, 1, 0}}, next_;
   std::vector<int> labels_;
   std::vector<double> p_, sums_;
+  std::vector<std::pair<std::uint64_t, std::uint32_t>> futures_;  ///< a hash table of places in `beam_`
   double shift_ = 0;
 };
 

@@ -90,6 +90,17 @@ class WordScorer {
 
   State start() const { return {words_.start(), characters_.start()}; }
 
+  /// A hash of all that the scores of further characters depend on, but for the balance between W and C.
+  static std::uint64_t future_of(const State& state, int label)
+    requires std::integral<typename W::State> && std::integral<typename C::State>
+  {
+    std::uint64_t hash = static_cast<std::uint64_t>(label) << 32U;
+    for (const std::uint64_t part : {static_cast<std::uint64_t>(state.words),
+                                     static_cast<std::uint64_t>(state.characters), std::uint64_t{state.place}})
+      hash = (hash ^ hash >> 29U ^ part) * 0x9E3779B97F4A7C15U;
+    return hash;
+  }
+
   Extension<State> extend(const State& state, int label, const SearchWeights& weights) const {
     const Extension<typename C::State> spelled = characters_.extend(state.characters, label, weights);
     if (label == space_) return end_word(state, spelled, false, weights);

@@ -20,12 +20,13 @@ struct Tuning {
   }
 };
 
-/// Where tuning starts. The models that we build share one text, so that of characters is needed only for new
+/// Where tuning starts. The models that we build share one text, so that of characters is needed mostly for new
 /// words, and those two together repay a wide search.
 inline SearchOptions first_search(const LanguageSetup& setup, const Decoder& decoder) {
   SearchOptions search = decoder.defaults();
   if (!has_own_words(setup)) return search;
-  search.optical_scale = 1.4F, search.prior_scale = 0.25F, search.spelling_share = 0.05F;
+  search.optical_scale = 1.3F, search.insertion_penalty = 0.5F;
+  search.prior_scale = 0.45F, search.spelling_share = 0.15F;
   search.beam = 18, search.width = 80;
   return search;
 }
