@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Builds the tool, trains it briefly on rendered lines, and reads lines that it has not seen.
+# Builds the tool and reads a rendered page with the bundled model. Then it trains a model of its own on rendered
+# lines, and reads lines that it has not seen.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -11,7 +12,12 @@ ductus=build/bin/ductus
 work=build/quickstart
 texts=/usr/share/common-licenses
 fonts=(--font /usr/share/fonts/opentype/dancingscript --font /usr/share/fonts/opentype/comic-neue)
-rm -rf "$work/train" "$work/unseen"
+rm -rf "$work/page" "$work/train" "$work/unseen"
+
+echo "== Reading a sample page with the bundled model"
+"$ductus" synth examples/bundled/sample.txt -o "$work/page" --page 20 \
+  --font /usr/share/fonts/opentype/dancingscript/DancingScript-Regular.otf
+"$ductus" read "$work/page/0000001.png"
 
 echo "== Drawing lines from two different texts"
 "$ductus" synth "$texts/GPL-3" -o "$work/train" "${fonts[@]}" --width 36
@@ -24,4 +30,5 @@ echo "== Reading unseen lines"
 "$ductus" read "$work"/unseen/000001?.png -m "$work/model.safetensors" --format tsv
 "$ductus" eval "$work/unseen" -m "$work/model.safetensors"
 
-echo "For your own lines: $ductus train FOLDER -o model.safetensors --minutes 30"
+echo "To read your own page: $ductus read SCAN.jpg"
+echo "To adapt to your collection: $ductus train FOLDER --from bundled -o model.safetensors --minutes 10"

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# packages.sh BUILD FONT [CHECK...]: each way to get Ductus reads a line, from outside the checkout.
+# packages.sh BUILD FONT [CHECK...]: each way to get Ductus reads with the bundled model, outside the checkout.
 # The checks are installed, pkg_config, fetched and deb; by default it runs all.
 set -euxo pipefail
 
@@ -12,16 +12,13 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-text=7205
-model=$work/model
-seq 1003 37 9999 >numbers.txt
-"$build/bin/ductus" synth numbers.txt -o lines --font "$font"
-"$build/bin/ductus" train lines -o "$model" --epochs 10 --batch-pixels 20000 --threads 1
+unset DUCTUS_BUNDLED_MODEL
+text="in the garden"
 "$build/bin/ductus" synth <(echo "$text") -o sample --font "$font"
 line=$work/sample/0000001.png
 
 # With one network, and not all the stock ones, it compiles sooner.
-sed 's/Recognizer::load/&<DefaultNet>/' "$source/examples/read_line.cpp" >user.cpp
+sed 's/Recognizer::load/&<LargeNet>/' "$source/examples/read_line.cpp" >user.cpp
 echo '#include <ductus/ductus.hpp>' >second_unit.cpp
 
 install_and_move() {
@@ -40,12 +37,12 @@ target_link_libraries(user PRIVATE $1)
 END
   cmake -B build -G Ninja "${@:2}"
   cmake --build build
-  [[ $(build/user "$model" "$line") == "$text"$'\n'* ]]
+  [[ $(build/user bundled "$line") == "$text"$'\n'* ]]
 }
 
 installed() {
   install_and_move
-  [[ $(prefix/bin/ductus read "$line" -m "$model") == "$text" ]]
+  [[ $(prefix/bin/ductus read "$line") == "$text" ]]
   local flags=(-DCMAKE_PREFIX_PATH="$PWD/prefix" -DCMAKE_CXX_COMPILER=g++)
   build_user "ductus::render ductus::precompiled ductus::openfst ductus::hyphen ductus::mpi" "${flags[@]}" <<'END'
 find_package(ductus 0.1 REQUIRED COMPONENTS core render precompiled OPTIONAL_COMPONENTS openfst hyphen mpi other)
@@ -55,6 +52,10 @@ endif()
 END
   sed -i 's/OPTIONAL_COMPONENTS//' CMakeLists.txt
   [[ $(cmake -B lacking -G Ninja "${flags[@]}" 2>&1 || true) == *"'other' is not available"* ]]
+
+  # The tool takes the prefix's model, and not the checkout's.
+  : >prefix/share/ductus/latin.safetensors
+  [[ $(prefix/bin/ductus read "$line" 2>&1 || true) == *prefix/share/ductus/latin.safetensors* ]]
 }
 
 pkg_config() {
@@ -62,7 +63,7 @@ pkg_config() {
   local flags
   read -ra flags < <(PKG_CONFIG_PATH=$PWD/prefix/share/pkgconfig pkg-config --cflags --libs ductus)
   clang++-19 ../user.cpp ../second_unit.cpp -o user "${flags[@]}"
-  [[ $(./user "$model" "$line") == "$text"$'\n'* ]]
+  [[ $(./user bundled "$line") == "$text"$'\n'* ]]
 }
 
 # A repository of the files as they are now, so that changes count before they are committed.
@@ -91,15 +92,15 @@ deb() {
   cpack --config "$build/CPackConfig.cmake" -B "$PWD"
   [[ $(dpkg-deb --field ductus_*.deb Depends) == *libpng*libtiff* ]]
   dpkg-deb --extract ductus_*.deb root
-  [[ $(root/usr/bin/ductus read "$line" -m "$model") == "$text" ]]
-  root/usr/bin/ductus train "$work/sample" --valid "$work/sample" --from "$model" -o adapted --epochs 1
+  [[ $(root/usr/bin/ductus read "$line") == "$text" ]]
+  root/usr/bin/ductus train "$work/sample" --valid "$work/sample" --from bundled -o adapted --epochs 1
 
   # The emulator does not follow an exec, so it is asked what the launcher picks, and then runs that.
   if [[ $(uname -m) == x86_64 ]]; then
     for pair in core2duo:x86-64 Haswell:x86-64-v3; do
       local cpu=${pair%:*} tool=libexec/ductus/ductus-${pair#*:}
       [[ $(qemu-x86_64 -cpu "$cpu" -strace root/usr/bin/ductus --version 2>&1) == *"$tool\""* ]]
-      [[ $(qemu-x86_64 -cpu "$cpu" "root/usr/$tool" read "$line" -m "$model") == "$text" ]]
+      [[ $(qemu-x86_64 -cpu "$cpu" "root/usr/$tool" read "$line") == "$text" ]]
     done
   fi
 

@@ -30,6 +30,9 @@ add_test(NAME "the code in the docs is that of the examples" COMMAND tests/proje
 if(DUCTUS_BUILD_TOOL AND DUCTUS_BUILD_EXAMPLES)
   ductus_slow_test("the tool and the examples train and read"
                    tests/project/examples.sh $<TARGET_FILE_DIR:ductus> ${DUCTUS_TEST_FONT})
+  set(bundled tests/project/bundled.sh $<TARGET_FILE:ductus> ${DUCTUS_TEST_FONT})
+  ductus_slow_test("the bundled model reads a rendered page" ${bundled})
+  ductus_slow_test("the bundled model keeps its accuracy on real handwriting" ${bundled} ${DUCTUS_SHARED_DIR})
   foreach(check installed pkg_config fetched deb)
     set(name "a package reads a line from outside the checkout: ${check}")
     ductus_slow_test("${name}" tests/project/packages.sh ${PROJECT_BINARY_DIR} ${DUCTUS_TEST_FONT} ${check})
