@@ -1,7 +1,7 @@
 // `ductus lm build`, `lm score` and `lm convert`.
 #pragma once
 
-#include <ductus/app/command.hpp>
+#include <ductus/app/shared_flags.hpp>
 #include <ductus/io/corpus.hpp>
 #include <ductus/io/json.hpp>
 #include <ductus/io/ngram_file.hpp>

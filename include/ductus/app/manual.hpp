@@ -1,7 +1,7 @@
 // The tool's manual page and its completion for bash, made from the commands' own descriptions.
 #pragma once
 
-#include <ductus/app/command.hpp>
+#include <ductus/app/shared_flags.hpp>
 #include <ductus/core/version.hpp>
 #include <map>
 

@@ -1,7 +1,7 @@
 // The flags that choose a language model and a search, which `read`, `eval`, `decode` and `tune` share.
 #pragma once
 
-#include <ductus/app/command.hpp>
+#include <ductus/app/shared_flags.hpp>
 #include <ductus/decode/prefix_exact.hpp>
 #include <ductus/decode/read_lines.hpp>
 #include <ductus/io/language_setup.hpp>

@@ -1,7 +1,7 @@
 // `ductus show`.
 #pragma once
 
-#include <ductus/app/command.hpp>
+#include <ductus/app/shared_flags.hpp>
 #include <ductus/image/fit_window.hpp>
 #include <ductus/image/pictures.hpp>
 #include <ductus/io/image_file.hpp>

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/app/progress.hpp>
+#include <ductus/app/shared_flags.hpp>
 #include <ductus/train/train.hpp>
 
 namespace ductus::detail {
