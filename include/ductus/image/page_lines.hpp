@@ -82,11 +82,13 @@ inline bool looks_like_page(std::span<const Ridge> ridges, const PageEdges& page
          static_cast<float>(page.edges.rows) > 4 * page.spacing;
 }
 
+/// By its size alone.
+inline bool could_be_page(Index width, Index height) { return height >= 150 && width <= 4 * height; }
+
 /// In reading order. None if the image is taken for a line.
 inline std::vector<LineShape> find_line_shapes(const Image& image, ImageKind kind, TextDirection direction) {
   const Matrix<const std::uint8_t> pixels = pixels_of(image);
-  if (kind == ImageKind::line ||
-      (kind == ImageKind::automatic && (pixels.rows < 150 || pixels.columns > 4 * pixels.rows)))
+  if (kind == ImageKind::line || (kind == ImageKind::automatic && !could_be_page(pixels.columns, pixels.rows)))
     return {};
   const PageEdges page(pixels);
   const std::vector<Ridge> ridges = RidgeTracer(page).ridges;

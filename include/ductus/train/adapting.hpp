@@ -1,4 +1,4 @@
-// How a run goes on from a trained model.
+// How a network takes over a trained model's weights.
 #pragma once
 
 #include <ductus/train/run.hpp>
@@ -22,20 +22,6 @@ inline void adopt_weights(const ModelFile& model, Network& network) {
     }
   }
   network.set_weights(weights);
-}
-
-/// Applies `Recipe::adapting_epochs`, and tells whether the run stays within them. On ten lines, a run of minutes
-/// would end worse than it began.
-inline bool keep_adapting_brief(Run& run) {
-  constexpr Index a_few_pages = 100;  // lines
-  const Index most = run.recipe.adapting_epochs;
-  if (most <= 0 || run.training.size() >= a_few_pages || !run.validates_on_few()) return false;
-  if (run.state.epoch_limit == 0) {
-    run.state.epoch_limit = most;
-    run.note(concat("so few lines are soon learned by heart, so it stops after ", most,
-                    " epochs; --epochs sets another limit"));
-  }
-  return run.state.epoch_limit <= most;
 }
 
 }  // namespace ductus::detail

@@ -36,7 +36,7 @@ inline bool fit_for_training(const LineSource& source, const Network& network, c
   const std::string reason = concat(place_of(source), ": the text is too long for its image: its ", text.size(),
                                     " characters need ", needed, " frames, and the image gives ", frames);
   if (source.page) loaded.warnings.push_back(reason + ", so it is not trained on");
-  const bool tall = 4 * loaded.line.source.height > loaded.line.source.width;
+  const bool tall = could_be_page(loaded.line.source.width, loaded.line.source.height);
   if (!source.page)
     loaded.problem = reason + (tall ? "; if it shows a whole page, 'ductus align' cuts that into lines" : "");
   return false;

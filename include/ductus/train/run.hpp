@@ -47,7 +47,6 @@ struct Run {
   Note note;
 
   double seconds() const { return earlier_seconds + clock.seconds(); }
-  bool validates_on_few() const { return validation.size() < 30; }
   Ranks& ranks() const { return network->ranks(); }
 
   /// The optimiser forgets all else.

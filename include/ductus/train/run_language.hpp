@@ -1,7 +1,7 @@
 // What a run will store with its network: which language models, and whose search.
 #pragma once
 
-#include <ductus/train/run.hpp>
+#include <ductus/train/small_sets.hpp>
 #include <ductus/train/tune.hpp>
 
 namespace ductus::detail {
@@ -26,7 +26,7 @@ inline void build_language_model(Run& run, const LanguageSetup& earlier) {
 
 /// Before the training, so that its time is known. `start` is of the file that the run starts from.
 inline void prepare_language(Run& run, const TrainOptions& options, const LanguageSetup& start) {
-  const bool too_few = run.validates_on_few();
+  const bool too_few = validates_on_few(run);
   // A checkpoint has no language model, so a resumed run looks to the model that it started from.
   const bool reload = (options.language_model || too_few) && run.resumed && !options.from.empty();
   const LanguageSetup earlier = reload ? ModelFile::load(options.from).language : start;

@@ -8,6 +8,7 @@
 #include <ductus/train/check_options.hpp>
 #include <ductus/train/fit_squeeze.hpp>
 #include <ductus/train/loop.hpp>
+#include <ductus/train/small_sets.hpp>
 
 namespace ductus {
 namespace detail {
@@ -154,10 +155,8 @@ class Preparation {
     run.network = architecture_.make_network(shape);
     if (shape.precision != Precision::fp32) shape.precision = Precision::fastest;
     run.reader = architecture_.make_network(shape);
-    Recipe& recipe = run.recipe;
-    if (!options_.from.empty() && std::cmp_less(training_.size(), Recipe::few_lines) && !recipe.dropout.empty())
-      recipe.dropout[0].rate = recipe.adapting_dropout.value_or(recipe.dropout[0].rate);
-    apply_recipe(recipe, run.seed, *run.network);
+    if (!options_.from.empty()) choose_adapting_dropout(run.recipe, training_.size());
+    apply_recipe(run.recipe, run.seed, *run.network);
     run.description.take_dropout(*run.network);
     run.description.give_dropout(*run.reader);
     run.adapting = !run.resumed && !start_path_.empty();
@@ -224,12 +223,7 @@ class Preparation {
     if (run.training.size() < ranks_->size())
       fail("there are ", ranks_->size(), " ranks, and only ", run.training.size(), " lines to train on");
     run.training.shares = options_.shares;
-    const bool ends_at_its_best = options_.from.empty() || keep_adapting_brief(run);
-    // On a few lines, an early model can win by luck.
-    run.keeps_latest = run.state.limited() && options_.valid.empty() && ends_at_its_best &&
-                       run.validation.size() < 10 && !run.recipe.loss_rule;
-    if (run.keeps_latest)
-      observer_.note("too few lines are held out to choose a model by, so the last one is kept");
+    choose_ending(run, options_);
     if (FrontEnd& front_end = run.description.front_end; front_end.window && !front_end.window->fitted()) {
       fit_window(front_end, run.training.sample(fitting_lines, *pool_), *pool_);
     }
