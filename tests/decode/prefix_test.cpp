@@ -110,7 +110,13 @@ TEST_CASE("the start of a known word stays in a narrow beam although its charact
 TEST_CASE("versions of an earlier word do not crowd a word that scores late out of a narrow beam") {
   const NgramModel known = build_ngram_model(Corpus{{"a b ab ab ba"}}, {.order = 1});
   const NgramModel even = build_ngram_model(Corpus{{"ab ba"}}, {.unit = Unit::character, .order = 1});
-  const auto decoder = prefix_beam(alphabet, known, Lexicon(known, alphabet), even);
+  std::shared_ptr<const Decoder> decoder;
+  SUBCASE("with a model of words") { decoder = prefix_beam(alphabet, known, Lexicon(known, alphabet), even); }
+  SUBCASE("with one of characters alone") {
+    Corpus pairs{std::vector<std::string>(20, "a ab ba")};
+    pairs.sentences.resize(40, "b ba ab");
+    decoder = prefix_beam(alphabet, build_ngram_model(pairs, {.unit = Unit::character, .order = 2}));
+  }
   const xt::xtensor<float, 2> p{{0, 0.55F, 0.45F, 0}, {0, 0, 0, 1}, {0, 0.7F, 0.3F, 0}, {1, 0, 0, 0}, {0, 1, 0, 0}};
   const xt::xtensor<float, 2> log_p = xt::log(p + 1e-12F);
   const auto read = [&](Index width, Index count) {

@@ -1,6 +1,7 @@
 // Language models as prefix search sees them: a score for each class that is added to a text.
 #pragma once
 
+#include <ductus/core/random.hpp>
 #include <ductus/decode/lexicon.hpp>
 #include <ductus/decode/search.hpp>
 #include <numbers>
@@ -15,6 +16,10 @@ struct Extension {
   int tokens;
   State state;
 };
+
+inline std::uint64_t hash_of(std::integral auto... parts) {
+  return Random({static_cast<std::uint64_t>(parts)...}).next();
+}
 
 /// Finds every text equally likely.
 struct NoModel {
@@ -39,6 +44,14 @@ class CharacterScorer {
   static SearchOptions defaults() { return std::same_as<M, NoModel> ? SearchOptions() : SearchOptions{{2, -2}}; }
 
   State start() const { return model_.start(); }
+
+  /// A hash of all that the scores of further characters depend on.
+  static std::uint64_t future_of(State state, int label)
+    requires std::integral<State>
+  {
+    return hash_of(label, state);
+  }
+
   Extension<State> extend(const State& state, int label, const SearchWeights& /*weights*/) const {
     const Scored<State> next = model_.score(state, tokens_[label]);
     return {ln_10 * next.log10_p, 1, next.state};
@@ -94,11 +107,7 @@ class WordScorer {
   static std::uint64_t future_of(const State& state, int label)
     requires std::integral<typename W::State> && std::integral<typename C::State>
   {
-    std::uint64_t hash = static_cast<std::uint64_t>(label) << 32U;
-    for (const std::uint64_t part : {static_cast<std::uint64_t>(state.words),
-                                     static_cast<std::uint64_t>(state.characters), std::uint64_t{state.place}})
-      hash = (hash ^ hash >> 29U ^ part) * 0x9E3779B97F4A7C15U;
-    return hash;
+    return hash_of(label, state.words, state.characters, state.place);
   }
 
   Extension<State> extend(const State& state, int label, const SearchWeights& weights) const {
