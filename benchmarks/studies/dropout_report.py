@@ -5,10 +5,11 @@ import json
 import re
 from pathlib import Path
 
+from commands import output_of
 from matplotlib import rcParams
 from matplotlib.figure import Figure
 from plans import Run, Study
-from scores import output_of, print_table, score
+from scores import print_table, score
 
 
 def curves_of(model: Path) -> dict[str, list[float]]:

@@ -5,8 +5,9 @@ import re
 import unicodedata
 from pathlib import Path
 
+from commands import output_of
 from plans import Study
-from scores import output_of, print_table, texts_of, write_part
+from scores import print_table, texts_of, write_part
 
 ORDERS = (3, 4, 5, 8, 10)
 TUNE_ON_EVERY = 3

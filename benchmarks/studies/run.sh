@@ -10,5 +10,5 @@ root=$(realpath "$(dirname "$0")/../..")
 python=$root/build/studies/python
 [[ -d $python ]] || python3 -m venv "$python"
 "$python/bin/pip" install --quiet matplotlib numpy rapidfuzz
-exec "$python/bin/python" "$root/benchmarks/studies/study.py" \
+PYTHONPATH=$root/benchmarks exec "$python/bin/python" "$root/benchmarks/studies/study.py" \
   --tool "$root/build/bin/ductus" --folder "$root/build/studies" "$@"

@@ -1,10 +1,10 @@
 """Error rates with bootstrap intervals, and tables of them."""
 
-import subprocess
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
+from commands import output_of
 from numpy import array, percentile
 from numpy.random import default_rng
 from rapidfuzz.distance import Levenshtein
@@ -25,10 +25,6 @@ class Score:
     def change_from(self, baseline: "Score") -> str:
         low, high = percentile(100 * (array(self.resampled) / array(baseline.resampled) - 1), [2.5, 97.5])
         return f"{100 * (self.rate / baseline.rate - 1):+.0f}% ({low:+.0f} to {high:+.0f})"
-
-
-def output_of(*command: str | Path) -> str:
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
 
 
 def texts_of(lines: Path) -> list[str]:
