@@ -8,13 +8,13 @@ import json
 import math
 import os
 import shutil
-import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import report
+from commands import output_of
 from report import Sample
 from tools import HAS_BF16, TCMALLOC, Ductus, Tool, column, installed_peers, lines_of, write_list
 
@@ -29,8 +29,7 @@ Setting = dict[str, Any]
 def run_peer(script: str, file: Path, setting: Setting) -> float:
     own = {name: value for name, value in setting.items() if name != "tcmalloc"}
     command = [sys.executable, str(Path(__file__).with_name(script)), str(file), json.dumps(own)]
-    environment = os.environ | (TCMALLOC if setting.get("tcmalloc") else {})
-    return float(subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE).stdout.split()[-1])
+    return float(output_of(*command, environment=TCMALLOC if setting.get("tcmalloc") else None).split()[-1])
 
 
 def best_setting(script: str, file: Path, start: Setting, changes: list[Setting]) -> Setting:
@@ -69,9 +68,8 @@ class Parts:
             f"--benchmark_filter=^{pattern}",
             "--benchmark_format=json",
         ]
-        environment = os.environ | {f"DUCTUS_{name.upper()}": str(value) for name, value in variables.items()}
-        output = subprocess.run([*command, *flags], env=environment, check=True, stdout=subprocess.PIPE).stdout
-        results = json.loads(output)["benchmarks"]
+        environment = {f"DUCTUS_{name.upper()}": str(value) for name, value in variables.items()}
+        results = json.loads(output_of(*command, *flags, environment=environment))["benchmarks"]
         for result in results:
             if result.get("error_occurred"):
                 raise RuntimeError(f"{result['name']}: {result['error_message']}")
@@ -135,15 +133,22 @@ class Parts:
 
     def tools(self) -> Iterator[Sample]:
         """A rate leaves out the time to start. Ductus searches with its language model, and the peers do not."""
-        ductus = self._trained(Ductus(self.programs, self.folder / "ductus"), len(self.train), 2)
-        start = ductus.seconds_to_read(self.valid[:1], 1)
-        rate = (len(self.train) - 1) / (ductus.seconds_to_read(self.train, 1) - start)
+        ductus = Ductus(self.programs, self.folder / "ductus")
+        self._trained(ductus, len(self.train), 2)
+        ours = []
+        # The bundled model has learned the training lines, which would make its search too easy.
+        for model, lines, label in (("model", self.train, ""), ("bundled", self.valid, " (bundled)")):
+            ductus.model = model
+            start = ductus.seconds_to_read(self.valid[:1], 1)
+            ours.append((label, start, (len(lines) - 1) / (ductus.seconds_to_read(lines, 1) - start)))
         for peer in installed_peers(self.peers, self.folder):
             self._trained(peer, 16, 1)
             starts = {count: peer.seconds_to_read(self.valid[:count], count) for count in (1, 2)}
             best = max((200 - n) / (peer.seconds_to_read(self.train[:200], n) - starts[n]) for n in (1, 2))
-            yield Sample("Files to text, lines/s", rate, type(peer).__name__, best)
-            yield Sample("Start to the first text, seconds", start, type(peer).__name__, starts[1], inverse=True)
+            name = type(peer).__name__
+            for label, start, rate in ours:
+                yield Sample(f"Files to text{label}, lines/s", rate, name, best)
+                yield Sample(f"Start to the first text{label}, seconds", start, name, starts[1], inverse=True)
 
     def race(self) -> Iterator[Sample]:
         """A peer is taken to reach the target just after its last validation that misses it."""

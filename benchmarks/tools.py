@@ -96,6 +96,7 @@ class Tool(ABC):
 
 class Ductus(Tool):
     net = "default"
+    model = "model"  # that it reads with
 
     def training(self, lines: Lines, valid: Lines, epochs: int | None) -> Command:
         write_list(self.folder / "train.tsv", lines)
@@ -122,7 +123,7 @@ class Ductus(Tool):
             "read",
             *(image for image, _ in lines),
             "-m",
-            "model",
+            self.model,
             f"--threads={threads}",
         ]
 
