@@ -1,8 +1,8 @@
 // cuBLAS's single-precision products, on Eigen's column-major matrices.
 #include <cublas_v2.h>
 
-#include <Eigen/Core>
 #include <algorithm>
+#include <ductus/backend/eigen.hpp>
 
 #include "parts.hpp"
 
