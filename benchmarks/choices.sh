@@ -31,7 +31,10 @@ row() {
     frames | splice | augment | dropout | averaging) flags+=("--$1" 0) ;;
     adamw) flags+=(--optimizer adamw) ;;
     text) flags=() ;;
-    warm-up) warm_up && flags+=(--from "$work/warm" --learning-rate 0.003) ;;
+    warm-up)
+      warm_up
+      flags+=(--from "$work/warm" --learning-rate 0.003)
+      ;;
   esac
   "$ductus" train "${pages[@]}" --valid "$hooker/valid" -o "$work/$1" --epochs 24 --threads 1 --resume "${flags[@]}"
 }
