@@ -11,13 +11,9 @@ if(CUDAToolkit_FOUND AND TARGET CUDA::cublas)
   if(NOT CMAKE_CUDA_COMPILER AND NOT DEFINED ENV{CUDACXX})
     set(ENV{CUDACXX} ${CUDAToolkit_NVCC_EXECUTABLE})
   endif()
-  # Machine code for a data-centre and a desktop GPU, and PTX that the driver compiles for any other since Turing.
+  # PTX that the driver compiles for any GPU since Turing; the machine code follows below.
   if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
-    if(CUDAToolkit_VERSION VERSION_LESS 12.8)
-      set(ENV{CUDAARCHS} "75-virtual;89-real;90-real")
-    else()
-      set(ENV{CUDAARCHS} "75-virtual;100-real;120-real")
-    endif()
+    set(ENV{CUDAARCHS} 75-virtual)
   endif()
   include(CheckLanguage)
   check_language(CUDA)
@@ -35,6 +31,18 @@ if(NOT ductus_with_cuda)
 endif()
 
 enable_language(CUDA)
+target_compile_definitions(ductus_core INTERFACE
+  "$<BUILD_INTERFACE:$<$<COMPILE_LANGUAGE:CUDA>:DUCTUS_CUDA_TOOLKIT=\"${CMAKE_CUDA_COMPILER_TOOLKIT_ROOT}\">>")
 # The static runtime opens the driver on first use, as the back end opens cuBLAS, so programs start without both.
 set(CMAKE_CUDA_RUNTIME_LIBRARY Static)
 string(REPLACE "-O3" "-O2" CMAKE_CUDA_FLAGS_RELEASE "${CMAKE_CUDA_FLAGS_RELEASE}")
+
+
+# One translation of the source serves Ampere, Hopper and both Blackwells, which keeps the build quick.
+if(CMAKE_CUDA_ARCHITECTURES STREQUAL "75-virtual")
+  set(machine_code compute_80,sm_80,sm_90)
+  if(CUDAToolkit_VERSION VERSION_GREATER_EQUAL 12.8)
+    string(APPEND machine_code ,sm_100,sm_120)
+  endif()
+  string(APPEND CMAKE_CUDA_FLAGS " --generate-code=arch=compute_80,code=[${machine_code}]")
+endif()

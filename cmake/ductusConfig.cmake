@@ -6,6 +6,7 @@ set(DUCTUS_ARCH native CACHE STRING "The -march of everything that uses Ductus; 
 
 if(NOT TARGET ductus::core)
   include(${CMAKE_CURRENT_LIST_DIR}/ductus_core.cmake)
+  target_compile_definitions(ductus::core INTERFACE ${ductus_cuda_definition})
   if(DUCTUS_ARCH)
     target_compile_options(ductus::core INTERFACE $<$<COMPILE_LANGUAGE:CXX,CUDA>:$<$<COMPILE_LANG_AND_ID:CUDA,NVIDIA>:-Xcompiler=>-march=${DUCTUS_ARCH}>)
   endif()

@@ -7,6 +7,11 @@ find_package(xsimd REQUIRED)
 find_package(xtensor REQUIRED)
 set(ductus_core_FOUND TRUE)
 
+set(ductus_cuda_definition "")
+if(CMAKE_CUDA_COMPILER_TOOLKIT_ROOT)
+  set(ductus_cuda_definition "$<$<COMPILE_LANGUAGE:CUDA>:DUCTUS_CUDA_TOOLKIT=\"${CMAKE_CUDA_COMPILER_TOOLKIT_ROOT}\">")
+endif()
+
 set(ductus_file_modules libpng libjpeg libtiff-4>=4.5 jsoncpp libutf8proc pugixml zlib libwebp libwebpdemux fribidi)
 find_package(PkgConfig QUIET)
 if(PkgConfig_FOUND)

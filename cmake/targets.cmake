@@ -11,6 +11,8 @@ ductus_library(core Threads::Threads ${CMAKE_DL_LIBS} Eigen3::Eigen xsimd xtenso
 target_compile_features(ductus_core INTERFACE cxx_std_20)
 # As a flag, since CMake before 3.25.2 does not know that nvcc has C++20.
 target_compile_options(ductus_core INTERFACE $<$<COMPILE_LANGUAGE:CUDA>:-std=c++20>)
+# The back end also looks for cuBLAS beside the nvcc that compiled it. The installed package sets its own.
+target_compile_definitions(ductus_core INTERFACE $<BUILD_INTERFACE:${ductus_cuda_definition}>)
 target_include_directories(ductus_core INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 # Without it, users would get the portable fall-back and not know. The installed package sets its own.
@@ -37,7 +39,8 @@ if(ductus_openfst_FOUND AND DUCTUS_OPENFST)
 endif()
 
 set(ductus_warnings -Wall -Wextra -Wpedantic -Wnon-virtual-dtor -Wno-missing-field-initializers)
-set(ductus_cuda_warnings -Xcompiler=-Wall,-Wextra,-Wno-missing-field-initializers -Xptxas=--warn-on-spills)
+set(ductus_cuda_warnings -Xcompiler=-Wall,-Wextra,-Wno-missing-field-initializers 
+                         -Xptxas=--warn-on-spills,--warn-on-local-memory-usage)
 
 # ARCH takes the place of DUCTUS_ARCH.
 function(ductus_program name)

@@ -111,7 +111,8 @@ inline constexpr std::array align_flags{
     dpi_flag,
     threads_flag,
     precision_flag,
-    backend_flag};
+    backend_flag,
+    device_flag};
 
 inline constexpr Command align_command{
     "align",

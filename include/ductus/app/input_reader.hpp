@@ -20,10 +20,10 @@ class InputReader {
 
   /// Returns the number of lines that it found.
   Index read(const FindOptions& options, Texts texts) {
-    const Index threads = ranks_.total(pool_.size());
+    const Index width = ranks_.total(committee_.members[0].network().reading_width());
     SourceFinder(texts, complain_, options, [&](LineSource source) {
       const bool same_page = source.page && !waiting_.empty() && source.page == waiting_.back().page;
-      if (std::ssize(waiting_) >= (same_page ? 1024 : 64) * threads) read_waiting(false);
+      if (std::ssize(waiting_) >= (same_page ? 1024 : 64) * width) read_waiting(false);
       waiting_.push_back(std::move(source));
     }).find(arguments_.inputs());
     read_waiting(true);

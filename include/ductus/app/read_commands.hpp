@@ -106,8 +106,8 @@ inline int run_eval(const Arguments& arguments, const std::vector<Architecture>&
   return status;
 }
 
-inline constexpr std::array machine_flags{layout_flag,  images_flag,    dpi_flag,
-                                          threads_flag, precision_flag, backend_flag};
+inline constexpr std::array machine_flags{layout_flag,    images_flag,  dpi_flag,   threads_flag,
+                                          precision_flag, backend_flag, device_flag};
 inline constexpr auto read_flags = joined(
     std::array{models_flag, combine_flag, model_shares_flag,
                Flag{"format", "NAME", "text, tsv, json, csv or ctm; or page, alto or hocr, with -o"},

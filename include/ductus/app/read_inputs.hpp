@@ -16,7 +16,8 @@ inline constexpr Flag model_shares_flag{"shares", "X,X...", "how much each of th
 
 /// Without the stored language model, which the flags may replace.
 inline RecognizerOptions reading_options(const Arguments& arguments) {
-  return {threads_of(arguments), dpi_of(arguments), false, precision_of(arguments)};
+  return {threads_of(arguments),   dpi_of(arguments),    false,
+          precision_of(arguments), device_of(arguments), arguments.ranks};
 }
 
 /// For a command line without `--model`. A user's own trainer lacks its network.

@@ -7,6 +7,7 @@ namespace ductus::detail {
 
 inline constexpr Flag threads_flag{"threads", "N", "threads to use (default: one for each available CPU)"};
 inline constexpr Flag backend_flag{"backend", "cpu|cuda", "where to compute: on the CPU, or on an NVIDIA GPU"};
+inline constexpr Flag device_flag{"device", "N[,N...]", "the GPU's number, or one for each rank on a machine"};
 
 inline constexpr Flag precision_flag{"precision", "NAME",
                                      "of the large products: fastest (the default), fp32, bf16 or int8"};
@@ -23,6 +24,12 @@ inline float dpi_of(const Arguments& arguments) {
 }
 inline int threads_of(const Arguments& arguments) {
   return arguments.number("threads", arguments.ranks->threads(), 1, 1024);
+}
+
+/// -1 without the flag. The ranks on a machine take its numbers in turn.
+inline int device_of(const Arguments& arguments) {
+  const std::vector<int> devices = numbers_of(arguments, "device", 0, 1023);
+  return devices.empty() ? -1 : devices[arguments.ranks->local_rank() % devices.size()];
 }
 
 inline Precision precision_of(const Arguments& arguments, const char* choices = "fastest|fp32|bf16|int8") {
@@ -78,6 +85,8 @@ inline std::vector<Architecture> on_backend(const Arguments& arguments, std::vec
       arguments.has("backend") ? arguments.choice("backend", "cpu|cuda") : known.front().backend;
   std::erase_if(known, [&](const Architecture& architecture) { return architecture.backend != backend; });
   if (known.empty()) fail("this program was built without the ", backend, " back end");
+  if (arguments.has("device") && backend == "cpu")
+    throw Misuse("--device chooses a GPU, so it needs --backend cuda");
   return known;
 }
 

@@ -25,6 +25,7 @@ inline constexpr std::array train_flags{
     threads_flag,
     Flag{"precision", "NAME", "of the large products: fastest (the default), fp32 or bf16"},
     backend_flag,
+    device_flag,
     Flag{"optimizer", "NAME", "muon, adamw, or sgd (with momentum)"},
     Flag{"learning-rate", "X", "the schedule's highest rate"},
     Flag{"averaging", "X", "the share of the weights' running average that a step keeps; 0 for none"},
@@ -83,6 +84,7 @@ inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
       static_cast<float>(arguments.number<double>("learning-rate", recipe.schedule.rate, 1e-9, 1e9));
   recipe.batch_pixels = arguments.number<Index>("batch-pixels", recipe.batch_pixels, 1, 100'000'000);
   if (arguments.has("batch-pixels")) recipe.fewest_batches = 1;
+  if (arguments.has("batch-pixels") || arguments.has("learning-rate")) recipe.batch_growth = 1;
   recipe.augment = static_cast<float>(arguments.number<double>("augment", recipe.augment, 0, 3));
   recipe.splice = static_cast<float>(arguments.number<double>("splice", recipe.splice, 0, 0.9));
   if (arguments.has("frames") && (recipe.front_end.steps || arguments.has("from")))
@@ -114,6 +116,7 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
   check_valid_flag(arguments);
   options.precision = precision_of(arguments, "fastest|fp32|bf16");
   options.ranks = arguments.ranks;
+  options.device = device_of(arguments);
   options.valid = arguments.paths("valid");
   options.text = arguments.paths("text");
   options.align_with = arguments.text("align-with", "");

@@ -52,7 +52,7 @@ inline int run_tune(const Arguments& arguments, const std::vector<Architecture>&
 inline constexpr auto tune_flags = joined(
     std::array{model_flag, Flag{"output", "MODEL", "where to write the tuned model (default: in its place)", 'o'},
                text_flag},
-    language_flags, std::array{images_flag, dpi_flag, threads_flag, precision_flag, backend_flag});
+    language_flags, std::array{images_flag, dpi_flag, threads_flag, precision_flag, backend_flag, device_flag});
 
 inline constexpr Command tune_command{
     "tune",

@@ -4,6 +4,7 @@
 #include <concepts>
 #include <ductus/core/layout.hpp>
 #include <ductus/core/memory.hpp>
+#include <ductus/core/precision.hpp>
 #include <ductus/core/thread_pool.hpp>
 #include <ductus/kernels/math.hpp>
 #include <ductus/kernels/recurrence.hpp>
@@ -12,6 +13,13 @@
 
 namespace ductus {
 namespace detail {
+
+/// For a back end on a device, as a second argument of its constructor.
+struct DeviceOptions {
+  int device = -1;
+  Index local_rank = -1;  ///< if there are several ranks
+  Precision precision = Precision::fp32;
+};
 
 /// Fits wherever the concept needs a kernel.
 struct AnyKernel {

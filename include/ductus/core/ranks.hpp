@@ -18,6 +18,8 @@ class Ranks {
 
   virtual Index rank() const { return 0; }
   virtual Index size() const { return 1; }
+  /// Its place among the ranks on its own machine, which chooses its GPU.
+  virtual Index local_rank() const { return rank(); }
   /// The threads that this rank should use unless the user says; 0 for all available CPUs.
   virtual int threads() const { return 0; }
   /// Replaces each value by its sum over the ranks.

@@ -29,7 +29,7 @@ class ReadingPlan {
     for (Index first = 0, end = 0; first < count; first = end) {
       // The last batches shrink, so that the readers finish together.
       const Index share = std::max(left / std::ssize(readers), budget / 4);
-      end = end_of_batch(first, count, std::min(share, budget * readers[0]->pool().size()), pixels_at);
+      end = end_of_batch(first, count, std::min(share, budget * readers[0]->reading_width()), pixels_at);
       if (end < count && end - first > tile_rows) end -= (end - first) % tile_rows;
       for (Index place = first; place < end; ++place) left -= pixels_at(place);
       batches.emplace_back(order.begin() + first, order.begin() + end);

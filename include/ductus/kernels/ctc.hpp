@@ -66,7 +66,9 @@ struct CtcLine {
   DUCTUS_KERNEL Index states() const { return 2 * labels + 1; }
   /// A row of states has two of padding at each end, so that s-2 and s+2 need no test.
   DUCTUS_KERNEL Index stride() const { return states() + 4; }
-  DUCTUS_KERNEL Index work_size() const { return (frames + 4) * stride(); }
+  /// The four rows that every frame uses. The rows of α follow them.
+  DUCTUS_KERNEL Index hot_size() const { return 4 * stride(); }
+  DUCTUS_KERNEL Index work_size() const { return hot_size() + frames * stride(); }
 };
 
 /// One team a line.
@@ -80,6 +82,7 @@ struct Ctc {
   T scale;
   T* work;
   CtcResult* results;
+  Index team_memory = 0;  ///< the largest `work_size`: what a team with a fast memory of its own should have there
 
   /// One line's rows of states.
   struct Trellis {
@@ -124,17 +127,18 @@ struct Ctc {
 
   template <class Team>
   DUCTUS_KERNEL Trellis prepare(const Team& team, const CtcLine& line) const {
-    T* rows = work + line.first_work;
+    T* hot = work + line.first_work;
+    T* alphas = hot + line.hot_size();
+    if constexpr (requires { team.memory(); }) {
+      if (line.hot_size() <= team.memory_size()) hot = team.memory();
+      if (line.work_size() <= team.memory_size()) alphas = hot + line.hot_size();
+    }
     const Index stride = line.stride();
-    team.for_each_index(line.work_size(), [&](Index i) { rows[i] = log_zero; });
-    T* first = rows + 2;
-    const Trellis trellis{line,
-                          labels + line.first_label,
-                          first,
-                          first + stride,
-                          first + 2 * stride,
-                          first + 3 * stride,
-                          first + 4 * stride};
+    team.for_each_index(line.hot_size(), [&](Index i) { hot[i] = log_zero; });
+    team.for_each_index(line.frames * stride, [&](Index i) { alphas[i] = log_zero; });
+    T* first = hot + 2;
+    const Trellis trellis{
+        line, labels + line.first_label, first, first + stride, first + 2 * stride, first + 3 * stride, alphas + 2};
     team.for_each_index(line.labels - 1, [&](Index i) {
       if (trellis.text[i] != trellis.text[i + 1]) trellis.skip[2 * i + 3] = 0;
     });

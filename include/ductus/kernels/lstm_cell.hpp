@@ -35,16 +35,40 @@ struct LstmBuffers {
   }
 
   template <class Lane>
+  DUCTUS_KERNEL Terms<typename Lane::Value, 4> load_gates(Lane at, const T* row) const {
+    return {{at.load(row), at.load(row + cells), at.load(row + 2 * cells), at.load(row + 3 * cells)}};
+  }
+
+  template <class Lane>
+  DUCTUS_KERNEL void store_gates(Lane at, T* row, const Terms<typename Lane::Value, 4>& terms) const {
+    at.store(row, terms.values[0]);
+    at.store(row + cells, terms.values[1]);
+    at.store(row + 2 * cells, terms.values[2]);
+    at.store(row + 3 * cells, terms.values[3]);
+  }
+
+  template <class Lane>
   DUCTUS_KERNEL static auto draw(const Mask& mask, Lane at, const Step<T>& step) {
     return mask(at, step.line_id, step.frame, step.direction);
   }
 };
 
+/// A `ResidentCell`. Its call operator is the same step with the state in memory.
 template <class T>
 struct LstmForward : LstmBuffers<T> {
   Matrix<T> h;    ///< [directions × lines, cells]: the latest h
   Matrix<T> fed;  ///< [directions × frames, cells]: r', for the gradient of R; no data in reading
   Matrix<T> y;    ///< [frames, directions × cells]
+
+  static constexpr int products = 4;  ///< R r' for each gate
+  static constexpr int carries = 1;   ///< r
+
+  template <class V>
+  struct State {
+    V c, h, r;
+  };
+  template <class V>
+  using Operands = Terms<V, 4>;  ///< W x + b
 
   Touched<T> touches(const Step<T>& step) const {
     const Index row = step.direction * this->frames + step.row;
@@ -55,61 +79,92 @@ struct LstmForward : LstmBuffers<T> {
              {fed[row], fed.data ? n : 0}}};
   }
 
-  template <class Lane>
-  DUCTUS_KERNEL void operator()(Lane at, const Step<T>& step) const {
-    using V = typename Lane::Value;
+  template <class Lane, class V = typename Lane::Value>
+  DUCTUS_KERNEL Operands<V> fetch(Lane at, const Step<T>& step) const {
+    return this->load_gates(at, this->gates[step.direction * this->frames + step.row]);
+  }
+
+  template <class Lane, class V, class Pass>
+  DUCTUS_KERNEL void advance(Lane at, const Step<T>& step, const Operands<V>& input, const Terms<V, 4>& product,
+                             State<V>& state, const Pass& pass) const {
     const Index n = this->cells;
-    const Index row = step.direction * this->frames + step.row;
     const LstmMasks& m = this->masks;
     const T* p = this->peepholes[step.direction];
-    T* a = this->gates[row];
+    const State<V> previous = state;
 
-    const V c_previous = this->previous_c(at, step);
-    V a_i = at.load(a) + at.load(step.product);
-    V a_f = at.load(a + n) + at.load(step.product + n);
-    const V a_g = at.load(a + 2 * n) + at.load(step.product + 2 * n);
-    V a_o = at.load(a + 3 * n) + at.load(step.product + 3 * n);
+    V a_i = input.values[0] + product.values[0];
+    V a_f = input.values[1] + product.values[1];
+    const V a_g = input.values[2] + product.values[2];
+    V a_o = input.values[3] + product.values[3];
     if (p) {
-      a_i = a_i + at.load(p) * c_previous;
-      a_f = a_f + at.load(p + n) * c_previous;
+      a_i = a_i + at.load(p) * previous.c;
+      a_f = a_f + at.load(p + n) * previous.c;
     }
     const V i = math::sigmoid(a_i);
     const V f = math::sigmoid(a_f);
     const V g = math::tanh(a_g);
 
     const auto d_cell = this->draw(m.cell, at, step);
-    const V c_whole = f * c_previous + i * g * this->draw(m.candidate, at, step).value;
-    const V c_now = d_cell.value * c_whole + d_cell.previous * c_previous;
-    if (p) a_o = a_o + at.load(p + 2 * n) * c_now;
+    const V c_whole = f * previous.c + i * g * this->draw(m.candidate, at, step).value;
+    state.c = d_cell.value * c_whole + d_cell.previous * previous.c;
+    if (p) a_o = a_o + at.load(p + 2 * n) * state.c;
     const V o = math::sigmoid(a_o);
 
-    V h_now = o * math::tanh(c_now);
+    state.h = o * math::tanh(state.c);
     if (m.hidden.active) {
-      T* state = h[step.direction * this->lines + step.line];
       const auto d_hidden = this->draw(m.hidden, at, step);
-      h_now = d_hidden.value * h_now + d_hidden.previous * (step.first ? V(0) : at.load(state));
-      at.store(state, h_now);
+      state.h = d_hidden.value * state.h + d_hidden.previous * previous.h;
     }
+    state.r = state.h * this->draw(m.recurrent, at, step).value;
+    pass(Terms<V, 1>{{state.r}});
 
+    const Index row = step.direction * this->frames + step.row;
     if (fed.data) {
-      at.store(fed[row], step.first ? V(0) : at.load(step.carry));
-      at.store(a, i);
-      at.store(a + n, f);
-      at.store(a + 2 * n, g);
-      at.store(a + 3 * n, o);
+      at.store(fed[row], previous.r);
+      this->store_gates(at, this->gates[row], {{i, f, g, o}});
     }
-    at.store(this->c[row], c_now);
-    at.store(step.carry, h_now * this->draw(m.recurrent, at, step).value);
-    at.store(y[step.row] + step.direction * n, h_now * this->draw(m.output, at, step).value);
+    at.store(this->c[row], state.c);
+    at.store(y[step.row] + step.direction * n, state.h * this->draw(m.output, at, step).value);
+  }
+
+  template <class Lane, class V>
+  DUCTUS_KERNEL void finish(Lane /*at*/, const Step<T>& /*step*/, const State<V>& /*state*/) const {}
+
+  template <class Lane>
+  DUCTUS_KERNEL void operator()(Lane at, const Step<T>& step) const {
+    using V = typename Lane::Value;
+    const bool keeps_h = this->masks.hidden.active;
+    T* latest_h = h[step.direction * this->lines + step.line];
+    State<V> state{this->previous_c(at, step), keeps_h && !step.first ? at.load(latest_h) : V(0),
+                   step.first ? V(0) : at.load(step.carry)};
+    advance(at, step, fetch(at, step), this->load_gates(at, step.product), state, [](const Terms<V, 1>&) {});
+    at.store(step.carry, state.r);
+    if (keeps_h) at.store(latest_h, state.h);
   }
 };
 
+/// Likewise.
 template <class T>
 struct LstmBackward : LstmBuffers<T> {
   Matrix<const T> dy;       ///< [frames, directions × cells]
   Matrix<T> state;          ///< [directions × lines, 2 cells], from zero: what later steps add to dc and dh
   Matrix<T> sums;           ///< [lines, directions × 4 cells], from zero: each line's gradient of b
   Matrix<T> peephole_sums;  ///< [lines, directions × 3 cells], likewise for p
+
+  static constexpr int products = 1;  ///< dr
+  static constexpr int carries = 4;   ///< da
+
+  template <class V>
+  struct State {
+    V dc, dh;  ///< what later steps add
+    V db_i, db_f, db_g, db_o;
+    V dp_i, dp_f, dp_o;
+  };
+  template <class V>
+  struct Operands {
+    Terms<V, 4> gates;
+    V c, c_previous, dy;
+  };
 
   Touched<T> touches(const Step<T>& step) const {
     const Index first = step.direction * this->frames, previous = std::max<Index>(0, step.previous_row);
@@ -120,65 +175,87 @@ struct LstmBackward : LstmBuffers<T> {
              {}}};
   }
 
-  template <class Lane>
-  DUCTUS_KERNEL void operator()(Lane at, const Step<T>& step) const {
-    using V = typename Lane::Value;
-    const Index n = this->cells;
+  template <class Lane, class V = typename Lane::Value>
+  DUCTUS_KERNEL Operands<V> fetch(Lane at, const Step<T>& step) const {
     const Index row = step.direction * this->frames + step.row;
+    return {this->load_gates(at, this->gates[row]), at.load(this->c[row]), this->previous_c(at, step),
+            at.load(dy[step.row] + step.direction * this->cells)};
+  }
+
+  template <class Lane, class V, class Pass>
+  DUCTUS_KERNEL void advance(Lane at, const Step<T>& step, const Operands<V>& kept, const Terms<V, 1>& dr,
+                             State<V>& later, const Pass& pass) const {
+    const Index n = this->cells;
     const LstmMasks& m = this->masks;
     const T* p = this->peepholes[step.direction];
-    T* a = this->gates[row];
-    T* later = state[step.direction * this->lines + step.line];
+    const V i = kept.gates.values[0];
+    const V f = kept.gates.values[1];
+    const V g = kept.gates.values[2];
+    const V o = kept.gates.values[3];
+    const V tanh_c = math::tanh(kept.c);
 
-    const V i = at.load(a);
-    const V f = at.load(a + n);
-    const V g = at.load(a + 2 * n);
-    const V o = at.load(a + 3 * n);
-    const V c_now = at.load(this->c[row]);
-    const V c_previous = this->previous_c(at, step);
-    const V tanh_c = math::tanh(c_now);
-
-    V dh = at.load(dy[step.row] + step.direction * n) * this->draw(m.output, at, step).value +
-           at.load(step.product) * this->draw(m.recurrent, at, step).value;
+    V dh = kept.dy * this->draw(m.output, at, step).value + dr.values[0] * this->draw(m.recurrent, at, step).value;
     if (m.hidden.active) {
       const auto d_hidden = this->draw(m.hidden, at, step);
-      dh = dh + at.load(later + n);
-      at.store(later + n, dh * d_hidden.previous);
+      dh = dh + later.dh;
+      later.dh = dh * d_hidden.previous;
       dh = dh * d_hidden.value;
     }
 
     const V da_o = dh * tanh_c * o * (1 - o);
-    V dc = dh * o * (1 - tanh_c * tanh_c) + at.load(later);
+    V dc = dh * o * (1 - tanh_c * tanh_c) + later.dc;
     if (p) dc = dc + da_o * at.load(p + 2 * n);
 
     const auto d_cell = this->draw(m.cell, at, step);
     const V dc_whole = dc * d_cell.value;
     const V d_ig = dc_whole * this->draw(m.candidate, at, step).value;
     const V da_i = d_ig * g * i * (1 - i);
-    const V da_f = dc_whole * c_previous * f * (1 - f);
+    const V da_f = dc_whole * kept.c_previous * f * (1 - f);
     const V da_g = d_ig * i * (1 - g * g);
+    const Terms<V, 4> da{{da_i, da_f, da_g, da_o}};
+    pass(da);
 
-    V dc_previous = dc_whole * f + dc * d_cell.previous;
+    later.dc = dc_whole * f + dc * d_cell.previous;
     if (p) {
-      dc_previous = dc_previous + da_i * at.load(p) + da_f * at.load(p + n);
-      T* dp = peephole_sums[step.line] + step.direction * 3 * n;
-      at.store(dp, at.load(dp) + da_i * c_previous);
-      at.store(dp + n, at.load(dp + n) + da_f * c_previous);
-      at.store(dp + 2 * n, at.load(dp + 2 * n) + da_o * c_now);
+      later.dc = later.dc + da_i * at.load(p) + da_f * at.load(p + n);
+      later.dp_i = later.dp_i + da_i * kept.c_previous;
+      later.dp_f = later.dp_f + da_f * kept.c_previous;
+      later.dp_o = later.dp_o + da_o * kept.c;
     }
-    at.store(later, dc_previous);
-    emit(at, step, a, 0, da_i);
-    emit(at, step, a, n, da_f);
-    emit(at, step, a, 2 * n, da_g);
-    emit(at, step, a, 3 * n, da_o);
+    later.db_i = later.db_i + da_i;
+    later.db_f = later.db_f + da_f;
+    later.db_g = later.db_g + da_g;
+    later.db_o = later.db_o + da_o;
+    this->store_gates(at, this->gates[step.direction * this->frames + step.row], da);
+  }
+
+  template <class Lane, class V>
+  DUCTUS_KERNEL void finish(Lane at, const Step<T>& step, const State<V>& total) const {
+    const Index n = this->cells;
+    T* db = sums[step.line] + step.direction * 4 * n;
+    at.store(db, at.load(db) + total.db_i);
+    at.store(db + n, at.load(db + n) + total.db_f);
+    at.store(db + 2 * n, at.load(db + 2 * n) + total.db_g);
+    at.store(db + 3 * n, at.load(db + 3 * n) + total.db_o);
+    if (!this->peepholes.data) return;
+    T* dp = peephole_sums[step.line] + step.direction * 3 * n;
+    at.store(dp, at.load(dp) + total.dp_i);
+    at.store(dp + n, at.load(dp + n) + total.dp_f);
+    at.store(dp + 2 * n, at.load(dp + 2 * n) + total.dp_o);
   }
 
   template <class Lane>
-  DUCTUS_KERNEL void emit(Lane at, const Step<T>& step, T* a, Index gate, typename Lane::Value da) const {
-    T* db = sums[step.line] + step.direction * 4 * this->cells + gate;
-    at.store(a + gate, da);
-    at.store(step.carry + gate, da);
-    at.store(db, at.load(db) + da);
+  DUCTUS_KERNEL void operator()(Lane at, const Step<T>& step) const {
+    using V = typename Lane::Value;
+    const bool keeps_dh = this->masks.hidden.active;
+    T* dc = state[step.direction * this->lines + step.line];
+    T* dh = dc + this->cells;
+    State<V> later{at.load(dc), keeps_dh ? at.load(dh) : V(0), 0, 0, 0, 0, 0, 0, 0};
+    advance(at, step, fetch(at, step), Terms<V, 1>{{at.load(step.product)}}, later,
+            [&](const Terms<V, 4>& da) DUCTUS_LAMBDA { this->store_gates(at, step.carry, da); });
+    at.store(dc, later.dc);
+    if (keeps_dh) at.store(dh, later.dh);
+    finish(at, step, later);
   }
 };
 

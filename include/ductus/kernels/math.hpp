@@ -67,6 +67,10 @@ DUCTUS_KERNEL V sqrt(V x) {
 
 template <class V>
 DUCTUS_KERNEL V tanh(V x) {
+#ifdef __CUDA_ARCH__
+  // A quarter of the library's instructions, and as near as the CPU's vectors come.
+  if constexpr (std::same_as<V, float>) return 1 - __fdividef(2, 1 + __expf(2 * x));
+#endif
   if constexpr (std::floating_point<V>) {
     return std::tanh(x);
   } else {
@@ -95,6 +99,9 @@ DUCTUS_KERNEL V max(V a, V b) {
 
 template <class V>
 DUCTUS_KERNEL V sigmoid(V x) {
+#ifdef __CUDA_ARCH__
+  if constexpr (std::same_as<V, float>) return __fdividef(1, 1 + __expf(-x));
+#endif
   if constexpr (std::floating_point<V>) {
     return V(1) / (V(1) + math::exp(-x));
   } else {

@@ -37,6 +37,23 @@ struct Step {
 template <class T>
 using Touched = std::array<std::span<const T>, 4>;
 
+/// A cell in parts, so that a device can hold a unit's state in registers from the first frame to the last:
+///
+///     State<V>                                          all that passes from step to step; it starts as zeros
+///     Operands<V> fetch(at, step)                       what a step reads; it may be called a step early
+///     advance(at, step, operands, product, state, pass) calls pass(carry) once
+///     finish(at, step, state)                           after the last step
+///
+/// `product` and `carry` are `Terms`, with a unit's `products` and `carries` values. None of these reads the
+/// pointers in `step`.
+template <class Cell>
+concept ResidentCell = requires {
+  typename Cell::template State<float>;
+  typename Cell::template Operands<float>;
+  { Cell::products } -> std::convertible_to<int>;
+  { Cell::carries } -> std::convertible_to<int>;
+};
+
 /// The step that a scan takes on line `index` after `count` earlier ones.
 template <class T>
 DUCTUS_KERNEL Step<T> step_of(const Line& line, Index index, Index direction, bool backward, Index count,

@@ -77,4 +77,22 @@ struct Follow {
   }
 };
 
+/// For `for_each` over all parameters: the update that each one's role asks for, and then the average. The bounds
+/// are whole blocks of the parameter table, so no vector lies across one.
+template <class T>
+struct UpdateAll {
+  Index first;  ///< those before it are Muon's
+  Index decayed_end;
+  Index learned_end;
+  Update<T> decayed, spared;
+  Follow<T> average;
+
+  template <class Lane>
+  DUCTUS_KERNEL void operator()(Lane at) const {
+    if (at.column >= first && at.column < decayed_end) decayed(at);
+    if (at.column >= decayed_end && at.column < learned_end) spared(at);
+    average(at);
+  }
+};
+
 }  // namespace ductus::kernels

@@ -51,6 +51,10 @@ struct ConvSettings {
 template <class B>
 concept ConvolvesDirectly = requires(Extent extent) { B::convolves(extent, extent, 1, 1); };
 
+/// Or it may take windows of any size and stride, in some precisions.
+template <class B>
+concept ConvolvesWindows = requires(const B backend, Extent window) { backend.convolves_windows(window); };
+
 class Convolution {
  public:
   static constexpr Form takes = Form::image;
@@ -73,6 +77,10 @@ class Convolution {
     if constexpr (ConvolvesDirectly<B>) {
       if (direct(pass)) return pass.backend.convolve(pass.x, settings_.window, w, pass.weights(b_).data, pass.y);
     }
+    if constexpr (ConvolvesWindows<B>) {
+      if (pass.backend.convolves_windows(settings_.window))
+        return pass.backend.convolve_windows(windows(pass), pass.x, w, pass.weights(b_).data, pass.y);
+    }
     const Matrix<T> rows = pass.keep(0, pass.y.rows, w.rows);
     pass.backend.for_each_pixel(pass.y.layout, settings_.window.height * pass.x.columns,
                                 kernels::Unfold<T>{windows(pass), pass.x, rows});
@@ -87,6 +95,13 @@ class Convolution {
       if (direct(pass)) {
         pass.backend.convolve_gradient(pass.x, settings_.window, pass.dy, pass.gradient(w_));
         if (pass.dx_wanted) pass.backend.convolve_back(pass.dy, settings_.window, pass.weights(w_), pass.dx);
+        return;
+      }
+    }
+    if constexpr (ConvolvesWindows<B>) {
+      if (pass.backend.convolves_windows(settings_.window)) {
+        pass.backend.convolve_windows_gradient(windows(pass), pass.x, pass.dy, pass.gradient(w_));
+        if (pass.dx_wanted) pass.backend.convolve_windows_back(windows(pass), pass.dy, pass.weights(w_), pass.dx);
         return;
       }
     }

@@ -28,7 +28,7 @@ class CtcLoss {
     blank_ = blank;
     lines_.clear();
     labels_.clear();
-    frames_ = work_size_ = 0;
+    frames_ = work_size_ = largest_work_ = 0;
   }
 
   void add(Index frames, std::span<const int> labels) {
@@ -41,6 +41,7 @@ class CtcLoss {
     labels_.insert(labels_.end(), labels.begin(), labels.end());
     frames_ += frames;
     work_size_ += lines_.back().work_size();
+    largest_work_ = std::max(largest_work_, lines_.back().work_size());
   }
 
   /// Follows the last `add`.
@@ -56,10 +57,12 @@ class CtcLoss {
     backend.for_each_team(logits.rows, kernels::LogSoftmax<T>{logits, log_p});
     backend.for_each_team(std::ssize(lines_),
                           kernels::Ctc<T>{staged_lines_, staged_labels_, blank_, log_p, gradient, scale,
-                                          arena.take<T>(work_size_), pending_});
+                                          arena.take<T>(work_size_), pending_, largest_work_});
+    if constexpr (requires { backend.start_download(pending_, 1); })
+      backend.start_download(pending_, std::ssize(lines_));
   }
 
-  /// Waits for `run`.
+  /// Waits for `run`, though perhaps not for what was queued after it.
   std::span<const CtcResult> results(B& backend) {
     results_.resize(lines_.size());
     backend.download(pending_, std::span(results_));
@@ -71,6 +74,7 @@ class CtcLoss {
   int blank_ = 0;
   Index frames_ = 0;
   Index work_size_ = 0;
+  Index largest_work_ = 0;
   std::vector<kernels::CtcLine> lines_;
   std::vector<int> labels_;
   std::vector<CtcResult> results_;

@@ -47,7 +47,7 @@ class Engine : public Network {
   template <class... Layers>
   Engine(List<Layers...> /*unused*/, ModelOptions options) : Engine(std::move(options)) {
     (add(new ErasedLayer<Layers, B>), ...);
-    allocate();
+    allocate_parameters();
   }
 
   Index frames(Extent line) const override {
@@ -69,6 +69,11 @@ class Engine : public Network {
     const Tensor<T> y = forward(batch, false, 0);
     backend_.for_each_team(y.rows, kernels::LogSoftmax<T>{y, y});
     return {y.layout.lines, to_host(y)};
+  }
+
+  Index reading_width() const override {
+    if constexpr (requires { B::reading_width; }) return std::max(B::reading_width, pool().size());
+    return pool().size();
   }
 
   std::vector<Network*> readers() override {
@@ -128,6 +133,12 @@ class Engine : public Network {
   T* gradient_data() const { return context_.gradients; }
   Shape output() const { return stages_.empty() ? input() : stages_.back().output; }
 
+  /// On this model's device, whichever the thread has used since.
+  Memory allocate(Index bytes) {
+    if constexpr (requires { backend_.select(); }) backend_.select();
+    return B::allocate(bytes);
+  }
+
   /// Replaces the gradient by its sum over the ranks.
   void add_up_gradients() { context_.add_up(backend_, context_.gradients, parameters_.end_of(Role::bias), 1); }
 
@@ -171,13 +182,22 @@ class Engine : public Network {
 
   explicit Engine(ModelOptions options)
       : Network(std::move(options)),
-        backend_(pool()),
+        backend_(make_backend()),
         context_{.parameters = &parameters_,
                  .rules = &rules_,
                  .kept = Arena(B::allocate),
                  .scratch = Arena(B::allocate),
                  .seed = options_.seed,
                  .ranks = options_.ranks.get()} {}
+
+  B make_backend() const {
+    if constexpr (std::constructible_from<B, ThreadPool&, DeviceOptions>) {
+      const Index local_rank = ranks().size() > 1 ? ranks().local_rank() : -1;
+      return B(pool(), DeviceOptions{options_.device, local_rank, options_.precision});
+    } else {
+      return B(pool());
+    }
+  }
 
   [[gnu::noinline]] void add(AnyLayer<B>* made) {
     std::unique_ptr<AnyLayer<B>> layer(made);
@@ -199,9 +219,9 @@ class Engine : public Network {
     return reader;
   }
 
-  void allocate() {
+  void allocate_parameters() {
     const Index size = parameters_.size();
-    memory_ = B::allocate(2 * size * Index{sizeof(T)});
+    memory_ = allocate(2 * size * Index{sizeof(T)});
     context_.values = static_cast<T*>(memory_.get());
     context_.gradients = context_.values + size;
     backend_.for_each(size, kernels::Clear<T>{context_.gradients});

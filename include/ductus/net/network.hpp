@@ -23,6 +23,8 @@ struct ModelOptions {
   Precision precision = Precision::fp32;  ///< a back end that has no other ignores it
   /// If there are several, each trains on its part of a batch, and all come to the gradient of the whole.
   std::shared_ptr<Ranks> ranks{};
+  int device =
+      -1;  ///< the GPU's number; by default that of the rank on its machine, or else the thread's current one
 };
 
 /// The logarithms of the class probabilities for a batch, on the host. Valid until the network's next call.
@@ -92,6 +94,9 @@ class Network {
   /// For each of the pool's threads, a network that predicts with these weights on that thread alone. They may
   /// run at once, until the weights change. Empty if the back end is better served by one batch at a time.
   virtual std::vector<Network*> readers() { return {}; }
+
+  /// How many threads' worth of lines keep the back end busy in reading.
+  virtual Index reading_width() const { return pool().size(); }
 
   /// `predict` for one line, as an array [frames, classes].
   xt::xtensor<float, 2> log_posteriors(const xt::xtensor<float, 2>& sequence) {

@@ -13,6 +13,8 @@ struct RecognizerOptions {
   float scan_dpi = 0;          ///< of the images, for a model that scales to a resolution; 0 keeps the model's
   bool language_model = true;  ///< whether to read with the one that the model file holds
   Precision precision = Precision::fastest;
+  int device = -1;                 ///< as in `ModelOptions`
+  std::shared_ptr<Ranks> ranks{};  ///< if it is one of several, so that each takes its own GPU
 };
 
 /// One thread at a time may use a recogniser. A line's result does not depend on the lines read with it.
@@ -39,7 +41,8 @@ class Recognizer {
     if (architecture != nullptr) architecture->require_backend();  // no fault of the file's
     detail::naming(model.string(), [&] {
       network_ = detail::architecture_of(known, file.network)
-                     .make_network({front_end_.input(), file.classes(), 1, pool, options.precision});
+                     .make_network({front_end_.input(), file.classes(), 1, pool, options.precision, options.ranks,
+                                    options.device});
       network_->set_weights(detail::gather_tensors(file.tensors, network_->parameters(), ""));
       file.give_dropout(*network_);
       language_ = std::move(file.language);

@@ -31,7 +31,8 @@ inline void load_aligner(const Architecture& architecture, const TrainOptions& o
           "match");
     if (is_gmm(model.network)) return void(gmm_of(model.tensors, model.classes()));
     if (model.network != architecture.type) fail("it is neither a GMM-HMM nor a model of this network");
-    run.aligning = architecture.make_network({model.front_end.input(), model.classes(), 1, pool});
+    run.aligning = architecture.make_network(
+        {model.front_end.input(), model.classes(), 1, pool, Precision::fp32, options.ranks, options.device});
     run.aligning->set_weights(gather_tensors(model.tensors, run.aligning->parameters(), ""));
     model.give_dropout(*run.aligning);
   });

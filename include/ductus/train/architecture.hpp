@@ -36,11 +36,13 @@ struct Architecture {
 
   template <class Net, Backend B = Cpu>
   static Architecture of(std::string name = "default") {
+    Recipe own = recipe_of<Net>();
+    if constexpr (requires { B::batch_growth; }) own.batch_growth = B::batch_growth;
     return {
         std::move(name),
         type_name<Net>(),
         std::string(B::name),
-        recipe_of<Net>(),
+        std::move(own),
         [](const ModelOptions& options) { return std::unique_ptr<Network>(new Model<Net, B>(options)); },
         [](Network& network, const OptimizerOptions& options) {
           return std::unique_ptr<AnyOptimizer>(new Optimizer<B>(static_cast<detail::Engine<B>&>(network), options));

@@ -10,8 +10,8 @@ inline void check_options(const Architecture& architecture, const TrainOptions& 
   if (options.output.empty()) fail("training needs a path for the model");
   if (options.epochs < 0 || !std::isfinite(options.minutes) || options.minutes < 0)
     fail("a limit in minutes or epochs cannot be negative");
-  if (recipe.batch_pixels < 1 || recipe.fewest_batches < 1 || recipe.patience < 1)
-    fail("the batch's pixels, the fewest batches and the patience must be at least 1");
+  if (recipe.batch_pixels < 1 || recipe.fewest_batches < 1 || recipe.patience < 1 || recipe.batch_growth < 1)
+    fail("the batch's pixels and growth, the fewest batches and the patience must be at least 1");
   const bool sound = recipe.augment >= 0 && recipe.augment <= 3 && recipe.schedule.rate > 0;
   if (!sound) fail("the strength of augmentation must be from 0 to 3, and the learning rate above 0");
   if (recipe.splice < 0 || recipe.splice >= 1 || recipe.frames_per_character < 0)

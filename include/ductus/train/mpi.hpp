@@ -21,6 +21,7 @@ class MpiRanks final : public Ranks {
     MPI_Comm machine = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
     MPI_Comm_size(machine, &neighbours_);
+    MPI_Comm_rank(machine, &local_rank_);
     MPI_Comm_free(&machine);
   }
   ~MpiRanks() override {
@@ -31,6 +32,7 @@ class MpiRanks final : public Ranks {
 
   Index rank() const override { return rank_; }
   Index size() const override { return size_; }
+  Index local_rank() const override { return local_rank_; }
   /// The ranks on one machine share its CPUs, whether or not they are bound to some.
   int threads() const override {
     return std::clamp(static_cast<int>(std::thread::hardware_concurrency()) / neighbours_, 1, available_threads());
@@ -65,6 +67,7 @@ class MpiRanks final : public Ranks {
 
   int borrowed_ = 0;
   int rank_ = 0;
+  int local_rank_ = 0;
   int size_ = 1;
   int neighbours_ = 1;  ///< the ranks on this machine, with this one
 };

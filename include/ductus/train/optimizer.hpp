@@ -62,7 +62,7 @@ class Optimizer final : public AnyOptimizer {
       : model_(&model),
         options_(options),
         size_(model.parameters().size()),
-        memory_(B::allocate((3 * size_ + block + 1) * Index{sizeof(T)})),
+        memory_(model.allocate((3 * size_ + block + 1) * Index{sizeof(T)})),
         m_(static_cast<T*>(memory_.get())),
         v_(m_ + size_),
         average_(v_ + size_),
@@ -86,15 +86,15 @@ class Optimizer final : public AnyOptimizer {
     backend.sum_rows(learned / block, block, kernels::Squares<T>{{model_->gradient_data(), learned / block, block}},
                      squares_);
     backend.for_each_team(1, kernels::ClipFactor<T>{squares_, block, options_.clip, squares_ + block});
-    backend.for_each_team(
-        block_count_, kernels::Muon<T>{static_cast<const kernels::MuonBlock*>(blocks_.get()), model_->value_data(),
-                                       model_->gradient_data(), m_, static_cast<T*>(work_.get()), squares_ + block,
-                                       rate, options_.weight_decay});
-    backend.for_each(decayed - by_muon, update(by_muon, rate, options_.weight_decay));
-    backend.for_each(learned - decayed, update(decayed, rate, 0));
+    step_by_muon(rate);
     // Early on, the average spans a tenth of the steps so far, and so forgets the first weights.
     const T share = std::max<T>(1 - options_.averaging, 10 / static_cast<T>(steps_ + 9));
-    backend.for_each(size_, kernels::Follow<T>{model_->value_data(), average_, share});
+    backend.for_each(size_, kernels::UpdateAll<T>{by_muon,
+                                                  decayed,
+                                                  learned,
+                                                  update(rate, options_.weight_decay),
+                                                  update(rate, 0),
+                                                  {model_->value_data(), average_, share}});
     backend.weights_changed();
   }
 
@@ -115,31 +115,52 @@ class Optimizer final : public AnyOptimizer {
   }
 
  private:
+  /// Whether the back end takes all blocks at once, in place of a team for each.
+  static constexpr bool batches_muon = requires(B backend, kernels::Muon<T> muon) { backend.muon(muon, 1, 1); };
+
+  void step_by_muon(float rate) {
+    const kernels::Muon<T> muon{static_cast<const kernels::MuonBlock*>(blocks_.get()),
+                                model_->value_data(),
+                                model_->gradient_data(),
+                                m_,
+                                static_cast<T*>(work_.get()),
+                                squares_ + block,
+                                rate,
+                                options_.weight_decay};
+    if constexpr (batches_muon) {
+      model_->backend().muon(muon, block_count_, tile_count_);
+    } else {
+      model_->backend().for_each_team(block_count_, muon);
+    }
+  }
+
   void plan_blocks() {
     constexpr Index width = kernels::MuonBlock::width;
     std::vector<kernels::MuonBlock> blocks;
     Index work = 0;
     for (const ParameterInfo& info : model_->parameters().entries()) {
       for (Index column = 0; info.role == Role::weight && column < info.columns; column += width) {
-        blocks.push_back(
-            {info.offset + column, info.rows, std::min(width, info.columns - column), info.columns, work});
+        blocks.push_back({info.offset + column, info.rows, std::min(width, info.columns - column), info.columns,
+                          work, tile_count_});
         work += blocks.back().work_size();
+        tile_count_ += blocks.back().tiles();
       }
     }
     block_count_ = std::ssize(blocks);
-    blocks_ = B::allocate(block_count_ * Index{sizeof(kernels::MuonBlock)});
+    blocks_ = model_->allocate(block_count_ * Index{sizeof(kernels::MuonBlock)});
     model_->backend().upload(std::span<const kernels::MuonBlock>(blocks),
                              static_cast<kernels::MuonBlock*>(blocks_.get()));
-    work_ = B::allocate(work * Index{sizeof(T)});
+    if (batches_muon) return;
+    work_ = model_->allocate(work * Index{sizeof(T)});
     model_->backend().for_each(work, kernels::Clear<T>{static_cast<T*>(work_.get())});
   }
 
-  kernels::Update<T> update(Index first, float rate, float decay) const {
+  kernels::Update<T> update(float rate, float decay) const {
     const auto correction = [&](double beta) { return static_cast<T>(1 / (1 - std::pow(beta, steps_))); };
-    return {model_->value_data() + first,
-            model_->gradient_data() + first,
-            m_ + first,
-            options_.method == Method::sgd ? nullptr : v_ + first,
+    return {model_->value_data(),
+            model_->gradient_data(),
+            m_,
+            options_.method == Method::sgd ? nullptr : v_,
             squares_ + block,
             rate,
             decay,
@@ -159,6 +180,7 @@ class Optimizer final : public AnyOptimizer {
   T* average_;
   T* squares_;  ///< one block of partial sums, then the clipping factor
   Index block_count_ = 0;
+  Index tile_count_ = 0;
   Memory blocks_;
   Memory work_;
   Index steps_ = 0;

@@ -28,6 +28,7 @@ struct TrainOptions {
   /// Of the training passes. Validation reads as `Recognizer` does by default, or in fp32 if this is.
   Precision precision = Precision::fastest;
   std::shared_ptr<Ranks> ranks{};  ///< that all make this call, to share each step; the first writes the files
+  int device = -1;                 ///< as in `ModelOptions`
 };
 
 struct TrainProgress {

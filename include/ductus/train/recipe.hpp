@@ -63,6 +63,9 @@ struct Recipe {
   /// The limit for a run that has no other in epochs, when a trained model goes on with under 100 lines and
   /// with too few validation lines to show when it has begun to learn them by heart. 0 sets none.
   Index adapting_epochs = 0;
+  /// A batch may be up to this many times `batch_pixels`, if the lines are enough, and the rate then grows to
+  /// match. `Architecture::of` sets it for a GPU.
+  Index batch_growth = 1;
 };
 
 /// What follows a DNN's training on frames.

@@ -24,6 +24,7 @@ struct Run {
   double earlier_seconds = 0;  ///< what earlier calls spent of the limit in minutes
   Recipe recipe;
   double usual_rate = HUGE_VAL;  ///< the network's own, if it is meant for this optimiser
+  Index batch_growth = 1;        ///< by which the recipe's batches have been enlarged
   std::uint64_t seed = 1;
   Path output;
   bool resumed = false;

@@ -7,6 +7,7 @@
 #include <ductus/train/aligner.hpp>
 #include <ductus/train/check_options.hpp>
 #include <ductus/train/fit_squeeze.hpp>
+#include <ductus/train/large_batches.hpp>
 #include <ductus/train/loop.hpp>
 #include <ductus/train/small_sets.hpp>
 
@@ -150,8 +151,13 @@ class Preparation {
   }
 
   void build() {
-    ModelOptions shape{
-        run.description.front_end.input(), run.description.classes(), run.seed, pool_, options_.precision, ranks_};
+    ModelOptions shape{run.description.front_end.input(),
+                       run.description.classes(),
+                       run.seed,
+                       pool_,
+                       options_.precision,
+                       ranks_,
+                       options_.device};
     run.network = architecture_.make_network(shape);
     if (shape.precision != Precision::fp32) shape.precision = Precision::fastest;
     run.reader = architecture_.make_network(shape);
@@ -224,6 +230,7 @@ class Preparation {
       fail("there are ", ranks_->size(), " ranks, and only ", run.training.size(), " lines to train on");
     run.training.shares = options_.shares;
     choose_ending(run, options_);
+    grow_batches(run);
     if (FrontEnd& front_end = run.description.front_end; front_end.window && !front_end.window->fitted()) {
       fit_window(front_end, run.training.sample(fitting_lines, *pool_), *pool_);
     }

@@ -26,7 +26,7 @@ inline Validation validate_on(const DataSet& data, Network& network, const Model
   Validation result;
   double sum = 0, count = 0;
   for (Index first = share.first, size = 0; first < share.end; first += size) {
-    size = std::min(64 * network.pool().size(), share.end - first);
+    size = std::min(64 * network.reading_width(), share.end - first);
     std::vector<std::pair<double, Index>> losses(size);
     const std::vector<Transcription> read = read_lines(
         network, model.alphabet, model.front_end,

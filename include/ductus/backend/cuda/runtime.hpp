@@ -22,7 +22,8 @@ inline void check_release(cudaError_t status) {
   check_release(status == cudaSuccess || status == cudaErrorCudartUnloading, cudaGetErrorString(status));
 }
 
-inline void require_device() {
+/// Returns the number of devices.
+inline int require_device() {
   int count = 0;
   const cudaError_t status = cudaGetDeviceCount(&count);
   if (status == cudaErrorInsufficientDriver) {
@@ -33,16 +34,27 @@ inline void require_device() {
     fail("there is no CUDA device to use: ",
          cudaGetErrorString(status == cudaSuccess ? cudaErrorNoDevice : status));
   }
+  return count;
 }
 
 inline Index megabytes(Index bytes) { return ceil_div(bytes, 1'000'000); }
 
-/// Work that is queued may still use a block, so releasing one waits. That happens only while a pool grows.
+inline int current_device() {
+  int device = 0;
+  check(cudaGetDevice(&device), "name the current device");
+  return device;
+}
+
+/// Work that is queued on the block's device may still use it, so releasing it waits. That happens only while a
+/// pool grows.
 template <class Release>
 Memory own(void* block, Release release) {
-  return {block, [release](void* owned) {
-            // A failure to wait is a kernel's fault. It lasts, so the next call that may throw reports it.
+  return {block, [release, device = current_device()](void* owned) {
+            int current = device;
+            // A failure here is a kernel's fault. It lasts, so the next call that may throw reports it.
+            if (cudaGetDevice(&current) != cudaSuccess || cudaSetDevice(device) != cudaSuccess) return;
             if (cudaDeviceSynchronize() == cudaSuccess) check_release(release(owned));
+            static_cast<void>(cudaSetDevice(current));
           }};
 }
 

@@ -2,14 +2,23 @@
 #pragma once
 
 #include <cfloat>
+#include <ductus/backend/cuda/instructions.hpp>
 #include <ductus/backend/cuda/loops.hpp>
+#include <ductus/backend/cuda/queue.hpp>
 
 namespace ductus::detail::gpu {
 
 class BlockTeam {
  public:
   static constexpr int size = 128;
-  static constexpr int leaders = 16;  ///< the threads that do the first stage of a reduction
+  static constexpr int warps = size / warp_size;
+  static constexpr int reduction_floats = 2 * warps;
+
+  __device__ explicit BlockTeam(Index memory_size) : memory_size_(memory_size) {}
+
+  /// Shared memory for the kernel's own use: as much of its `team_memory` as the device has.
+  __device__ float* memory() const { return shared_floats() + reduction_floats; }
+  __device__ Index memory_size() const { return memory_size_; }
 
   template <class Body>
   __device__ void for_each_index(Index count, const Body& body) const {
@@ -58,37 +67,40 @@ class BlockTeam {
     });
   }
 
-  /// Every thread gets the same bits. No third barrier is needed: the next reduction writes the leaders' values
-  /// only after its own first one.
+  /// Every thread gets the same bits. Reductions take turns in two rows of shared memory, so one barrier is enough.
   template <class Body, class Join>
-  __device__ static float reduce(Index count, const Body& body, float start, const Join& join) {
-    float* const values = shared_floats();
-    float* const led = values + size;
+  __device__ float reduce(Index count, const Body& body, float start, const Join& join) const {
+    turn_ = warps - turn_;
+    float* const totals = shared_floats() + turn_;
     float total = start;
     for (Index i = threadIdx.x; i < count; i += size) total = join(total, body(Lane{i}));
-    values[threadIdx.x] = total;
+    for (int distance = 1; distance < warp_size; distance *= 2)
+      total = join(total, __shfl_xor_sync(whole_warp, total, distance));
+    if (threadIdx.x % warp_size == 0) totals[threadIdx.x / warp_size] = total;
     __syncthreads();
-    if (threadIdx.x < leaders) {
-      for (unsigned i = threadIdx.x + leaders; i < size; i += leaders) total = join(total, values[i]);
-      led[threadIdx.x] = total;
-    }
-    __syncthreads();
-    total = led[0];
-    for (int i = 1; i < leaders; ++i) total = join(total, led[i]);
+    total = totals[0];
+    for (int i = 1; i < warps; ++i) total = join(total, totals[i]);
     return total;
   }
+
+  Index memory_size_;
+  mutable int turn_ = 0;
 };
 
 template <class Kernel>
-__global__ void __launch_bounds__(BlockTeam::size) each_team(const __grid_constant__ Kernel kernel) {
-  kernel(BlockTeam{}, Index{blockIdx.x});
+__global__ void __launch_bounds__(BlockTeam::size)
+    each_team(const __grid_constant__ Kernel kernel, Index memory_size) {
+  kernel(BlockTeam(memory_size), Index{blockIdx.x});
 }
 
 template <class Kernel>
-void for_each_team(const Stream& stream, Index items, const Kernel& kernel) {
+void for_each_team(const Queue& queue, Index items, const Kernel& kernel) {
   if (items <= 0) return;
-  stream.launch(each_team<Kernel>, {dim3(items), dim3(BlockTeam::size), BlockTeam::size + BlockTeam::leaders},
-                kernel);
+  Index memory_size = 0;
+  if constexpr (requires { kernel.team_memory; })
+    memory_size = std::min(kernel.team_memory, queue.device.shared_floats - BlockTeam::reduction_floats);
+  const Grid grid{dim3(items), dim3(BlockTeam::size), BlockTeam::reduction_floats + memory_size};
+  queue.stream.launch(each_team<Kernel>, grid, kernel, memory_size);
 }
 
 }  // namespace ductus::detail::gpu

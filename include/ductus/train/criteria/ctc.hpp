@@ -30,8 +30,9 @@ class CtcCriterion final : public Criterion {
 
   bool validation_due() const override {
     if (recipe_.loss_rule) return state_.position == 0;
-    return state_.steps - std::max<Index>(0, state_.validated_at) >=
-           (state_.position == 0 ? fewest_steps : most_steps);
+    // A GPU takes its larger steps so fast that it would otherwise spend most of its time on validation.
+    const Index fewest = fewest_steps * run_.batch_growth;
+    return state_.steps - std::max<Index>(0, state_.validated_at) >= (state_.position == 0 ? fewest : most_steps);
   }
 
   /// Characters outside the alphabet would make the loss infinite, and are left out.
