@@ -2,14 +2,15 @@ find_package(doctest REQUIRED)
 include(${doctest_DIR}/doctest.cmake)
 find_file(DUCTUS_TEST_FONT DejaVuSans.ttf REQUIRED
           PATHS /usr/share/fonts PATH_SUFFIXES truetype/dejavu dejavu dejavu-sans-fonts TTF)
-set(DUCTUS_SHARED_DIR ${PROJECT_SOURCE_DIR}/../shared CACHE PATH "Corpora and sample files that some tests read")
+set(DUCTUS_TEST_ROOT ${PROJECT_SOURCE_DIR} CACHE STRING "Where the tests find the source tree when they run")
+set(DUCTUS_SHARED_DIR ${DUCTUS_TEST_ROOT}/../shared CACHE STRING "Corpora and sample files that some tests read")
 
 add_library(ductus_test_main OBJECT support/main.cpp)
 target_link_libraries(ductus_test_main PUBLIC doctest::doctest)
 target_include_directories(ductus_test_main PUBLIC .)
 target_compile_options(ductus_test_main PRIVATE ${ductus_warnings} -O0)
 target_compile_definitions(ductus_test_main PUBLIC
-  DOCTEST_CONFIG_SUPER_FAST_ASSERTS DOCTEST_CONFIG_USE_STD_HEADERS DUCTUS_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+  DOCTEST_CONFIG_SUPER_FAST_ASSERTS DOCTEST_CONFIG_USE_STD_HEADERS DUCTUS_SOURCE_DIR="${DUCTUS_TEST_ROOT}"
   DUCTUS_SHARED_DIR="${DUCTUS_SHARED_DIR}" DUCTUS_TEST_FONT="${DUCTUS_TEST_FONT}")
 
 # The files are compiled in two groups, since most of a file's time goes into the headers that all share.

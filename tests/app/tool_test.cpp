@@ -73,6 +73,8 @@ TEST_CASE_FIXTURE(Shell, "train shows plain progress in a pipe and eval gives it
   check_has(out, "8 characters:  0234589");
   CHECK(run("train lines.tsv -o m --backend cuda") == 1);
   check_has(err, "without the cuda back end");
+  CHECK(run("train lines.tsv -o m --device 1") == 2);
+  check_has(err, "--device chooses a GPU");
 }
 
 TEST_CASE_FIXTURE(Shell, "read keeps the order of its inputs and goes on after a bad one") {

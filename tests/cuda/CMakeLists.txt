@@ -1,20 +1,21 @@
 find_package(Boost REQUIRED NO_MODULE COMPONENTS context)
 
-add_library(ductus_harness SHARED harness/blas.cpp harness/blocks.cpp harness/memory.cpp harness/streams.cpp)
+add_library(ductus_harness SHARED harness/blas.cpp harness/blocks.cpp harness/devices.cpp harness/instructions.cpp
+            harness/memory.cpp harness/streams.cpp)
 set_target_properties(ductus_harness PROPERTIES OUTPUT_NAME cublas SOVERSION 0 UNITY_BUILD ON)
 target_include_directories(ductus_harness PUBLIC harness)
 target_compile_definitions(ductus_harness INTERFACE DUCTUS_CUDA)
 target_compile_options(ductus_harness PRIVATE ${ductus_warnings})
 target_link_libraries(ductus_harness PRIVATE Boost::context ductus::core)
 
-ductus_program(ductus_harness_tests SOURCES agreement_test.cpp harness_test.cpp scheduling_test.cpp
+ductus_program(ductus_harness_tests SOURCES agreement_test.cpp devices_test.cpp harness_test.cpp kernels_test.cpp
+               scheduling_test.cpp
                LINK ductus_test_main ductus::ductus ductus_harness)
 set_target_properties(ductus_harness_tests PROPERTIES UNITY_BUILD ON)
 doctest_discover_tests(ductus_harness_tests TEST_PREFIX "harness: " PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED: ")
 
 if(ductus_with_cuda)
   ductus_program(ductus_device_tests SOURCES device_test.cu LINK ductus_test_main ductus::ductus)
-  target_compile_definitions(ductus_device_tests PRIVATE DUCTUS_CUBLAS="$<TARGET_FILE:CUDA::cublas>")
   doctest_discover_tests(ductus_device_tests TEST_PREFIX "device: " PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED: ")
 else()
   add_test(NAME "device: all" COMMAND ${CMAKE_COMMAND} -E echo "SKIPPED: this build has no nvcc")

@@ -7,6 +7,7 @@
 #include "../../examples/own_policies.hpp"
 #include "real_lines.hpp"
 #include "support/digits.hpp"
+#include "usable.hpp"
 
 TYPE_TO_STRING_AS("reference", Reference);
 TYPE_TO_STRING_AS("cuda", Cuda);
@@ -27,18 +28,6 @@ using ImageNet = Chain<Conv<5, Window<4, 3>, Stride<2, 1>>, Tanh, Conv<16, NoBia
 using MdlstmNet = Chain<Tile<Window<2, 1>>, Mdlstm<2, BeforeEach, Inside, After>, Subsample<5, Window<1, 2>>, Tanh,
                         Mdlstm<7, Bounded, own::PerSequence, own::Candidate, own::Zoneout>, Mdlstm<35, Before>,
                         Classes, CollapseHeight>;
-
-/// Without a device, CTest shows the test as skipped. With DUCTUS_REQUIRE_GPU set, it fails.
-template <class B>
-bool usable() {
-  if constexpr (std::same_as<B, Cuda>) {
-    const std::string problem = error_of(Cuda::require);
-    if (problem == error_of([] {})) return true;
-    if (std::getenv("DUCTUS_REQUIRE_GPU") != nullptr) FAIL(problem);
-    MESSAGE("SKIPPED: ", problem);
-  }
-  return !std::same_as<B, Cuda>;
-}
 
 template <class B>
 std::vector<float> training_output(const Batch& batch) {
@@ -95,8 +84,6 @@ TEST_CASE_TEMPLATE("two ranks with the same lines come to the gradient of one", 
 }
 
 }  // namespace agreement
-
-using agreement::usable;
 
 template <class Net, class B>
 void compare_with_cpu(Shape input, const std::vector<Index>& widths) {
@@ -167,6 +154,23 @@ TEST_CASE_TEMPLATE("twenty steps of SGD on real lines agree with Cpu: pham2014",
 
 TEST_CASE_TEMPLATE("twenty steps of AdamW on real lines agree with Cpu: bluche2015", B, BACK_ENDS) {
   agreement::compare_twenty_steps<Bluche2015<Features::handcrafted, 100>, B>(Method::adamw, 1e-3F);
+}
+
+TEST_CASE("every stock network stays near Cpu in bf16") {
+  if (!usable<Cuda>()) return;
+  const std::vector<Architecture> tested = stock_architectures<Cuda>(), cpu = stock_architectures<Cpu>();
+  for (std::size_t i = 0; i < cpu.size(); ++i) {
+    INFO(cpu[i].name);
+    const Shape input = cpu[i].recipe.front_end.input();
+    const auto rounded = tested[i].make_network({input, 9, 1, threads(1), Precision::bf16});
+    const auto exact = cpu[i].make_network({input, 9, 1, threads(1)});
+    const Batch batch = random_batch(input, {27, 17}, 9);
+    CHECK(rounded->backpropagate(batch, 0)[0].loss ==
+          doctest::Approx(exact->backpropagate(batch, 0)[0].loss).epsilon(0.02));
+    const std::vector<float> wanted = exact->gradients();
+    // Rounding tips some rectifiers and maxima the other way, which moves a gradient more than the rounding itself.
+    CHECK(agreement::distance(rounded->gradients(), wanted, std::vector<float>(wanted.size())) < 0.25);
+  }
 }
 
 TEST_CASE_TEMPLATE("models and checkpoints move to and from Cpu", B, BACK_ENDS) {

@@ -24,6 +24,18 @@ void leave_early(float* /*unused*/) {
 
 void count_on(float* values) { values[blockIdx.x] = blockIdx.x == 0 ? 0 : values[blockIdx.x - 1] + 1; }
 
+void shuffle_in_part(float* values) {
+  if (threadIdx.x != 5) values[threadIdx.x] = __shfl_xor_sync(detail::gpu::whole_warp, 1.F, 1);
+}
+
+/// Each of two blocks posts a word, and waits for the other's.
+void meet(float* values) {
+  auto* const words = reinterpret_cast<uint4*>(values);
+  detail::gpu::store_relaxed(&words[blockIdx.x].x, 1);
+  while (detail::gpu::load_relaxed(&words[1 - blockIdx.x]).x != 1) {
+  }
+}
+
 struct Device {
   Device() { harness::machine() = {}; }
   ~Device() { harness::machine() = {}; }
@@ -84,15 +96,29 @@ TEST_CASE_FIXTURE(Device, "a missing barrier and a dependence between blocks sho
   check_has(fault_of(leave_early, {1, 64}, values), "only some threads");
 }
 
+TEST_CASE_FIXTURE(Device, "a warp must be whole and only a cooperative grid may wait for itself") {
+  check_has(fault_of(shuffle_in_part, {1, 32}, values), "only some threads");
+  check_has(fault_of(meet, {2, 1}, values), "no running block will write");
+  CHECK(fault_of(meet, {2, 1, 0, true}, values) == "(no error)");
+  check_has(fault_of(meet, {133, 1, 0, true}, values), "too many blocks");
+}
+
+TEST_CASE("bf16 rounds to the nearest and ties to even") {
+  CHECK(detail::gpu::pack_bf16(1, -2) == 0xC0003F80U);
+  CHECK(detail::gpu::pack_bf16(1 + 1.F / 256, 1 + 3.F / 256) == 0x3F823F80U);
+}
+
 TEST_CASE_FIXTURE(Device, "a stream that does not follow another may run ahead of it") {
   const detail::gpu::Stream other;
+  const detail::gpu::Event event;
   for (const bool follows : {false, true}) {
     Index early = 0;
     for (int trial = 0; trial < 30; ++trial) {
       stream.launch(reverse<false>, {1, 64, 64}, values);
       stream.synchronize();
       other.launch(reverse<true>, {1, 64, 64}, values);
-      if (follows) stream.follow(other);
+      other.record(event);
+      if (follows) stream.wait_for(event);
       early += poisoned();
       other.synchronize();
     }
@@ -102,7 +128,7 @@ TEST_CASE_FIXTURE(Device, "a stream that does not follow another may run ahead o
 
 TEST_CASE_FIXTURE(Device, "the launch limits hold") {
   for (const detail::gpu::Grid& grid : std::vector<detail::gpu::Grid>{
-           {0, 1}, {{1, 65536}, 1}, {1, 1025}, {1, {32, 33}}, {1, {1, 1, 65}}, {1, 1, 12 * 1024 + 1}}) {
+           {0, 1}, {{1, 65536}, 1}, {1, 1025}, {1, {32, 33}}, {1, {1, 1, 65}}, {1, 1, 227 * 256 + 1}}) {
     check_has(fault_of(count_on, grid, values), "invalid configuration");
   }
   check_has(fault_of(reverse<true>, {1, 64, 63}, values), "more shared memory");
@@ -116,7 +142,8 @@ TEST_CASE_FIXTURE(Device, "products are column-major and check their arguments")
   cublasSetStream_v2(handle, stream.get());
   const auto gemm = [&](cublasOperation_t on_a, int lda, const float* b, int ldc) {
     const float one = 1, zero = 0;
-    return cublasSgemm_v2(handle, on_a, CUBLAS_OP_N, 2, 1, 3, &one, values, lda, b, 3, &zero, values + 9, ldc);
+    return cublasGemmEx(handle, on_a, CUBLAS_OP_N, 2, 1, 3, &one, values, CUDA_R_32F, lda, b, CUDA_R_32F, 3, &zero,
+                        values + 9, CUDA_R_32F, ldc, CUBLAS_COMPUTE_32F, CUBLAS_GEMM_DEFAULT);
   };
   CHECK(gemm(CUBLAS_OP_N, 2, values + 6, 2) == CUBLAS_STATUS_SUCCESS);
   CHECK(read()[9] == 531);

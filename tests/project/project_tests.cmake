@@ -22,6 +22,10 @@ foreach(misfit IN LISTS misfits)
   ductus_slow_test("a misfit is one sentence: ${name}" tests/project/must_not_compile.sh ${misfit} ${compiler})
 endforeach()
 
+if(ductus_with_cuda)
+  ductus_slow_test("a kernel that calls the host does not compile" tests/project/cuda_host_calls.sh ${CMAKE_CUDA_COMPILER})
+endif()
+
 add_test(NAME "folders include only earlier ones" COMMAND tests/project/include_order.sh
          WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 add_test(NAME "the code in the docs is that of the examples" COMMAND tests/project/docs_code.sh

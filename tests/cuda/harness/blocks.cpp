@@ -1,127 +1,188 @@
-// Runs a grid. A thread goes until it ends or meets a barrier, and only one that waits there needs its own stack.
+// Runs a grid. A thread goes until it ends or must wait for others, and only one that waits needs its own stack.
 #include <algorithm>
 #include <boost/context/fiber.hpp>
 #include <boost/context/pooled_fixedsize_stack.hpp>
-#include <cstring>
+#include <list>
+#include <numeric>
 #include <vector>
 
 #include "parts.hpp"
 
 dim3 gridDim, blockDim, blockIdx, threadIdx;
 
-namespace ductus::detail::gpu {
-float shared_memory[12 * 1024];  // NOLINT(*-avoid-c-arrays): what the back end's `extern __shared__` names
-}
-
 namespace harness {
 namespace {
 
 using boost::context::fiber;
-using ductus::detail::gpu::shared_memory;
 
-std::vector<dim3> shuffled_places(dim3 size) {
-  std::vector<dim3> places;
-  for (unsigned z = 0; z < size.z; ++z) {
-    for (unsigned y = 0; y < size.y; ++y) {
-      for (unsigned x = 0; x < size.x; ++x) places.emplace_back(x, y, z);
-    }
-  }
-  std::shuffle(places.begin(), places.end(), chance());
-  return places;
+dim3 place_of(unsigned index, dim3 size) {
+  return {index % size.x, index / size.x % size.y, index / size.x / size.y};
 }
+
+std::vector<unsigned> shuffled_indices(dim3 size) {
+  std::vector<unsigned> indices(std::size_t{size.x} * size.y * size.z);
+  std::iota(indices.begin(), indices.end(), 0);
+  std::shuffle(indices.begin(), indices.end(), chance());
+  return indices;
+}
+
+class Block;
+Block* running = nullptr;
+long progress = 0;  ///< grows with whatever might end another thread's wait
 
 class Block {
  public:
-  explicit Block(const std::function<void()>& thread) : thread_(thread), places_(shuffled_places(blockDim)) {}
+  Block(const std::function<void()>& thread, std::size_t shared_bytes)
+      : thread_(thread),
+        order_(shuffled_indices(blockDim)),
+        warps_((order_.size() + warp_size - 1) / warp_size),
+        shared_bytes_(shared_bytes),
+        shared_((shared_bytes + guard_bytes) / sizeof(float4)) {
+    std::ranges::fill(std::as_writable_bytes(std::span(shared_)), poison);
+  }
 
-  void run() {
-    std::rotate(places_.begin(), places_.begin() + static_cast<long>(chance()() % places_.size()), places_.end());
-    started_ = 0;
-    while (started_ < places_.size())
-      resume(fiber(std::allocator_arg, stacks(), [this](fiber&& caller) {
-        scheduler_ = std::move(caller);
-        while (started_ < places_.size()) {
-          threadIdx = places_[started_++];
-          thread_();
-        }
-        return std::move(scheduler_);
-      }));
-    while (!waiting_.empty()) {
-      if (waiting_.size() != places_.size()) machine().fault = "only some threads of a block reached a barrier";
-      released_.swap(waiting_);
-      std::shuffle(released_.begin(), released_.end(), chance());
-      for (fiber& next : released_) resume(std::move(next));
-      released_.clear();
+  void start(unsigned index) {
+    std::rotate(order_.begin(), order_.begin() + static_cast<long>(chance()() % order_.size()), order_.end());
+    std::fill_n(reinterpret_cast<std::byte*>(shared_.data()), shared_bytes_, poison);
+    place_ = place_of(index, gridDim);
+    started_ = ended_ = 0;
+  }
+
+  bool ended() const { return ended_ == order_.size(); }
+
+  /// Runs each thread as far as it can go, and then opens the barrier if all are there.
+  void advance() {
+    running = this;
+    blockIdx = place_;
+    release(yielded_);
+    while (!ready_.empty() || started_ < order_.size()) {
+      // The newest first, so that one warp runs as far ahead of the others as it may.
+      fiber next = ready_.empty() ? new_fiber() : std::move(ready_.back());
+      if (!ready_.empty()) ready_.pop_back();
+      if (fiber paused = std::move(next).resume()) pausing_in_->push_back(std::move(paused));
+    }
+    if (at_barrier_.size() == order_.size()) {
+      note_progress();
+      release(at_barrier_);
+    } else if (yielded_.empty() && !ended()) {
+      machine().fault = "only some threads reached a barrier or an instruction of their warp";
     }
   }
 
-  void barrier() {
+  void check_guard() const {
+    const auto beyond = std::as_bytes(std::span(shared_)).subspan(shared_bytes_);
+    if (std::ranges::count(beyond, poison) != std::ssize(beyond))
+      machine().fault = "a block wrote more shared memory than it asked for";
+  }
+
+  float* shared() { return reinterpret_cast<float*>(shared_.data()); }
+  void barrier() { pause_in(at_barrier_); }
+  void yield() { pause_in(yielded_); }
+
+  void execute_with_warp(WarpInstruction instruction, void* operands) {
+    const unsigned index = (threadIdx.z * blockDim.y + threadIdx.y) * blockDim.x + threadIdx.x;
+    Warp& warp = warps_[index / warp_size];
+    if (warp.waiting.empty()) warp.instruction = instruction;
+    if (instruction != warp.instruction) machine().fault = "the threads of a warp met at different instructions";
+    warp.operands[index % warp_size] = operands;
+    if (warp.waiting.size() + 1 < warp_size || machine().fault != nullptr) return pause_in(warp.waiting);
+    instruction(warp.operands);
+    std::ranges::move(warp.waiting, std::back_inserter(ready_));
+    warp.waiting.clear();
+  }
+
+ private:
+  static constexpr std::size_t guard_bytes = 4096;
+  static constexpr std::byte poison{0xFF};
+
+  struct Warp {
+    WarpInstruction instruction = nullptr;
+    WarpOperands operands{};
+    std::vector<fiber> waiting;
+  };
+
+  /// An odd number of cache lines each, or the tops of all stacks would compete for one cache set.
+  static boost::context::pooled_fixedsize_stack& stacks() {
+    static boost::context::pooled_fixedsize_stack pool(std::size_t{64} * 513 + 256);
+    return pool;
+  }
+
+  /// It takes threads that have not started, until one of them must wait.
+  fiber new_fiber() {
+    return {std::allocator_arg, stacks(), [this](fiber&& caller) {
+              scheduler_ = std::move(caller);
+              for (; started_ < order_.size(); ++ended_) {
+                threadIdx = place_of(order_[started_++], blockDim);
+                thread_();
+              }
+              return std::move(scheduler_);
+            }};
+  }
+
+  void pause_in(std::vector<fiber>& list) {
     const dim3 own = threadIdx;
+    pausing_in_ = &list;
     fiber back = std::move(scheduler_).resume();
     scheduler_ = std::move(back);
     threadIdx = own;
   }
 
- private:
-  /// An odd number of cache lines each, or the tops of all stacks would compete for one cache set.
-  static boost::context::pooled_fixedsize_stack& stacks() {
-    static boost::context::pooled_fixedsize_stack pool(std::size_t{64} * 1025 + 256);
-    return pool;
-  }
-
-  void resume(fiber&& thread) {
-    if (fiber paused = std::move(thread).resume()) waiting_.push_back(std::move(paused));
+  void release(std::vector<fiber>& list) {
+    std::shuffle(list.begin(), list.end(), chance());
+    std::ranges::move(list, std::back_inserter(ready_));
+    list.clear();
   }
 
   const std::function<void()>& thread_;
-  std::vector<dim3> places_;
+  std::vector<unsigned> order_;
+  std::vector<Warp> warps_;
+  std::size_t shared_bytes_;
+  std::vector<float4> shared_;
+  dim3 place_;
   std::size_t started_ = 0;
+  std::size_t ended_ = 0;
   fiber scheduler_;
-  std::vector<fiber> waiting_, released_;
+  std::vector<fiber> ready_, yielded_, at_barrier_;
+  std::vector<fiber>* pausing_in_ = nullptr;
 };
 
-Block* running = nullptr;
-
-void run_grid(const cudaLaunchConfig_t& config, const std::function<void()>& thread) {
-  gridDim = config.gridDim;
-  blockDim = config.blockDim;
-  auto* const shared = reinterpret_cast<unsigned char*>(shared_memory);
-  std::memset(shared, 0xFF, sizeof shared_memory);
-  Block block(thread);
-  running = &block;
-  for (const dim3 place : shuffled_places(gridDim)) {
-    blockIdx = place;
-    block.run();
-    std::memset(shared, 0xFF, config.dynamicSmemBytes);
+/// In bursts, so that one block may get far ahead of another.
+void run_together(std::list<Block>& blocks) {
+  constexpr int patience = 64;  // rounds without progress; a thread may load several words before it looks at them
+  for (int idle = 0; machine().fault == nullptr && !std::ranges::all_of(blocks, &Block::ended); ++idle) {
+    if (idle > patience) machine().fault = "a block waits for a word that no running block will write";
+    const long before = progress;
+    for (Block& block : blocks) {
+      for (int burst = 1 << chance()() % 6; burst > 0 && !block.ended() && machine().fault == nullptr; --burst)
+        block.advance();
+    }
+    if (progress != before) idle = 0;
   }
-  running = nullptr;
-  if (shared[0] != 0xFF || std::memcmp(shared, shared + 1, sizeof shared_memory - 1) != 0) {
-    machine().fault = "a block wrote more shared memory than it asked for";
-  }
-}
-
-bool within(dim3 size, dim3 most) {
-  return size.x >= 1 && size.y >= 1 && size.z >= 1 && size.x <= most.x && size.y <= most.y && size.z <= most.z;
 }
 
 }  // namespace
 
-cudaError_t launch(const cudaLaunchConfig_t& config, std::size_t argument_bytes, bool sees_host,
-                   std::function<void()> thread) {
-  const dim3 block = config.blockDim;
-  if (!within(config.gridDim, {0x7FFFFFFF, 65535, 65535}) || !within(block, {1024, 1024, 64}) ||
-      block.x * block.y * block.z > 1024 || config.dynamicSmemBytes > sizeof shared_memory ||
-      argument_bytes > 4096) {
-    return cudaErrorInvalidConfiguration;
+void run_grid(const cudaLaunchConfig_t& config, bool cooperative, const std::function<void()>& thread) {
+  gridDim = config.gridDim;
+  blockDim = config.blockDim;
+  std::list<Block> blocks;
+  for (const unsigned index : shuffled_indices(gridDim)) {
+    if (cooperative || blocks.empty()) blocks.emplace_back(thread, config.dynamicSmemBytes);
+    blocks.back().start(index);
+    if (!cooperative) run_together(blocks);
+    if (machine().fault != nullptr) return;
   }
-  ++machine().counts.kernels;
-  const bool queued = enqueue(config.stream, [config, sees_host, thread = std::move(thread)] {
-    if (sees_host) machine().fault = "a kernel was given a pointer to the host's memory";
-    if (machine().fault == nullptr) run_grid(config, thread);
-  });
-  return queued ? cudaSuccess : cudaErrorInvalidValue;
+  run_together(blocks);
+  for (const Block& block : blocks) block.check_guard();
 }
+
+void execute_with_warp(WarpInstruction instruction, void* operands) {
+  running->execute_with_warp(instruction, operands);
+}
+void yield() { running->yield(); }
+void note_progress() { ++progress; }
 
 }  // namespace harness
 
 void __syncthreads() { harness::running->barrier(); }  // NOLINT(bugprone-reserved-identifier)
+float* ductus::detail::gpu::shared_floats() { return harness::running->shared(); }

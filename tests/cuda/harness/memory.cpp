@@ -26,7 +26,7 @@ class Blocks {
     std::memset(pages, poison, size);
     mprotect(static_cast<char*>(pages) + size, page, PROT_NONE);
     char* first = static_cast<char*>(pages) + size - round_up(bytes, 256);
-    blocks_[address(first)] = {pages, size, bytes};
+    blocks_[address(first)] = {pages, size, bytes, current_device()};
     used += bytes;
     return first;
   }
@@ -43,7 +43,7 @@ class Blocks {
     auto block = blocks_.upper_bound(first);
     if (block == blocks_.begin()) return false;
     --block;
-    return first + bytes <= block->first + block->second.bytes;
+    return first + bytes <= block->first + block->second.bytes && block->second.device == current_device();
   }
 
   void protect(int access) const {
@@ -57,6 +57,7 @@ class Blocks {
     void* pages;
     std::size_t size;
     std::size_t bytes;
+    int device;
   };
   std::map<std::uintptr_t, Block> blocks_;
 };
@@ -85,6 +86,7 @@ bool points_to_host(std::span<const std::byte> bytes) {
 using namespace harness;
 
 cudaError_t cudaMalloc(void** block, std::size_t bytes) {
+  if (recording()) return cudaErrorStreamCaptureUnsupported;
   ++machine().counts.allocations;
   *block = device.used + bytes <= machine().memory ? device.add(bytes) : nullptr;
   open_device_memory(false);

@@ -1,4 +1,4 @@
-// Streams and events. Queued work runs as late as CUDA allows, which is when the host waits for it.
+// Streams, events and graphs. Queued work runs as late as CUDA allows, which is when the host waits for it.
 #include <algorithm>
 #include <deque>
 #include <memory>
@@ -10,12 +10,21 @@ struct CUevent_st {
   std::shared_ptr<bool> reached;  ///< of the latest record
 };
 
+struct CUgraph_st {
+  std::vector<std::function<void()>> nodes;
+  harness::Counts counts;
+};
+
+struct CUgraphExec_st : CUgraph_st {};
+
 struct CUstream_st {
   struct Item {
     std::function<void()> work;
     std::shared_ptr<bool> after;
   };
   std::deque<Item> queue;
+  int device = harness::current_device();
+  std::unique_ptr<CUgraph_st> graph;  ///< that is being recorded
 
   bool ready() const { return !queue.empty() && (!queue.front().after || *queue.front().after); }
 };
@@ -25,13 +34,14 @@ namespace {
 
 std::vector<cudaStream_t> streams;
 
-/// Runs streams in bursts of 1 to 1024 items, so that one may fall far behind another, until `stream` is empty.
-cudaError_t drain(cudaStream_t stream) {
-  if (!stream->queue.empty()) {
+/// Runs streams in bursts of 1 to 1024 items, so that one may fall far behind another.
+cudaError_t run_until(const std::function<bool()>& done) {
+  if (recording()) return cudaErrorStreamCaptureUnsupported;
+  if (!done()) {
     open_device_memory(true);
-    while (!stream->queue.empty()) {
+    while (!done()) {
       cudaStream_t turn = streams[chance()() % streams.size()];
-      for (int burst = 1 << chance()() % 11; burst > 0 && turn->ready(); --burst) {
+      for (int burst = 1 << chance()() % 11; burst > 0 && turn->ready() && !done(); --burst) {
         turn->queue.front().work();
         turn->queue.pop_front();
       }
@@ -41,12 +51,11 @@ cudaError_t drain(cudaStream_t stream) {
   return machine().fault == nullptr ? cudaSuccess : cudaErrorLaunchFailure;
 }
 
-}  // namespace
-
-Machine& machine() {
-  static Machine state;
-  return state;
+cudaError_t drain(cudaStream_t stream) {
+  return run_until([stream] { return stream->queue.empty(); });
 }
+
+}  // namespace
 
 std::mt19937_64& chance() {
   static std::mt19937_64 generator(1);
@@ -55,9 +64,17 @@ std::mt19937_64& chance() {
 
 void reseed(std::uint64_t seed) { chance().seed(seed); }
 
+bool recording() {
+  return std::ranges::any_of(streams, [](cudaStream_t stream) { return stream->graph != nullptr; });
+}
+
 bool enqueue(cudaStream_t stream, std::function<void()> work) {
-  if (std::ranges::find(streams, stream) == streams.end()) return false;
-  stream->queue.push_back({std::move(work), nullptr});
+  if (std::ranges::find(streams, stream) == streams.end() || stream->device != current_device()) return false;
+  if (stream->graph) {
+    stream->graph->nodes.push_back(std::move(work));
+  } else {
+    stream->queue.push_back({std::move(work), nullptr});
+  }
   return true;
 }
 
@@ -65,23 +82,10 @@ bool enqueue(cudaStream_t stream, std::function<void()> work) {
 
 using namespace harness;
 
-const char* cudaGetErrorString(cudaError_t status) {
-  if (status == cudaErrorLaunchFailure) return machine().fault;
-  if (status == cudaErrorNoDevice) return "no CUDA-capable device is detected";
-  if (status == cudaErrorInvalidConfiguration) return "invalid configuration argument";
-  return status == cudaSuccess ? "no error" : "invalid argument";
-}
-
-cudaError_t cudaGetDeviceCount(int* count) {
-  *count = machine().devices;
-  return *count > 0 ? cudaSuccess : cudaErrorNoDevice;
-}
-
 cudaError_t cudaDeviceSynchronize() {
   ++machine().counts.synchronisations;
-  cudaError_t status = cudaSuccess;
-  for (cudaStream_t stream : streams) status = drain(stream);
-  return status;
+  const auto idle = [](cudaStream_t stream) { return stream->device != current_device() || stream->queue.empty(); };
+  return run_until([&] { return std::ranges::all_of(streams, idle); });
 }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
@@ -90,10 +94,10 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) 
 }
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
-  const cudaError_t status = drain(stream);
+  drain(stream);
   std::erase(streams, stream);
   delete stream;
-  return status;
+  return cudaSuccess;
 }
 
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
@@ -102,7 +106,6 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
 }
 
 cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned /*flags*/) {
-  ++machine().counts.stream_waits;
   stream->queue.push_back({[] {}, event->reached});
   return cudaSuccess;
 }
@@ -120,4 +123,48 @@ cudaError_t cudaEventDestroy(cudaEvent_t event) {
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
   event->reached = std::make_shared<bool>(false);
   return enqueue(stream, [reached = event->reached] { *reached = true; }) ? cudaSuccess : cudaErrorInvalidValue;
+}
+
+cudaError_t cudaEventSynchronize(cudaEvent_t event) {
+  ++machine().counts.synchronisations;
+  return run_until([event] { return !event->reached || *event->reached; });
+}
+
+cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode /*mode*/) {
+  stream->graph = std::make_unique<CUgraph_st>();
+  std::swap(stream->graph->counts, machine().counts);
+  return cudaSuccess;
+}
+
+cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph) {
+  std::swap(stream->graph->counts, machine().counts);
+  *graph = stream->graph.release();
+  return cudaSuccess;
+}
+
+cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t* ready, cudaGraph_t graph, unsigned long long /*flags*/) {
+  *ready = new CUgraphExec_st{*graph};
+  return cudaSuccess;
+}
+
+cudaError_t cudaGraphLaunch(cudaGraphExec_t ready, cudaStream_t stream) {
+  Counts& counts = machine().counts;
+  ++counts.graphs;
+  counts.kernels += ready->counts.kernels;
+  counts.products += ready->counts.products;
+  counts.clears += ready->counts.clears;
+  for (const std::function<void()>& node : ready->nodes) {
+    if (!enqueue(stream, node)) return cudaErrorInvalidValue;
+  }
+  return cudaSuccess;
+}
+
+cudaError_t cudaGraphDestroy(cudaGraph_t graph) {
+  delete graph;
+  return cudaSuccess;
+}
+
+cudaError_t cudaGraphExecDestroy(cudaGraphExec_t ready) {
+  delete ready;
+  return cudaSuccess;
 }
