@@ -19,7 +19,7 @@ install(PROGRAMS $<TARGET_FILE:ductus_launcher> RENAME ductus DESTINATION bin CO
 
 foreach(level IN LISTS levels)
   ductus_program(ductus-${level} SOURCES examples/ductus.cpp ARCH ${level} LINK ductus::render
-                 $<TARGET_NAME_IF_EXISTS:ductus::openfst> $<TARGET_NAME_IF_EXISTS:ductus::hyphen>)
+                 $<TARGET_NAME_IF_EXISTS:ductus::openfst> $<TARGET_NAME_IF_EXISTS:ductus::hyphen> ${ductus_formats})
   set_target_properties(ductus-${level} PROPERTIES EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
   target_compile_options(ductus-${level} PRIVATE -ffile-prefix-map=${PROJECT_SOURCE_DIR}=/usr)
   add_dependencies(ductus_launcher ductus-${level})

@@ -27,6 +27,22 @@ if(DUCTUS_MPI AND ductus_open_mpi_FOUND AND NOT TARGET ductus::mpi)
   target_compile_definitions(ductus::mpi INTERFACE DUCTUS_MPI OMPI_SKIP_MPICXX)
 endif()
 
+# The formats that libraries deliver. Each is a target of its own, so that a program links only what it needs.
+option(DUCTUS_FORMATS "Offer ductus::jpeg2000, ductus::pdf and ductus::zip, and give them to the tool, if installed" ON)
+set(ductus_format_parts jpeg2000 pdf zip)
+set(ductus_format_modules libopenjp2>=2.5 libqpdf>=11.2 libarchive)
+foreach(ductus_part ductus_module IN ZIP_LISTS ductus_format_parts ductus_format_modules)
+  if(DUCTUS_FORMATS AND PkgConfig_FOUND AND NOT TARGET ductus::${ductus_part})
+    pkg_check_modules(ductus_for_${ductus_part} QUIET IMPORTED_TARGET GLOBAL ${ductus_module})
+    if(ductus_for_${ductus_part}_FOUND)
+      add_library(ductus::${ductus_part} INTERFACE IMPORTED GLOBAL)
+      target_link_libraries(ductus::${ductus_part} INTERFACE PkgConfig::ductus_for_${ductus_part})
+      string(TOUPPER DUCTUS_${ductus_part} ductus_macro)
+      target_compile_definitions(ductus::${ductus_part} INTERFACE ${ductus_macro})
+    endif()
+  endif()
+endforeach()
+
 find_path(DUCTUS_FST_INCLUDE_DIR fst/vector-fst.h)
 find_library(DUCTUS_FST_LIBRARY fst)
 
@@ -53,4 +69,4 @@ if(ductus_files_FOUND)
 endif()
 set(ductus_needs "ductus::ductus needs pkg-config, libpng, libjpeg, libtiff 4.5, libwebp, JsonCpp, pugixml, zlib, \
 utf8proc and FriBidi, ductus::render also FreeType and HarfBuzz, ductus::openfst also OpenFst, ductus::hyphen libhyphen, \
-and ductus::mpi Open MPI")
+ductus::jpeg2000 OpenJPEG 2.5, ductus::pdf QPDF 11.2, ductus::zip libarchive, and ductus::mpi Open MPI")

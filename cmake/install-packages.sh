@@ -4,7 +4,7 @@ set -euo pipefail
 
 packages=(g++ cmake ninja-build pkg-config libeigen3-dev libxtensor-dev libxsimd-dev libpng-dev libjpeg-dev
   libtiff-dev libjsoncpp-dev libpugixml-dev libutf8proc-dev libfreetype-dev libharfbuzz-dev zlib1g-dev libfst-dev
-  libwebp-dev libfribidi-dev libhyphen-dev)
+  libwebp-dev libfribidi-dev libhyphen-dev libopenjp2-7-dev libqpdf-dev libarchive-dev)
 for group in "$@"; do
   case $group in
     quickstart) packages+=(fonts-dancingscript fonts-comic-neue) ;;

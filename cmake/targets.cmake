@@ -38,6 +38,9 @@ if(ductus_openfst_FOUND AND DUCTUS_OPENFST)
   include(cmake/ductusOpenFst.cmake)
 endif()
 
+set(ductus_formats $<TARGET_NAME_IF_EXISTS:ductus::jpeg2000> $<TARGET_NAME_IF_EXISTS:ductus::pdf>
+                   $<TARGET_NAME_IF_EXISTS:ductus::zip>)
+
 set(ductus_warnings -Wall -Wextra -Wpedantic -Wnon-virtual-dtor -Wno-missing-field-initializers)
 set(ductus_cuda_warnings -Xcompiler=-Wall,-Wextra,-Wno-missing-field-initializers 
                          -Xptxas=--warn-on-spills,--warn-on-local-memory-usage)

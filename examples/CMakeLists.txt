@@ -1,6 +1,6 @@
 if(DUCTUS_BUILD_TOOL)
   ductus_program(ductus SOURCES ductus.cpp LINK ductus::render $<TARGET_NAME_IF_EXISTS:ductus::openfst>
-                 $<TARGET_NAME_IF_EXISTS:ductus::hyphen> $<TARGET_NAME_IF_EXISTS:ductus::mpi>)
+                 $<TARGET_NAME_IF_EXISTS:ductus::hyphen> $<TARGET_NAME_IF_EXISTS:ductus::mpi> ${ductus_formats})
   if(ductus_with_cuda)
     target_sources(ductus PRIVATE ductus_cuda.cu)
     target_compile_definitions(ductus PRIVATE DUCTUS_TOOL_HAS_CUDA)

@@ -92,7 +92,7 @@ TEST_CASE_FIXTURE(PageShell, "a bad page stops no other and no file is overwritt
     check_has(err, part);
   CHECK(err.find("gone.png") == err.rfind("gone.png"));
   CHECK(detail::Document(file("pages/a.xml")).pages[0].lines.size() == 3);
-  CHECK(detail::Document(file("pages/a-2.xml")).pages[0].lines.size() == 1);
+  CHECK(detail::Document(file("pages/more/a.xml")).pages[0].lines.size() == 1);
   CHECK(file("pages/a.xml.previous") == "someone's own");
   for (const std::string input : {"in/a.xml", "in"}) {
     CHECK(run("read " + input + " --format alto -o ./in/" + model) == 1);

@@ -37,6 +37,21 @@ TEST_CASE("the pool runs each task once and passes exceptions on") {
 
 TEST_CASE("a container's quota of CPU time counts as whole CPUs") {
   const TempFolder folder;
-  CHECK(detail::cpu_quota(folder.write("cpu.max", "150000 100000\n").c_str()) == 2);
-  CHECK(detail::cpu_quota(folder.write("cpu.max", "max 100000\n").c_str()) == 0);
+  const auto quota = [&] { return detail::cpu_quota(folder.path, folder / "groups"); };
+  folder.write("cpu.max", "max 100000\n");
+  CHECK(quota() == 0);
+  folder.write("cpu.max", "750000 100000\n");
+  CHECK(quota() == 8);
+
+  folder.write("groups", "5:memory:/other\n4:cpu,cpuacct:/jobs/7\n");
+  folder.write("cpu/jobs/7/cpu.cfs_quota_us", "-1\n");
+  folder.write("cpu/jobs/7/cpu.cfs_period_us", "100000\n");
+  CHECK(quota() == 8);
+  folder.write("cpu/jobs/cpu.cfs_quota_us", "300000\n");
+  folder.write("cpu/jobs/cpu.cfs_period_us", "100000\n");
+  CHECK(quota() == 3);
+
+  folder.write("groups", "0::/user/job\n");
+  folder.write("user/job/cpu.max", "150000 100000\n");
+  CHECK(quota() == 2);
 }

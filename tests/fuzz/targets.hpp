@@ -12,6 +12,8 @@
 #include <ductus/lm/perplexity.hpp>
 #include <ductus/text/bidi.hpp>
 
+#include "support/samples.hpp"
+
 namespace fuzz {
 
 using namespace ductus;
@@ -61,6 +63,26 @@ inline std::string fixture_bytes(const char* name) {
   return detail::read_file(Path(DUCTUS_SOURCE_DIR) / "tests/fixtures" / name);
 }
 
+inline void take_image(const std::string& bytes) {
+  const std::unique_ptr<detail::PagedImage> pages = detail::open_pages(bytes);
+  for (Index page = 0; page < std::min<Index>(3, pages ? pages->count_pages() : 1); ++page)
+    detail::decode_image(bytes, page);
+}
+
+inline void take_zip(const std::string& bytes) {
+  for (detail::ZipReader reader(bytes); const std::optional<Path> name = reader.next();) {
+    if (name->is_absolute() || std::ranges::count(*name, Path("..")) > 0)
+      throw std::logic_error("a name leads outside");
+    reader.content();
+  }
+}
+
+inline Image small_image() {
+  Image image = white_image(16, 8);
+  for (std::size_t i = 0; i < image.size(); i += 5) image.data()[i] = 0;
+  return image;
+}
+
 struct Target {
   const char* name;
   void (*take)(const std::string& bytes);
@@ -79,7 +101,8 @@ inline std::vector<Target> targets() {
            {"<?xml version='1.0'?><PcGts><Page imageWidth='60' imageHeight='40'><ReadingOrder><OrderedGroup>"
             "<RegionRefIndexed index='1' regionRef='r'/></OrderedGroup></ReadingOrder><Relations><Relation>"
             "<RegionRef regionRef='w'/></Relation></Relations><TableRegion><TableCell id='r' row='1' col='2'>"
-            "<TextLine id='l' custom='readingOrder {index:0;}'><Coords points='1,2 50,3 55,30 2,28'/>"
+            "<TextLine id='l' custom='readingOrder {index:0;} t {offset:0; length:1;}'><Coords points='1,2 50,3 "
+            "55,30 2,28'/>"
             "<Baseline points='2,20 30,22 50,21'/><Word id='w'><TextEquiv><Unicode>a</Unicode></TextEquiv></Word>"
             "</TextLine></TableCell></TableRegion></Page></PcGts>",
             "<alto><Description><MeasurementUnit>mm10</MeasurementUnit></Description><ReadingOrder><OrderedGroup>"
@@ -94,11 +117,24 @@ inline std::vector<Target> targets() {
           {"exif",
            [](const std::string& bytes) { detail::oriented(white_image(3, 2), detail::exif_orientation(bytes)); },
            {"Exif\0\0II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x06\0\0\0"s}},
+          {"pnm", take_image, {"P5 # a\n2 2 255\nabcd", "P1 2 2 0110", "P3 1 1 9 1 2 3"}},
+          {"tiff", take_image, {support::tiff_file({{small_image(), COMPRESSION_CCITTFAX4}, {small_image()}})}},
+          {"jpeg2000", take_image, {support::jpeg2000_file(small_image(), 3)}},
+          {"pdf",
+           take_image,
+           {support::pdf_file(
+               {{small_image()},
+                {small_image(), "/ColorSpace [/Indexed /DeviceRGB 1 <FFFFFF000000>] /BitsPerComponent 1"},
+                {small_image(), "/Filter /CCITTFaxDecode /DecodeParms << /K -1 /Columns 16 >>",
+                 support::tiff_file({{small_image(), COMPRESSION_CCITTFAX4}}).substr(8)}})}},
+          {"zip", take_zip, {support::zip_file({{"a/b.txt", "some text, some text"}, {"../c", "d"}})}},
           {"arpa",
            [](const std::string& bytes) { use_model(detail::ArpaReader(bytes, "arpa", {}).read()); },
            {"\\data\\\nngram 1=4\nngram 2=2\n\n\\1-grams:\n-1\t<s>\t-0.5\n-1\t</s>\n-0.5\ta\t-0.2\n-0.7\tb\n\n"
             "\\2-grams:\n-0.1\t<s> a\n-0.3\ta b\n\n\\end\\\n"}},
-          {"ngram", [](const std::string& bytes) { use_model(NgramModel(bytes)); }, {fixture_bytes("v1.lm")}},
+          {"ngram",
+           [](const std::string& bytes) { use_model(NgramModel(bytes)); },
+           {fixture_bytes("v1.lm"), fixture_bytes("v2.lm")}},
           {"graph",
            [](const std::string& bytes) {
              const xt::xtensor<float, 2> log_p({5, 4}, std::log(0.25F));

@@ -25,7 +25,7 @@ TEST_CASE("an image is known by its content and a broken one is named with its c
   check_has(error_of([&] { load_image(folder / "gone.png"); }), "gone.png: cannot open: No such file");
   check_has(error_of([&] { load_image(folder.write("cut.png", bytes.substr(0, bytes.size() / 2))); }),
             "cut.png: damaged PNG");
-  check_has(error_of([&] { load_image(folder.write("text.png", "hello")); }), "not a PNG, JPEG, TIFF or WebP");
+  check_has(error_of([&] { load_image(folder.write("text.png", "hello")); }), "not a PNG, JPEG, TIFF, WebP");
   check_has(error_of([&] { load_image(folder.write("empty.png", "")); }), "is empty");
 }
 

@@ -123,7 +123,7 @@ TEST_CASE("PyLaia's and IAM's lists give their texts and find their images by id
   CHECK(std::count(iam.lines.begin(), iam.lines.end(), '=') == 8);
   check_has(iam.lines, "a01-000u-03=M Ps tomorrow . Mr. Michael Foot has;");
   check_has(iam.lines, "=sentiment would # still favour the abolition;");
-  check_has(Found({samples / "kraken"}).lines, "0014.xml#eSc_line_d9c33ce2=a9;000236.png=");
+  check_has(Found({samples / "kraken"}).lines, "0014.xml#eSc_line_d9c33ce2=a9;0006.jpg=");
 
   const TempFolder folder;
   const std::string image = folder.write("lines/z9/z9-01/z9-01-02.png", "");

@@ -21,9 +21,10 @@ std::string with_metadata(const char* name, const char* value) {
 
 TEST_CASE("tensors are written as the safetensors format lays down") {
   using namespace std::string_literals;
-  const std::string header = R"({"__metadata__":{},"w":{"data_offsets":[0,8],"dtype":"F32","shape":[1,2]}}      )";
+  const std::string header =
+      R"({"__metadata__":{"checksum":"810747fd"},"w":{"data_offsets":[0,8],"dtype":"F32","shape":[1,2]}} )";
   CHECK(detail::encode_safetensors({.tensors = {{"w", 1, 2, {1, -2}}}}) ==
-        "\x50\0\0\0\0\0\0\0"s + header + "\0\0\x80\x3F\0\0\0\xC0"s);
+        "\x60\0\0\0\0\0\0\0"s + header + "\0\0\x80\x3F\0\0\0\xC0"s);
 }
 
 TEST_CASE("a truncated model is named as such wherever it is cut") {

@@ -112,7 +112,7 @@ TEST_CASE("a broken ARPA file gets its line number") {
 TEST_CASE("a damaged binary model gives an error or scores") {
   const std::string bytes(build_ngram_model(random_corpus(1, 5), {}).bytes());
   check_has(error_of([&] { NgramModel(bytes.substr(0, bytes.size() - 1)); }), "truncated");
-  check_has(error_of([&] { NgramModel(std::string(bytes).replace(12, 1, "\x02")); }), "upgrade Ductus");
+  check_has(error_of([&] { NgramModel(std::string(bytes).replace(12, 1, "\x03")); }), "upgrade Ductus");
   int errors = 0;
   for (std::size_t at = 0; at < bytes.size(); ++at) {
     std::string damaged = bytes;

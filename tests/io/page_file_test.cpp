@@ -53,11 +53,18 @@ std::string skeleton_of(const detail::Document& document) {
     for (pugi::xml_node node = element; node; node = node.parent()) {
       for (const char* name : {"Word", "TextEquiv", "String", "SP", "HYP", "ElementRef"})
         replaced = replaced || detail::local_name(node) == name;
+      // The record of the reading is new.
+      replaced = replaced || detail::local_name(node) == "LastChange" || detail::local_name(node) == "Comments" ||
+                 node.attribute("ID").value() == std::string_view("ductus") ||
+                 std::string_view(node.attribute("value").value()).starts_with("Ductus");
     }
     if (replaced) continue;
     skeleton += detail::concat(element.name(), detail::trimmed(detail::text_in(element)));
-    for (const pugi::xml_attribute attribute : element.attributes())
-      skeleton += detail::concat(" ", attribute.name(), "=", attribute.value());
+    for (const pugi::xml_attribute attribute : element.attributes()) {
+      const std::string_view value = attribute.value();
+      // Tags that count characters follow the text.
+      skeleton += detail::concat(" ", attribute.name(), "=", value.substr(0, value.find('}')));
+    }
   }
   return skeleton;
 }

@@ -27,6 +27,9 @@ TEST_CASE("scan order turns round the runs that go against the line and mirrors 
   CHECK(holds(U"\u0633\u0646\u0629 \u0661\u0669\u0660", TextDirection::rtl,
               U"\u0633\u0646\u0629 \u0660\u0669\u0661"));
   CHECK(holds(U"", TextDirection::rtl, U""));
+  // A combining mark stays after its letter.
+  CHECK(holds(U"see A\u05B8\u05BCB\u05B4", TextDirection::ltr, U"see B\u05B4A\u05B8\u05BC"));
+  CHECK(holds(U"A\u05B8B q\u0303x", TextDirection::rtl, U"A\u05B8B xq\u0303"));
 }
 
 TEST_CASE("words and their boxes follow their characters into logical order") {

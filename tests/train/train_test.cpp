@@ -219,3 +219,20 @@ TEST_CASE_FIXTURE(Training, "a small set is cut into the recipe's fewest batches
   const Index steps = run().steps;
   CHECK((steps == 4 || steps == 5));
 }
+
+TEST_CASE_FIXTURE(Training, "tuning stops within a search of the lines when its time is up") {
+  options.epochs = 1;
+  run();
+  Recognizer recognizer = Recognizer::load<TinyNet>(options.output, {.threads = 1});
+  detail::ModelFile model = detail::ModelFile::load(options.output);
+  const Complaint complain = [](const std::string& message) { throw Error(message); };
+  const detail::DataSet data =
+      detail::DataLoader{recognizer.network(), recognizer.front_end(), 1, complain, complain}.load(
+          find_lines(options.data, Texts::needed, complain), false, [](Index) { return false; });
+  const detail::Tuner tuner(data, recognizer.network(), model);
+  const auto decoder = model.language.decoder(model.alphabet, {}, {});
+  const detail::Tuning hurried = tuner.tune(model.language, *decoder, [] { return true; });
+  CHECK(hurried.searched.lines == 1);
+  CHECK(hurried.best_path.lines == 1);
+  CHECK(tuner.score(*decoder, model.language.search).searched.lines == 60);
+}

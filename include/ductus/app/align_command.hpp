@@ -7,29 +7,31 @@
 
 namespace ductus::detail {
 
-inline std::u32string read_transcript(const Path& file) {
+inline std::u32string read_transcript(const Path& file, const TextEncoding& encoding) {
   std::string text;
-  for (const std::string& row : read_rows(file)) text += row + " ";
+  for (const std::string& row : read_rows(file, encoding)) text += row + " ";
   const std::u32string normal = naming(file.string(), [&] { return normalize_text(text); });
   if (normal.empty()) fail(file, ": the transcript is empty");
   return normal;
 }
 
-inline std::u32string transcript_beside(const Path& image) {
+inline std::u32string transcript_beside(const Path& image, const TextEncoding& encoding) {
   const Path file = text_file_of(image).value_or(Path(image).replace_extension(".txt"));
   if (!file_exists(file)) fail("no transcript, neither in ", file.filename(), " nor by --transcript");
-  return read_transcript(file);
+  return read_transcript(file, encoding);
 }
 
 class PageAligner {
  public:
   PageAligner(const Arguments& arguments, Recognizer& recognizer, const Complaint& complain)
-      : output(arguments, arguments.choice("format", "page|alto"), recognizer.front_end().direction, complain),
+      : output(writer_options(arguments, arguments.choice("format", "page|alto"), recognizer.front_end().direction,
+                              complain)),
         recognizer_(recognizer),
         complain_(complain),
+        encoding_(encoding_of(arguments)),
         options_{recognizer.front_end().direction,
                  arguments.number<double>("margin", TranscriptOptions().margin, 0.01, 1000)} {
-    if (arguments.has("transcript")) transcript_ = read_transcript(arguments.text("transcript"));
+    if (arguments.has("transcript")) transcript_ = read_transcript(arguments.text("transcript"), encoding_);
   }
 
   /// `sources` are a bare page, or the marked lines of one.
@@ -41,11 +43,11 @@ class PageAligner {
     tell_faults(loaded, complain_, warn);
     if (!loaded[0].problem.empty()) return;
     attempt(complain_, concat(first.page->file, ": "), [&] {
-      const std::u32string own = transcript_.empty() ? transcript_beside(first.image) : U"";
+      const std::u32string own = transcript_.empty() ? transcript_beside(first.image, encoding_) : U"";
       const std::vector<HeardLine> heard = hear(loaded);
       const std::vector<std::string> texts =
           align_transcript(heard, own.empty() ? transcript_ : own, recognizer_.alphabet(), options_);
-      PageReading reading{first.image.filename().string(), loaded[0].placement.page};
+      PageReading reading{.pixels = loaded[0].placement.page};
       std::vector<LineShape> shapes;
       for (std::size_t i = 0; i < texts.size(); ++i) {
         if (texts[i].empty()) continue;
@@ -63,7 +65,7 @@ class PageAligner {
     });
   }
 
-  PageOutput output;
+  PageWriter output;
   Index lines = 0;
 
  private:
@@ -78,6 +80,7 @@ class PageAligner {
 
   Recognizer& recognizer_;
   Complaint complain_;
+  TextEncoding encoding_;
   TranscriptOptions options_;
   std::u32string transcript_;
 };
@@ -90,10 +93,11 @@ inline int run_align(const Arguments& arguments, const std::vector<Architecture>
   const Complaint complain = skip_and_fail(status);
   PageAligner aligner(arguments, recognizer, complain);
   std::vector<LineSource> page;
-  SourceFinder(Texts::ignored, complain, find_options(arguments), [&](LineSource source) {
+  SourceFinder(Texts::ignored, complain, aligner.output.find_options(), [&](LineSource source) {
     page.push_back(std::move(source));
     if (!page[0].page || page.size() == page[0].page->shapes.size()) aligner.align(std::exchange(page, {}));
   }).find(arguments.inputs());
+  CommandWarnings::flush();
   print_error(concat("kept ", aligner.output.lines_written, " of ", aligner.lines,
                      " lines; files written: ", aligner.output.files));
   if (aligner.output.files == 0)
@@ -107,6 +111,10 @@ inline constexpr std::array align_flags{
     Flag{"transcript", "FILE", "one running text for all pages"},
     Flag{"format", "page|alto", "what to write (default: page)"},
     Flag{"margin", "X", "how far a line's text must beat any other, in natural logarithms (default: 3)"},
+    mirror_flag,
+    page_version_flag,
+    encoding_flag,
+    all_warnings_flag,
     images_flag,
     dpi_flag,
     threads_flag,

@@ -3,26 +3,44 @@
 
 #include <ductus/app/read_inputs.hpp>
 #include <ductus/train/data_loader.hpp>
+#include <ductus/train/fit_squeeze.hpp>
 
 namespace ductus::detail {
 
 class DataCheck {
  public:
-  DataCheck(const Arguments& arguments, const Architecture& architecture)
-      : front_end_(architecture.recipe.front_end) {
+  /// `start` is the model that training would start from, if any.
+  DataCheck(const Arguments& arguments, const Architecture& architecture, const std::optional<ModelFile>& start)
+      : front_end_(start ? start->front_end : architecture.recipe.front_end),
+        warnings_([this](const std::string& message) { remarks_.push_back(message); },
+                  arguments.has("all-warnings")),
+        hmm_states_(architecture.recipe.hmm ? architecture.recipe.hmm->states : 0) {
     front_end_.set_scan_dpi(dpi_of(arguments));
     // Only the number of its frames is needed, which no back end changes.
     network_ =
         architecture.make_network({front_end_.input(), 2, 1, std::make_shared<ThreadPool>(threads_of(arguments))});
     FindOptions options = find_options(arguments);
     options.warn = remark_;
-    const std::vector<LineSource> training = find_lines(arguments.inputs(), Texts::needed, complain_, options);
-    const std::vector<LineSource> validation =
-        find_lines(arguments.paths("valid"), Texts::needed, complain_, options);
+    const auto find = [&](const std::vector<Path>& inputs) {
+      std::vector<LineSource> lines;
+      const auto take = [&](LineSource line) { lines.push_back(std::move(line)); };
+      SourceFinder(Texts::needed, complain_, options, take, FileOrder::by_bytes).find(inputs);
+      return lines;
+    };
+    const std::vector<LineSource> training = find(arguments.inputs());
+    const std::vector<LineSource> validation = find(arguments.paths("valid"));
+    // Whether a text fits its line depends on the front end, which training fits to the lines.
+    DirectionCount letters;
+    for (const LineSource& line : training) letters.add(decode_utf8(line.text));
+    front_end_.direction = direction_of(arguments).value_or(letters.most(front_end_.direction));
+    if (!start)
+      front_end_.squeeze =
+          fitted_squeeze(training, *network_, front_end_, architecture.recipe.frames_per_character);
     usable_training_ = look_at(training, true);
     if (arguments.has("valid")) usable_validation_ = look_at(validation, false);
     if (usable_training_ == 0) faults.emplace_back("there are no lines to train on");
     list_rare_characters();
+    warnings_.flush();
   }
 
   std::string text() const {
@@ -60,7 +78,7 @@ class DataCheck {
       const std::span<const LineSource> part = sources.subspan(first, end - first);
       std::vector<LoadedLine> loaded = load_lines(part, front_end_, network_->pool());
       for (std::size_t i = 0; i < part.size(); ++i) {
-        if (training && !fit_for_training(part[i], *network_, front_end_, loaded[i])) continue;
+        if (training && !fit_for_training(part[i], *network_, front_end_, loaded[i], hmm_states_)) continue;
         if (loaded[i].problem.empty()) look_at(part[i], loaded[i].line, training), ++usable;
       }
       tell_faults(loaded, complain_, remark_);
@@ -105,10 +123,12 @@ class DataCheck {
   }
 
   FrontEnd front_end_;
+  WarningSummary warnings_;
+  Index hmm_states_;
   std::unique_ptr<Network> network_;
   std::vector<std::string> remarks_, rare_, unseen_;
   Complaint complain_ = [this](const std::string& message) { faults.push_back(message); };
-  Note remark_ = [this](const std::string& message) { remarks_.push_back(message); };
+  Note remark_ = [this](const std::string& message) { warnings_.add(message); };
   Index usable_training_ = 0;
   std::optional<Index> usable_validation_;
   std::map<char32_t, Seen> characters_, validation_characters_;
@@ -118,13 +138,24 @@ class DataCheck {
 
 inline int run_check(const Arguments& arguments, const std::vector<Architecture>& known) {
   check_valid_flag(arguments);
-  const DataCheck check(arguments, named_architecture(arguments, known));
+  if (arguments.has("from") && arguments.has("net")) throw Misuse("give --from or --net, not both");
+  const std::optional<ModelFile> start =
+      arguments.has("from") ? std::optional(ModelFile::load(arguments.text("from"))) : std::nullopt;
+  const DataCheck check(
+      arguments, start ? architecture_of(known, start->network) : named_architecture(arguments, known), start);
   print(check.text());
   return check.faults.empty() && check.shared.empty() ? exit_success : exit_failure;
 }
 
 inline constexpr std::array check_flags{Flag{"valid", "DATA", "the lines to validate on; may be repeated"},
-                                        net_flag, images_flag, dpi_flag, threads_flag};
+                                        net_flag,
+                                        Flag{"from", "MODEL", "the model that train would start from"},
+                                        direction_flag,
+                                        images_flag,
+                                        dpi_flag,
+                                        threads_flag,
+                                        encoding_flag,
+                                        all_warnings_flag};
 
 inline constexpr Command check_command{
     "check",

@@ -20,7 +20,8 @@ inline int run_combine(const Arguments& arguments, const std::vector<Architectur
   std::map<std::string, std::vector<Transcription>> readings;
   std::vector<std::size_t> counts;
   for (std::size_t i = 0; i < files.size(); ++i) {
-    std::vector<CtmLine> lines = decode_ctm(read_file(files[i], language_limit), files[i].string());
+    std::vector<CtmLine> lines =
+        decode_ctm(read_file(files[i], language_limit), files[i].string(), encoding_of(arguments));
     counts.push_back(lines.size());
     for (CtmLine& line : lines) {
       const auto [place, fresh] = readings.try_emplace(line.key, files.size());
@@ -42,7 +43,7 @@ inline constexpr std::array combine_flags{
     Flag{"method", "rover", "align the words, and vote"},
     Flag{"shares", "X,X...", "how much each file counts (default: all equally)"},
     Flag{"count-weight", "X", "the weight of the votes against the highest confidence (default: 0.5)"},
-    Flag{"null-confidence", "X", "the confidence of a vote for no word (default: 0.5)"}};
+    Flag{"null-confidence", "X", "the confidence of a vote for no word (default: 0.5)"}, encoding_flag};
 
 inline constexpr Command combine_command{
     "combine",

@@ -17,6 +17,7 @@ struct ClassSource {
   int blank = 0;
   LanguageSetup language;
   std::optional<Hmms> hmms;
+  std::optional<AlphabetFile> file;
 
   explicit ClassSource(const Arguments& arguments) {
     if (arguments.has("model") == arguments.has("alphabet")) throw Misuse("give either --model or --alphabet");
@@ -26,12 +27,22 @@ struct ClassSource {
       language = std::move(model.language);
       hmms = model.hmms;
     } else {
-      const AlphabetFile file(arguments.text("alphabet"));
-      alphabet = file.alphabet;
-      blank = file.blank.value_or(0);
+      constexpr int most = 1'000'000;
+      const auto given =
+          arguments.has("blank") ? std::optional(arguments.number("blank", 0, -most, most)) : std::nullopt;
+      const AlphabetFile& read = file.emplace(arguments.text("alphabet"), encoding_of(arguments), given);
+      alphabet = read.alphabet;
+      blank = read.blank.value_or(0);
     }
-    const auto classes = static_cast<int>(alphabet.classes());
+    const auto classes =
+        static_cast<int>(alphabet.classes() + (file ? std::ssize(file->silent) - (file->blank ? 1 : 0) : 0));
     blank = arguments.number("blank", blank, -classes, classes - 1);
+  }
+
+  Transcription transcribe(const Decoding& decoding, const xt::xtensor<float, 2>& scores) const {
+    const bool has_markers = file && file->silent.size() > (file->blank ? 1U : 0U);
+    return has_markers ? decoding.transcribe(file->merge_silent(scores, blank), 0, alphabet)
+                       : decoding.transcribe(scores, blank, alphabet);
   }
 };
 
@@ -46,7 +57,7 @@ inline int run_decode(const Arguments& arguments, const std::vector<Architecture
     std::optional<Transcription> line;
     attempt(skip_and_fail(status), "", [&] {
       const xt::xtensor<float, 2> scores = load_npy(input);
-      line = naming(input.string(), [&] { return decoding.transcribe(scores, classes.blank, classes.alphabet); });
+      line = naming(input.string(), [&] { return classes.transcribe(decoding, scores); });
     });
     printer.add(input.string(), line ? &*line : nullptr, classes.alphabet, decoding.search);
   }
@@ -59,10 +70,10 @@ inline int run_graph(const Arguments& arguments, const std::vector<Architecture>
 #ifdef DUCTUS_OPENFST
   const Path output = output_of(arguments, {"model", "alphabet"});
   const ClassSource classes(arguments);
-  const NgramModel model = load_ngram_model(arguments.inputs()[0], warn);
+  const NgramModel model = load_ngram_model(arguments.inputs()[0], warn, encoding_of(arguments).name);
   const std::string bytes =
       naming(arguments.inputs()[0].string(), [&] { return build_graph(model, classes.alphabet, warn); });
-  write_file(output, bytes);
+  write_output(output, with_fst_checksum(bytes), print_error);
   const Graph graph = decode_graph(bytes);
   print(concat(output, model.unit() == Unit::word ? ": HLG of " : ": HG of ", graph.state_count(), " states and ",
                graph.arcs.size(), " arcs\n"));
@@ -73,12 +84,12 @@ inline int run_graph(const Arguments& arguments, const std::vector<Architecture>
 }
 
 inline constexpr Flag alphabet_flag{"alphabet", "FILE",
-                                    "in place of a model: the characters, in one row or one a row"};
+                                    "in place of a model: the characters, in one row, one a row, or as JSON"};
 
 inline constexpr auto decode_flags = joined(
     std::array{Flag{"model", "MODEL", "a model whose alphabet and language model to use", 'm'}, alphabet_flag,
                Flag{"blank", "N", "the blank's class; -1 is the last (default: as the alphabet says, or 0)"},
-               Flag{"format", "NAME", "text, tsv, json, csv or ctm"}},
+               Flag{"format", "NAME", "text, tsv, json, csv or ctm"}, encoding_flag},
     result_flags, language_flags, weight_flags);
 
 inline constexpr Command decode_command{
@@ -93,7 +104,7 @@ inline constexpr Command decode_command{
 
 inline constexpr std::array graph_flags{Flag{"output", "FST", "where to write the graph", 'o'},
                                         Flag{"model", "MODEL", "the model whose alphabet it is for", 'm'},
-                                        alphabet_flag};
+                                        alphabet_flag, encoding_flag};
 
 inline constexpr Command graph_command{
     "graph",

@@ -11,8 +11,9 @@ inline TensorFile examples_of(const Arguments& arguments, const std::vector<Arch
                               const Complaint& complain) {
   Recognizer recognizer(arguments.inputs()[0], known, {.language_model = false, .precision = Precision::fp32});
   const FrontEnd& front_end = recognizer.front_end();
-  std::vector<LoadedLine> loaded = load_lines(find_lines(arguments.paths("examples"), Texts::ignored, complain),
-                                              front_end, recognizer.network().pool());
+  std::vector<LoadedLine> loaded =
+      load_lines(find_lines(arguments.paths("examples"), Texts::ignored, complain, find_options(arguments)),
+                 front_end, recognizer.network().pool());
   tell_faults(loaded, complain, warn);
   TensorFile file{.tensors = std::vector<NamedTensor>(2 * loaded.size())};
   predict_loaded(recognizer, loaded, [&](std::size_t i, const NormalLine& line, Matrix<const float> log_p) {
@@ -35,8 +36,7 @@ inline int run_export(const Arguments& arguments, const std::vector<Architecture
   const Path source = arguments.inputs()[0], output = output_of(arguments, {"examples"});
   const ModelFile model = ModelFile::load(source);
   const auto write = [](const Path& path, const std::string& bytes) {
-    if (file_exists(path) && read_file(path, bytes.size() + 1) != bytes) print_error(keep_earlier(path));
-    write_file(path, bytes);
+    write_output(path, bytes, print_error);
     print(concat(path, "\n"));
   };
   write(output, naming(source.string(), [&] { return onnx::Exporter(model).bytes(); }));
@@ -49,7 +49,8 @@ inline int run_export(const Arguments& arguments, const std::vector<Architecture
 
 inline constexpr std::array export_flags{
     Flag{"output", "FILE.onnx", "where to write it", 'o'},
-    Flag{"examples", "INPUT", "also write these lines' inputs and outputs, as safetensors in FILE.onnx.examples"}};
+    Flag{"examples", "INPUT", "also write these lines' inputs and outputs, as safetensors in FILE.onnx.examples"},
+    encoding_flag, all_warnings_flag};
 
 inline constexpr Command export_command{
     "export",

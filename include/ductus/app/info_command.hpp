@@ -101,7 +101,8 @@ inline int run_info(const Arguments& arguments, const std::vector<Architecture>&
     row("search", model.language.empty() ? "best path" : describe(model.language.search));
   });
   if (!picture.empty())
-    save_png(picture, naming(arguments.inputs()[0].string(), [&] { return first_weights(model); }));
+    write_output(picture, encode_png(naming(arguments.inputs()[0].string(), [&] { return first_weights(model); })),
+                 print_error);
   print(text);
   return exit_success;
 }

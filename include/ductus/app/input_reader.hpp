@@ -20,6 +20,23 @@ class InputReader {
 
   /// Returns the number of lines that it found.
   Index read(const FindOptions& options, Texts texts) {
+    if (ranks_.size() > 1) ranks_.exchange(options.passed_over.string());
+    read_inputs(options, texts);
+    return found_;
+  }
+
+  /// For every rank but the first.
+  static int assist(const Arguments& arguments, const std::vector<Architecture>& known, Texts texts) {
+    Committee committee = open_committee(arguments, known);
+    FindOptions options = find_options(arguments);
+    options.warn = {};
+    options.passed_over = arguments.ranks->exchange("")[0];
+    InputReader(arguments, committee, [](const std::string&) {}, {}).read_inputs(options, texts);
+    return exit_success;
+  }
+
+ private:
+  void read_inputs(const FindOptions& options, Texts texts) {
     const Index width = ranks_.total(committee_.members[0].network().reading_width());
     SourceFinder(texts, complain_, options, [&](LineSource source) {
       const bool same_page = source.page && !waiting_.empty() && source.page == waiting_.back().page;
@@ -27,17 +44,8 @@ class InputReader {
       waiting_.push_back(std::move(source));
     }).find(arguments_.inputs());
     read_waiting(true);
-    return found_;
   }
 
-  /// For every rank but the first.
-  static int assist(const Arguments& arguments, const std::vector<Architecture>& known, Texts texts) {
-    Committee committee = open_committee(arguments, known);
-    InputReader(arguments, committee, [](const std::string&) {}, {}).read({arguments.paths("images")}, texts);
-    return exit_success;
-  }
-
- private:
   void read_waiting(bool last) {
     ranks_.check_same(concat(waiting_.size(), last ? " last" : ""), "their inputs");
     Readings own = read_share(share_of(ranks_.rank()));

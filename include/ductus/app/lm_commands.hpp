@@ -19,7 +19,8 @@ inline Unit unit_of(const Arguments& arguments) {
 }
 
 inline void save_as_asked(const Arguments& arguments, const Path& output, const NgramModel& model) {
-  save_ngram_model(output, model, arguments.has("binary") ? NgramForm::binary : NgramForm::arpa);
+  const NgramForm form = arguments.has("binary") ? NgramForm::binary : NgramForm::arpa;
+  write_output(output, encode_ngram_model(output, model, form), print_error);
   print(concat(output, ": ", describe(model), "\n"));
 }
 
@@ -70,11 +71,13 @@ inline int run_lm_build(const Arguments& arguments, const std::vector<Architectu
   const Path output = output_of(arguments, {"words", "hyphenate"});
   int status = exit_success;
   const Complaint complain = skip_and_fail(status);
+  const FindOptions finding = find_options(arguments);
   const auto add = [&](const Path& input, std::vector<std::string>& to) {
     attempt(complain, "", [&] {
       const bool joins = arguments.has("paragraphs") && &to != &options.tokens;
-      const std::vector<std::string> sentences = (joins ? read_paragraphs : read_sentences)(input, complain);
-      if (sentences.empty()) print_error(concat("warning: ", input, " has no text"));
+      const std::vector<std::string> sentences =
+          (joins ? read_paragraphs : read_sentences)(input, complain, finding);
+      if (sentences.empty()) warn(concat(input, " has no text"));
       const bool splits = arguments.has("tokenize");
       for (const std::string& sentence : sentences) to.push_back(splits ? tokenize(sentence) : sentence);
     });
@@ -94,13 +97,14 @@ inline int run_lm_build(const Arguments& arguments, const std::vector<Architectu
 inline int run_lm_convert(const Arguments& arguments, const std::vector<Architecture>& /*known*/) {
   if (arguments.inputs().size() != 1) throw Misuse("lm convert takes one language model");
   const Path output = output_of(arguments);
-  save_as_asked(arguments, output, load_ngram_model(arguments.inputs()[0], print_error));
+  save_as_asked(arguments, output,
+                load_ngram_model(arguments.inputs()[0], print_error, encoding_of(arguments).name));
   return exit_success;
 }
 
 inline int run_lm_score(const Arguments& arguments, const std::vector<Architecture>& /*known*/) {
   const Unit asked = unit_of(arguments);
-  const NgramModel model = load_ngram_model(arguments.inputs()[0], print_error);
+  const NgramModel model = load_ngram_model(arguments.inputs()[0], print_error, encoding_of(arguments).name);
   // With no name for the space, even a model of single letters is taken to be one of words.
   const Unit unit = arguments.has("unit") ? asked : model.has_space() ? model.unit() : Unit::word;
   int status = exit_success;
@@ -113,12 +117,14 @@ inline int run_lm_score(const Arguments& arguments, const std::vector<Architectu
   };
   for (const Path& input : std::span(arguments.inputs()).subspan(1)) {
     attempt(complain, "", [&] {
-      for (const std::string& sentence : read_sentences(input, complain)) score(sentence), scores += '\n';
+      for (const std::string& sentence : read_sentences(input, complain, find_options(arguments)))
+        score(sentence), scores += '\n';
     });
   }
   if (arguments.inputs().size() == 1) {
     Index number = 0;
-    for (const std::string& row : rows_of(read_all(STDIN_FILENO, "standard input"), "standard input")) {
+    for (const std::string& row :
+         rows_of(read_all(STDIN_FILENO, "standard input"), "standard input", encoding_of(arguments))) {
       attempt(complain, concat("standard input:", ++number, ": "), [&] { score(normal_utf8(row)); });
       scores += '\n';  // a failed row keeps its place
     }
@@ -162,7 +168,9 @@ inline constexpr std::array lm_build_flags{
     Flag{"hyphenate", "DIC", "add the halves of frequent words, by these Hunspell hyphenation patterns"},
     Flag{"hyphenate-above", "N", "break the words seen more than N times (default: 10)"},
     Flag{"hyphen", "TEXT", "what marks a broken word; may be repeated (default: -)"},
-    binary_flag};
+    binary_flag,
+    encoding_flag,
+    all_warnings_flag};
 
 inline constexpr Command lm_build_command{
     "lm build",
@@ -175,7 +183,8 @@ inline constexpr Command lm_build_command{
 
 inline constexpr std::array lm_score_flags{
     Flag{"unit", "word|char", "how to cut the sentences (default: as the model was built)"}, tokenize_flag,
-    Flag{"json", nullptr, "print only the perplexity and the counts, as one JSON object"}};
+    Flag{"json", nullptr, "print only the perplexity and the counts, as one JSON object"}, encoding_flag,
+    all_warnings_flag};
 
 inline constexpr Command lm_score_command{
     "lm score",
@@ -187,7 +196,7 @@ inline constexpr Command lm_score_command{
     lm_score_flags,
     run_lm_score};
 
-inline constexpr std::array lm_convert_flags{lm_output_flag, binary_flag};
+inline constexpr std::array lm_convert_flags{lm_output_flag, binary_flag, encoding_flag};
 
 inline constexpr Command lm_convert_command{"lm convert",
                                             "ARPA -o FILE [options]",

@@ -3,7 +3,7 @@
 
 #include <csignal>
 #include <ctime>
-#include <ductus/app/command.hpp>
+#include <ductus/app/warnings.hpp>
 #include <ductus/train/loop.hpp>
 
 namespace ductus::detail {
@@ -46,8 +46,8 @@ inline std::string duration_text(double seconds) {
 }
 
 /// At most 80 columns, so that a terminal can write over it.
-inline std::string progress_text(const TrainProgress& now) {
-  const std::string cer = "  valid CER " + (now.cer ? fixed(*now.cer, 2) + "%" : "-");
+inline std::string progress_text(const TrainProgress& now, bool validated) {
+  const std::string cer = validated && now.cer ? concat("  valid CER ", fixed(*now.cer, 2), "%") : "";
   std::string text = "epoch " + fixed(now.epochs, 1);
   if (now.lines_per_second == 0) return text + cer;  // before the first step
   text += "  loss " + fixed(now.loss, 3) + cer;
@@ -55,7 +55,8 @@ inline std::string progress_text(const TrainProgress& now) {
   return text + (now.seconds_left ? duration_text(*now.seconds_left) + " left" : "until no gain");
 }
 
-/// Each validation gets a line. In between, a terminal shows a status line, and a pipe gets two a minute.
+/// Each validation gets a line, and only that has its CER. In between, a terminal shows a status line, and a pipe
+/// gets two a minute.
 class ProgressDisplay : public TrainObserver {
  public:
   explicit ProgressDisplay(bool silent = false) : silent_(silent) {}
@@ -65,14 +66,25 @@ class ProgressDisplay : public TrainObserver {
 
   void note(const std::string& message) override {
     clear();
+    CommandWarnings::flush();
     if (!silent_) print_error(message);
+  }
+
+  void skipped(const std::string& message) override {
+    clear();
+    if (!silent_) print_error("skipped " + message);
+  }
+
+  void warned(const std::string& message) override {
+    clear();
+    if (!silent_) warn(message);
   }
 
   void stepped(const TrainProgress& now) override {
     if (silent_ || since_shown_.seconds() < (terminal_ ? 0.25 : 30)) return;
     since_shown_ = {};
-    if (!terminal_) return print_error(progress_text(now));
-    std::fprintf(stderr, "\r%s\x1b[K", progress_text(now).c_str());
+    if (!terminal_) return print_error(progress_text(now, false));
+    std::fprintf(stderr, "\r%s\x1b[K", progress_text(now, false).c_str());
     status_shown_ = true;
   }
 
@@ -81,7 +93,7 @@ class ProgressDisplay : public TrainObserver {
     lowest_cer_ = std::min(lowest_cer_, now.cer.value_or(HUGE_VAL));
     // A run may keep its last model, or that with the lowest loss.
     const char* verdict = now.cer == lowest_cer_ ? "  best" : "  kept";
-    note(progress_text(now) + (now.cer == now.best_cer ? verdict : ""));
+    note(progress_text(now, true) + (now.cer == now.best_cer ? verdict : ""));
   }
 
   bool interrupts() override { return InterruptTrap::caught(); }

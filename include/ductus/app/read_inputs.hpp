@@ -58,8 +58,6 @@ inline Committee open_committee(const Arguments& arguments, const std::vector<Ar
   return Committee(std::move(members), votes ? Combination::rover : Combination::mbr, shares);
 }
 
-inline FindOptions find_options(const Arguments& arguments) { return {arguments.paths("images"), warn}; }
-
 inline ImageKind image_kind_of(const Arguments& arguments) {
   const std::string layout = arguments.choice("layout", "auto|page|line");
   if (arguments.has("forced") && layout == "page")

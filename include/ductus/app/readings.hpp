@@ -23,8 +23,8 @@ void wire_fields(Archive& archive, Readings& readings) {
 
 template <class Archive>
 void wire_fields(Archive& archive, LineShape& shape) {
-  auto& [baseline, polygon] = shape;
-  archive(baseline, polygon);
+  auto& [baseline, polygon, angle] = shape;
+  archive(baseline, polygon, angle);
 }
 
 template <class Archive>

@@ -73,7 +73,8 @@ class ResultPrinter {
     // Plain text has no ids, so a failed line keeps its row to leave the later ones in place.
     if (format_ == "text") print(line != nullptr ? line->text + "\n" : "\n");
     if (line == nullptr) return;
-    if (format_ == "tsv") print(concat(id, "\t", line->text, "\n"));
+    const auto breaks_row = [](unsigned char c) { return c == '\t' || c == '\n' || c == '\r'; };
+    if (format_ == "tsv") print(concat(percent_escaped(id, breaks_row), "\t", line->text, "\n"));
     if (format_ == "ctm") print(encode_ctm(ctm_key(id), *line));
     if (format_ == "csv") {
       print(concat(std::exchange(first_, false) ? csv_header : "", csv_cell(valid_utf8(id)), ",",

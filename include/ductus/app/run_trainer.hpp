@@ -88,6 +88,7 @@ struct Program {
       throw Misuse("only train, read and eval share their work among ranks; run this without mpirun");
     if (arguments.inputs().empty())
       throw Misuse(concat("no input; usage: ", name, " ", command.name, " ", command.usage));
+    const CommandWarnings warnings(arguments.has("all-warnings"));
     return command.run(arguments, on_backend(arguments, known));
   }
 

@@ -37,8 +37,6 @@ inline void check_search_flags(const Arguments& arguments) {
   exclude("exact", {"lm", "graph", "rescore", "closed-vocabulary", "lattices", "beam", "beam-width", "nbest"});
 }
 
-inline void warn(const std::string& message) { print_error("warning: " + message); }
-
 inline void warn_of_unknown_characters(const NgramModel& model, const std::string& name, const Alphabet& alphabet) {
   std::u32string lacking = alphabet.characters();
   std::erase_if(lacking, [&](char32_t c) { return model.token(encode_utf8({&c, 1})) != model.unknown(); });
@@ -52,7 +50,7 @@ inline void warn_of_unknown_characters(const NgramModel& model, const std::strin
 inline bool apply_language_flags(const Arguments& arguments, LanguageSetup& setup, const Alphabet& alphabet) {
   LanguageSetup named = setup.without_models();
   for (const std::string& path : arguments.all("lm")) {
-    const NgramModel model = load_ngram_model(path, warn);
+    const NgramModel model = load_ngram_model(path, warn, encoding_of(arguments).name);
     const bool of_words = model.unit() == Unit::word;
     std::optional<NgramModel>& place = of_words ? named.words : named.characters;
     if (place) throw Misuse(concat("--lm is given two models of ", of_words ? "words" : "characters"));
@@ -68,7 +66,7 @@ inline bool apply_language_flags(const Arguments& arguments, LanguageSetup& setu
 
   if (arguments.has("rescore")) {
     if (setup.graph.empty()) throw Misuse("--rescore needs a --graph, whose lattices it rescores");
-    setup.rescorer = load_ngram_model(arguments.text("rescore"), warn);
+    setup.rescorer = load_ngram_model(arguments.text("rescore"), warn, encoding_of(arguments).name);
   }
   if (!arguments.has("closed-vocabulary")) return replaced;
   if (!setup.words) throw Misuse("--closed-vocabulary needs --lm with a model of words");

@@ -1,7 +1,9 @@
 // The flags that several commands take, and what their values mean.
 #pragma once
 
-#include <ductus/app/command.hpp>
+#include <ductus/app/warnings.hpp>
+#include <ductus/io/find_options.hpp>
+#include <ductus/io/output.hpp>
 
 namespace ductus::detail {
 
@@ -18,6 +20,36 @@ inline constexpr Flag images_flag{"images", "DIR", "where to search for images t
 inline constexpr Flag net_flag{"net", "NAME", "the network, from the list below (default: the first)"};
 inline constexpr Flag dpi_flag{"dpi", "N",
                                "the images' resolution, for pham2014 (default: judged from the writing)"};
+
+inline constexpr Flag encoding_flag{"encoding", "NAME", "of text files that are not UTF-8, such as windows-1250"};
+inline constexpr Flag all_warnings_flag{"all-warnings", nullptr,
+                                        "list every warning, not only the first few of each kind"};
+inline constexpr Flag mirror_flag{"mirror", nullptr,
+                                  "give the results the inputs' subfolders (default: only if names clash)"};
+inline constexpr Flag page_version_flag{"page-version", "2013|2019",
+                                        "of PAGE (default: a PAGE input's own, else 2019)"};
+
+inline constexpr Flag direction_flag{"direction", "ltr|rtl",
+                                     "the lines' base direction (default: that of most letters)"};
+
+inline std::optional<TextDirection> direction_of(const Arguments& arguments) {
+  if (!arguments.has("direction")) return {};
+  return arguments.choice("direction", "ltr|rtl") == "ltr" ? TextDirection::ltr : TextDirection::rtl;
+}
+
+inline TextEncoding encoding_of(const Arguments& arguments) {
+  const std::string name = arguments.text("encoding", "");
+  try {
+    if (!name.empty()) to_utf8("", name);
+  } catch (const Error&) {
+    throw Misuse(concat("--encoding does not know '", name, "'; 'iconv --list' has the names"));
+  }
+  return {name, warn};
+}
+
+inline FindOptions find_options(const Arguments& arguments) {
+  return {.images = arguments.paths("images"), .warn = warn, .encoding = encoding_of(arguments).name};
+}
 
 inline float dpi_of(const Arguments& arguments) {
   return static_cast<float>(arguments.number<double>("dpi", 0, 20, 4800));

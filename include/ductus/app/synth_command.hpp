@@ -28,8 +28,9 @@ inline std::vector<Font> open_fonts(const std::vector<std::string>& paths, const
 }
 
 /// The lines of the `files` that some font can draw.
-inline std::vector<std::u32string> drawable_lines(const std::vector<Path>& files, const std::vector<Font>& fonts,
-                                                  std::size_t width, const Complaint& complain) {
+inline std::vector<std::u32string> drawable_lines(const std::vector<Path>& files, const TextEncoding& encoding,
+                                                  const std::vector<Font>& fonts, std::size_t width,
+                                                  const Complaint& complain) {
   std::vector<std::u32string> lines;
   const auto add_row = [&](const std::string& row) {
     for (const std::u32string& piece : wrap(normalize_text(row), width)) {
@@ -41,7 +42,7 @@ inline std::vector<std::u32string> drawable_lines(const std::vector<Path>& files
   };
   for (const Path& file : files) {
     std::vector<std::string> rows;
-    attempt(complain, "", [&] { rows = read_rows(file); });
+    attempt(complain, "", [&] { rows = read_rows(file, encoding); });
     for (std::size_t row = 0; row < rows.size(); ++row)
       attempt(complain, concat(file, ":", row + 1, ": "), [&] { add_row(rows[row]); });
   }
@@ -61,7 +62,8 @@ inline int run_synth(const Arguments& arguments, const std::vector<Architecture>
   int status = exit_success;
   const Complaint complain = skip_and_fail(status);
   std::vector<Font> fonts = open_fonts(arguments.all("font"), complain);
-  const std::vector<std::u32string> lines = drawable_lines(arguments.inputs(), fonts, width, complain);
+  const std::vector<std::u32string> lines =
+      drawable_lines(arguments.inputs(), encoding_of(arguments), fonts, width, complain);
 
   std::filesystem::create_directories(folder);
   const Index count = wanted > 0 ? wanted : std::ssize(lines);
@@ -92,6 +94,7 @@ inline constexpr std::array synth_flags{
     Flag{"page", "N", "put up to N lines on each image, as sample pages for 'read' and 'eval'"},
     Flag{"size", "N", "the font's size in pixels (default: 48)"},
     Flag{"seed", "N", "for the choice of fonts (default: 1)"},
+    encoding_flag,
 };
 
 inline constexpr Command synth_command{

@@ -37,7 +37,9 @@ inline constexpr std::array train_flags{
     Flag{"splice", "X", "the share of lines that give way to new text, joined from pieces of the others"},
     Flag{"frames", "X", "widen the lines if a character has fewer frames than this; 0 never does"},
     Flag{"patience", "N", "without limits: validations with no gain that make a plateau"},
-    Flag{"direction", "ltr|rtl", "the lines' base direction (default: that of most letters)"},
+    direction_flag,
+    encoding_flag,
+    all_warnings_flag,
     images_flag,
     dpi_flag,
 };
@@ -122,8 +124,8 @@ inline int run_train(const Arguments& arguments, const std::vector<Architecture>
   options.align_with = arguments.text("align-with", "");
   options.shares = shares_of(arguments, options.data.size(), "inputs");
   options.images = arguments.paths("images");
-  if (arguments.has("direction"))
-    options.direction = arguments.choice("direction", "ltr|rtl") == "ltr" ? TextDirection::ltr : TextDirection::rtl;
+  options.encoding = encoding_of(arguments).name;
+  options.direction = direction_of(arguments);
   options.language_model = !arguments.has("no-lm");
   if (arguments.has("seed")) options.seed = arguments.number<std::uint64_t>("seed", 1, 0, UINT64_MAX);
   const Architecture& architecture = choose_architecture(arguments, options, known);
@@ -152,7 +154,7 @@ inline constexpr Command train_command{
     "DATA... -o MODEL [options]",
     "Train a model on lines and their texts",
     "DATA is a PAGE or ALTO file, a list (image path, tab, text; also CSV, PyLaia's and IAM's), an image or ink\n"
-    "file with NAME.gt.txt beside it, or a folder of these.\n"
+    "file with NAME.gt.txt beside it, or a folder or zip archive of these.\n"
     "Without --minutes or --epochs, training stops when validation stops improving.",
     "lines/ -o letters.safetensors --minutes 30",
     train_flags,

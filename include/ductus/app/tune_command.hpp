@@ -24,7 +24,8 @@ inline int run_tune(const Arguments& arguments, const std::vector<Architecture>&
   apply_language_flags(arguments, setup, model.alphabet);
   if (setup.empty() && !arguments.has("text"))
     throw Misuse("the model has no language model to tune; give --text, --lm or --graph");
-  const std::vector<std::string> text = read_extra_text(arguments.paths("text"), model.alphabet, complain, warn);
+  const std::vector<std::string> text =
+      read_extra_text(arguments.paths("text"), model.alphabet, complain, warn, find_options(arguments));
   const DataSet data = DataLoader{recognizer.network(), recognizer.front_end(), 1, complain, warn}.load(
       find_lines(arguments.inputs(), Texts::needed, complain, find_options(arguments)), false,
       [&](Index loaded) { return loaded >= Tuner::most_lines(model); });
@@ -43,8 +44,7 @@ inline int run_tune(const Arguments& arguments, const std::vector<Architecture>&
   apply_search_flags(arguments, setup.search);
   const Tuning tuning = tuner.tune(setup, *decoder, [] { return false; });
 
-  if (file_exists(output)) print_error(keep_earlier(output));
-  model.save(output);
+  write_output(output, naming(output.string(), [&] { return model.encode(); }), print_error);
   print(concat(output, ": ", tuning.text(), "\n", describe(setup.search), "\n"));
   return status;
 }
@@ -52,7 +52,9 @@ inline int run_tune(const Arguments& arguments, const std::vector<Architecture>&
 inline constexpr auto tune_flags = joined(
     std::array{model_flag, Flag{"output", "MODEL", "where to write the tuned model (default: in its place)", 'o'},
                text_flag},
-    language_flags, std::array{images_flag, dpi_flag, threads_flag, precision_flag, backend_flag, device_flag});
+    language_flags,
+    std::array{images_flag, dpi_flag, threads_flag, precision_flag, backend_flag, device_flag, encoding_flag,
+               all_warnings_flag});
 
 inline constexpr Command tune_command{
     "tune",
@@ -60,7 +62,7 @@ inline constexpr Command tune_command{
     "Give a model a language model or a graph, with tuned weights",
     "It chooses the weights on the lines of DATA, which neither model should have learned from, and stores them "
     "with\n"
-    "the language models or the graph in the model file. The earlier file is kept as MODEL.previous.",
+    "the language models or the graph in the model file. The earlier file is kept under a new name.",
     "valid.tsv -m letters.safetensors --lm words.arpa",
     tune_flags,
     run_tune};

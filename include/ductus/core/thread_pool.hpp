@@ -1,11 +1,9 @@
 // A pool of threads that shares out numbered tasks, with a hand-over cheap enough for every layer of a step.
 #pragma once
 
-#include <sched.h>
-
 #include <algorithm>
 #include <atomic>
-#include <cstdio>
+#include <ductus/core/available_threads.hpp>
 #include <ductus/core/memory.hpp>
 #include <exception>
 #include <mutex>
@@ -20,17 +18,6 @@
 namespace ductus {
 
 namespace detail {
-
-/// The CPUs' worth of time that a container allows, rounded up; 0 if it sets no limit.
-inline long cpu_quota(const char* file = "/sys/fs/cgroup/cpu.max") {
-  std::FILE* stream = std::fopen(file, "r");
-  if (stream == nullptr) return 0;
-  long quota = 0;
-  long period = 0;
-  const bool limited = std::fscanf(stream, "%ld %ld", &quota, &period) == 2 && quota > 0 && period > 0;
-  std::fclose(stream);
-  return limited ? ceil_div(quota, period) : 0;
-}
 
 /// Treats denormal numbers as zero while it lives. Fading LSTM gradients reach them, and many x86 CPUs then
 /// take a hundred times longer.
@@ -56,17 +43,6 @@ inline void relax(int spins) {
 }
 
 }  // namespace detail
-
-/// The number of CPUs that this process may use.
-inline int available_threads() {
-  long count = std::max(1U, std::thread::hardware_concurrency());
-#ifdef CPU_COUNT
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) count = CPU_COUNT(&allowed);
-#endif
-  const long quota = detail::cpu_quota();
-  return static_cast<int>(quota > 0 ? std::min(count, quota) : count);
-}
 
 /// Each thread starts on its own range of the tasks, so that from layer to layer it meets the rows that are in its
 /// cache. It then helps the others, so a task's result must not depend on the thread that runs it.

@@ -112,8 +112,15 @@ class PrefixTree {
     for (int label = 1; label < std::ssize(row); ++label) {
       if (row[label] >= least) labels_.push_back(label);
     }
+    const auto is_likelier = [&](int a, int b) { return row[a] > row[b]; };
+    // Where a network cannot tell thousands of characters apart, trying them all would take minutes a line.
+    constexpr Index most_labels = 128;
+    if (std::ssize(labels_) > most_labels) {
+      std::nth_element(labels_.begin(), labels_.begin() + most_labels, labels_.end(), is_likelier);
+      labels_.resize(most_labels);
+    }
     for (const int label : labels_) p_[label] = std::exp(double{row[label] - top});
-    std::sort(labels_.begin(), labels_.end(), [&](int a, int b) { return row[a] > row[b]; });
+    std::sort(labels_.begin(), labels_.end(), is_likelier);
   }
 
   std::uint32_t child(std::uint32_t parent, int label) {

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <ductus/image/seams.hpp>
+#include <numbers>
 #include <optional>
 
 namespace ductus::detail {
@@ -88,9 +89,24 @@ class LineCutter {
 
   void note(const std::string& fault) { line.fault += (line.fault.empty() ? "" : ", and ") + fault; }
 
+  void follow_angle() {
+    constexpr float least_angle = 10;  // the front end follows less, and an angle in radians is less
+    const float angle = std::remainder(shape_.angle, 360.F);
+    if (std::abs(angle) < least_angle) return;
+    const float radians = angle * std::numbers::pi_v<float> / 180;
+    const Placement turned{.along = {std::cos(radians), -std::sin(radians)}};
+    Polyline polygon = shape_.polygon;
+    for (Point& point : polygon) point = turned.from_page(point);
+    // An angle may be left over from before the image was turned.
+    const Bounds bounds = Bounds().take(polygon);
+    if (bounds.y.size() > 3 * bounds.x.size()) return;
+    place_.along = turned.along;
+    shape_.polygon = std::move(polygon);
+  }
+
   void choose_axes() {
     Polyline& baseline = shape_.baseline;
-    if (baseline.empty()) return;
+    if (baseline.empty()) return follow_angle();
     const Point chord{baseline.back().x - baseline.front().x, baseline.back().y - baseline.front().y};
     const float length = std::hypot(chord.x, chord.y);
     if (length < 1) {

@@ -1,6 +1,7 @@
 // From a line image of any size, contrast and slope to a normalised line. framer.hpp takes it on to the network.
 #pragma once
 
+#include <ductus/image/black_surround.hpp>
 #include <ductus/image/centre_line.hpp>
 #include <ductus/image/orientation.hpp>
 #include <ductus/image/steps.hpp>
@@ -11,9 +12,11 @@ inline NormalLine normalize_line(const Image& image, const FrontEnd& front_end) 
   front_end.check();
   Matrix<const std::uint8_t> pixels = detail::pixels_of(image);
   detail::check_image_size(pixels.columns, pixels.rows);
+  const std::optional<Image> on_paper = detail::BlackSurround(pixels).replaced();
+  if (on_paper) pixels = detail::pixels_of(*on_paper);
   Image mirror_image;
   if (front_end.direction == TextDirection::rtl) {
-    mirror_image = detail::oriented(image, detail::mirrored);
+    mirror_image = detail::oriented(on_paper.value_or(image), detail::mirrored);
     pixels = detail::pixels_of(mirror_image);
   }
   NormalLine line =

@@ -17,6 +17,7 @@ using Polyline = std::vector<Point>;
 struct LineShape {
   Polyline baseline;
   Polyline polygon;
+  float angle = 0;  ///< of the writing, in degrees against the clock; a baseline overrules it
 };
 
 /// Empty until it has taken a value.
@@ -54,6 +55,10 @@ inline Polyline scaled(Polyline points, Point factor) {
   return points;
 }
 
+inline LineShape scaled(LineShape shape, Point factor) {
+  return {scaled(std::move(shape.baseline), factor), scaled(std::move(shape.polygon), factor), shape.angle};
+}
+
 /// Twice the area of the triangle, and negative if it is walked the other way round.
 inline double turn(Point a, Point b, Point c) {
   return double{b.x - a.x} * (c.y - a.y) - double{b.y - a.y} * (c.x - a.x);
@@ -75,6 +80,38 @@ inline bool crosses_itself(const Polyline& polygon) {
     }
   }
   return false;
+}
+
+/// The heights at which the outline crosses the vertical at `x`, from the top down. The inside lies between each
+/// two.
+inline std::vector<float> crossings_at(const Polyline& polygon, float x) {
+  std::vector<float> heights;
+  for (std::size_t i = 0; i < polygon.size(); ++i) {
+    const Point a = polygon[i], b = polygon[(i + 1) % polygon.size()];
+    if ((a.x <= x) != (b.x <= x)) heights.push_back(a.y + (x - a.x) / (b.x - a.x) * (b.y - a.y));
+  }
+  std::ranges::sort(heights);
+  return heights;
+}
+
+/// Where a line that is no ring crosses that vertical.
+inline std::vector<float> heights_at(Polyline line, float x) {
+  const Polyline back(line.rbegin(), line.rend());
+  line.insert(line.end(), back.begin(), back.end());
+  return crossings_at(line, x);
+}
+
+inline bool contains(const Polyline& polygon, Point point) {
+  return std::ranges::count_if(crossings_at(polygon, point.x), [&](float y) { return y < point.y; }) % 2 == 1;
+}
+
+/// The point that lies `share` of the way along the line's pieces.
+inline Point point_along(const Polyline& points, float share) {
+  const float place = share * static_cast<float>(points.size() - 1);
+  const auto piece = std::min(static_cast<std::size_t>(place), points.size() - 1);
+  const Point a = points[piece], b = points[std::min(piece + 1, points.size() - 1)];
+  return {std::lerp(a.x, b.x, place - static_cast<float>(piece)),
+          std::lerp(a.y, b.y, place - static_cast<float>(piece))};
 }
 
 inline float median_of(std::vector<float> values) {

@@ -57,7 +57,7 @@ void under_tent(float middle, float step, Index count, const Add& add) {
 
 /// `columns`, rounded up, if that is no more than a line of text can have.
 inline Index columns_for(float columns, Extent source) {
-  constexpr float most_columns = 50'000;  // about 4,000 characters
+  constexpr float most_columns = 200'000;  // 4,000 characters of a wide hand
   if (columns > most_columns) {
     fail("the image, ", source.width, " by ", source.height, " pixels, is too wide for one line of text");
   }

@@ -33,6 +33,7 @@ inline Image oriented(Image image, int orientation) {
 struct StoredImage {
   Image pixels;
   int orientation = as_stored;
+  float dpi = 0;  ///< 0 if the file does not say
 };
 
 }  // namespace ductus::detail

@@ -110,7 +110,7 @@ class ArpaReader {
     try {
       decode_utf8(text);
     } catch (const Error& error) {
-      broken(error.what());
+      broken(error.what(), ", or name its encoding with --encoding");
     }
     return trie_.vocabulary.add(text);
   }

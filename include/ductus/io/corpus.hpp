@@ -23,16 +23,21 @@ inline std::vector<TextRow> rows_of_lines(const std::vector<LineSource>& lines) 
   return rows;
 }
 
-inline std::vector<TextRow> read_text_rows(const Path& input, const Complaint& complain) {
-  const auto of_lines = [&] { return rows_of_lines(find_lines({input}, Texts::needed, complain)); };
+inline std::vector<TextRow> read_text_rows(const Path& input, const Complaint& complain,
+                                           const FindOptions& options) {
+  const auto of_lines = [&] { return rows_of_lines(find_lines({input}, Texts::needed, complain, options)); };
   if (std::filesystem::is_directory(input) || named_as_image(input) || holds_image(input) ||
-      (std::filesystem::is_regular_file(input) && page_format(read_file(input, sniff_size))))
+      is_zip(start_of(input)) || page_format(start_of(input)))
     return of_lines();
-  const std::vector<std::string> texts = read_rows(input);
+  hold_if_pipe(input);
+  std::vector<std::string> guesses;  // told later, since a list is read a second time
+  const std::vector<std::string> texts =
+      read_rows(input, {options.encoding, [&](const std::string& guess) { guesses.push_back(guess); }});
   ImageLocator locator({});
   const bool tabs = extension_of(input) == ".tsv" && !texts.empty() && texts[0].find('\t') != std::string::npos;
   if (tabs || (!texts.empty() && texts[0].starts_with("<?xml")) || is_list(input, texts, locator))
     return of_lines();
+  if (options.warn) std::ranges::for_each(guesses, options.warn);
   std::vector<TextRow> rows(texts.size());
   for (std::size_t row = 0; row < rows.size(); ++row) {
     try {
@@ -48,19 +53,22 @@ inline std::vector<TextRow> read_text_rows(const Path& input, const Complaint& c
 
 /// `input` is a text with a sentence in each row, gzipped or not, or anything that `find_lines` takes. The
 /// sentences are normalised, and none is empty.
-inline std::vector<std::string> read_sentences(const Path& input, const Complaint& complain) {
+inline std::vector<std::string> read_sentences(const Path& input, const Complaint& complain,
+                                               const FindOptions& options = {}) {
   std::vector<std::string> sentences;
-  for (detail::TextRow& row : detail::read_text_rows(input, complain)) sentences.push_back(std::move(row.text));
+  for (detail::TextRow& row : detail::read_text_rows(input, complain, options))
+    sentences.push_back(std::move(row.text));
   std::erase(sentences, "");
   return sentences;
 }
 
 /// The same, with broken words made whole, and the lines of a page's region as one. Other rows show no paragraphs,
 /// so they are joined only where a word is broken.
-inline std::vector<std::string> read_paragraphs(const Path& input, const Complaint& complain) {
+inline std::vector<std::string> read_paragraphs(const Path& input, const Complaint& complain,
+                                                const FindOptions& options = {}) {
   std::vector<std::string> paragraphs;
   std::u32string open;
-  for (const detail::TextRow& row : detail::read_text_rows(input, complain)) {
+  for (const detail::TextRow& row : detail::read_text_rows(input, complain, options)) {
     const std::u32string line = decode_utf8(row.text);
     if (detail::mend_break(open, line)) continue;
     if (row.continues) {

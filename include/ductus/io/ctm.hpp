@@ -43,11 +43,12 @@ inline std::string encode_ctm(const std::string& key, const Transcription& line)
 }
 
 /// In the order of their first rows.
-inline std::vector<CtmLine> decode_ctm(const std::string& bytes, const std::string& name) {
+inline std::vector<CtmLine> decode_ctm(const std::string& bytes, const std::string& name,
+                                       const TextEncoding& encoding = {}) {
   std::vector<CtmLine> lines;
   std::map<std::string, std::size_t> places;
   Index number = 0;
-  for (const std::string& row : rows_of(bytes, name)) {
+  for (const std::string& row : rows_of(bytes, name, encoding)) {
     ++number;
     const std::vector<std::string_view> fields = fields_of(row, " \t");
     if (fields.empty() || fields[0].starts_with(";;")) continue;

@@ -27,6 +27,24 @@ inline std::optional<std::string> to_utf8(std::string_view bytes, const std::str
   return text;
 }
 
+inline std::string from_encoding(std::string_view bytes, const std::string& encoding) {
+  std::optional<std::string> text = to_utf8(bytes, encoding);
+  if (!text) fail("it is not in ", encoding, ", which --encoding names");
+  return std::move(*text);
+}
+
+/// How text files are turned into UTF-8.
+struct TextEncoding {
+  std::string name{};  ///< as iconv knows it. Without one, they are taken for UTF-8 unless they cannot be.
+  Note warn{};         ///< hears of each guess
+};
+
+inline bool has_byte_order_mark(std::string_view bytes) {
+  using std::string_view_literals::operator""sv;
+  return std::ranges::any_of(std::array{"\xEF\xBB\xBF"sv, "\xFF\xFE"sv, "\xFE\xFF"sv, "\0\0\xFE\xFF"sv},
+                             [&](std::string_view mark) { return bytes.starts_with(mark); });
+}
+
 /// The name of the UTF-16 or UTF-32 that the bytes are in, or null. Without a byte-order mark, UTF-16 shows in the
 /// zeros of its Latin letters, digits and spaces, which all stand on one side.
 inline const char* wide_encoding(std::string_view bytes) {
@@ -68,7 +86,14 @@ inline std::string valid_utf8(std::string_view bytes, std::string_view stand_in 
   return text;
 }
 
-inline bool is_utf8(std::string_view bytes) { return is_ascii(bytes) || valid_utf8(bytes) == bytes; }
+inline bool is_utf8(std::string_view bytes) {
+  for (Index length = 0; !bytes.empty(); bytes.remove_prefix(length)) {
+    utf8proc_int32_t c = 0;
+    length = utf8proc_iterate(as_bytes(bytes), std::ssize(bytes), &c);
+    if (length <= 0) return false;
+  }
+  return true;
+}
 
 inline std::string without_bad_bytes(std::string_view bytes) { return valid_utf8(bytes, ""); }
 
@@ -84,6 +109,20 @@ inline std::optional<std::string> from_windows_1252(std::string_view bytes) {
     if (run > 3 || (never_in_a_word && i > 0 && is_small(i - 1))) return {};
   }
   return to_utf8(bytes, "WINDOWS-1252");
+}
+
+/// For a warning: the encoding that was guessed, with the first words of `text` that show whether it is right.
+inline std::string guess_text(std::string_view encoding, std::string_view text) {
+  constexpr std::string_view separators = " \t\r\n<>\",;";
+  constexpr std::size_t enough = 48;  // bytes
+  std::string words;
+  for (std::size_t at = 0, end = 0; at < text.size() && words.size() < enough; at = end + 1) {
+    end = std::min(text.size(), text.find_first_of(separators, at));
+    const std::string_view word = text.substr(at, std::min(enough, end - at));
+    if (!is_ascii(word)) words += concat(words.empty() ? ", which gives '" : "', '", without_bad_bytes(word));
+  }
+  return concat("it is not UTF-8, and is read as ", encoding, words, words.empty() ? "" : "'",
+                "; if that is wrong, name its encoding with --encoding");
 }
 
 }  // namespace ductus::detail

@@ -8,16 +8,14 @@
 #include <cerrno>
 #include <cstring>
 #include <ductus/core/shape.hpp>
+#include <ductus/io/held_files.hpp>
 #include <ductus/io/limits.hpp>
 #include <filesystem>
 #include <limits>
+#include <tuple>
 #include <vector>
 
-namespace ductus {
-
-using Path = std::filesystem::path;
-
-namespace detail {
+namespace ductus::detail {
 
 class OpenFile {
  public:
@@ -72,6 +70,7 @@ inline std::string read_all(int descriptor, const Path& path, std::size_t most =
 
 /// The file's first `most` bytes.
 inline std::string read_file(const Path& path, std::size_t most = std::string::npos) {
+  if (const std::optional<HeldFile> held = held_file(path)) return held->read(most);
   const OpenFile file(path, O_RDONLY);
   if (file.descriptor() < 0) fail(path, ": cannot open: ", system_reason());
   return read_all(file.descriptor(), path, most);
@@ -80,7 +79,9 @@ inline std::string read_file(const Path& path, std::size_t most = std::string::n
 /// Refuses a file past the `limit` by its size, and a pipe once it has given more.
 inline std::string read_file(const Path& path, SizeLimit limit) {
   struct stat status{};
-  if (::stat(path.c_str(), &status) == 0) naming(path.string(), [&] { limit.check(status.st_size); });
+  const std::optional<HeldFile> held = held_file(path);
+  if (held || ::stat(path.c_str(), &status) == 0)
+    naming(path.string(), [&] { limit.check(held ? held->size : status.st_size); });
   std::string bytes = read_file(path, limit.bytes() + 1);
   naming(path.string(), [&] { limit.check(bytes.size()); });
   return bytes;
@@ -94,7 +95,13 @@ inline std::string lower_case(std::string text) {
 
 inline std::string extension_of(const Path& path) { return lower_case(path.extension().string()); }
 
-inline bool file_exists(const Path& path) { return ::access(path.c_str(), F_OK) == 0; }
+inline bool file_exists(const Path& path) { return ::access(path.c_str(), F_OK) == 0 || held_file(path); }
+
+/// Whether it is a file that can be read more than once, and so not a pipe or a folder.
+inline bool is_file(const Path& path) {
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(path, ignored) || held_file(path);
+}
 
 inline Path with_suffix(const Path& path, std::string_view suffix) { return concat(path, suffix); }
 
@@ -127,12 +134,23 @@ inline void check_new_folder(const Path& folder) {
 
 enum class Durability : std::uint8_t { process_crash, power_cut };
 
-/// Writes a new file beside `path`, and renames it only when it is whole.
+/// So that a private file stays private, and a group's file stays the group's.
+inline void copy_permissions(const Path& from, const OpenFile& to) {
+  struct stat status{};
+  if (::stat(from.c_str(), &status) != 0) return;
+  // Only root may give a file away, and some disks have no permissions at all.
+  if (::fchown(to.descriptor(), status.st_uid, status.st_gid) != 0)
+    std::ignore = ::fchown(to.descriptor(), static_cast<uid_t>(-1), status.st_gid);
+  std::ignore = ::fchmod(to.descriptor(), status.st_mode & 0777U);
+}
+
+/// Writes a new file beside `path`, and renames it only when it is whole. For a command's results, see output.hpp.
 inline void write_file(const Path& path, std::string_view bytes, Durability durability = Durability::power_cut) {
   check_writable(path);
   const Path target = file_exists(path) ? std::filesystem::canonical(path) : path;  // a link stays a link
   const Path partial = with_suffix(target, concat(".partial", ::getpid()));
   const OpenFile file(partial, O_WRONLY | O_CREAT | O_TRUNC);
+  if (file.descriptor() >= 0) copy_permissions(target, file);
   const bool done = file.descriptor() >= 0 && file.write(bytes) &&
                     (durability == Durability::process_crash || ::fsync(file.descriptor()) == 0) &&
                     ::rename(partial.c_str(), target.c_str()) == 0;
@@ -142,12 +160,4 @@ inline void write_file(const Path& path, std::string_view bytes, Durability dura
   fail(path, ": cannot write: ", reason, file_exists(path) ? " (the earlier file is unchanged)" : "");
 }
 
-/// Copies a file that is about to be replaced, and returns a sentence that says so.
-inline std::string keep_earlier(const Path& path) {
-  const Path previous = with_suffix(path, ".previous");
-  write_file(previous, read_file(path));
-  return concat("the earlier ", path, " is kept as ", previous);
-}
-
-}  // namespace detail
-}  // namespace ductus
+}  // namespace ductus::detail

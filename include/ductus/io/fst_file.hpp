@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/decode/graph.hpp>
+#include <ductus/io/checksum.hpp>
 #include <ductus/io/gzip.hpp>
 #include <ductus/io/mapped_file.hpp>
 #include <ductus/text/unicode.hpp>
@@ -13,11 +14,27 @@ namespace detail {
 inline constexpr std::int32_t fst_magic = 2125659606, symbols_magic = 2125658996;
 inline constexpr std::int32_t fst_has_inputs = 1, fst_has_outputs = 2, fst_is_aligned = 4;
 
+// A `vector` file has no use for its header's count of arcs, so ours hold a mark and the checksum of the rest
+// there. OpenFst's tools write that field anew, and so a graph that they change does not count as damaged.
+inline constexpr std::size_t fst_header_size = 66;  ///< with the types `vector` and `standard`
+inline constexpr std::uint64_t fst_checksum_mark = 0x44435243;
+
+inline std::uint64_t fst_checksum_field(std::string_view bytes) {
+  return fst_checksum_mark << 32U | checksum_of(bytes.substr(fst_header_size));
+}
+
+inline std::string with_fst_checksum(std::string bytes) {
+  const std::uint64_t field = fst_checksum_field(bytes);
+  std::memcpy(&bytes[fst_header_size - sizeof field], &field, sizeof field);
+  return bytes;
+}
+
 class FstReader {
  public:
   explicit FstReader(std::string_view bytes) : size_(bytes.size()), rest_(bytes) {}
 
   Graph read() {
+    const std::string_view whole = rest_;
     if (rest_.size() < 4 || take<std::int32_t>() != fst_magic)
       fail("not a graph in OpenFst's binary form, which 'ductus graph' and fstcompile write");
     const std::string type = take_text(), arc_type = take_text();
@@ -27,6 +44,9 @@ class FstReader {
     const auto version = take<std::int32_t>(), flags = take<std::int32_t>();
     take<std::uint64_t>();  // its properties
     const auto start = take<std::int64_t>(), states = take<std::int64_t>(), arcs = take<std::int64_t>();
+    const auto field = static_cast<std::uint64_t>(arcs);
+    if (type == "vector" && field >> 32U == fst_checksum_mark && field != fst_checksum_field(whole))
+      fail(checksum_differs);
     graph_.start = static_cast<std::int32_t>(start);
     if ((flags & fst_has_inputs) != 0) graph_.inputs = take_symbols();
     if ((flags & fst_has_outputs) != 0) graph_.outputs = take_symbols();

@@ -51,11 +51,14 @@ class JpegDecoder {
         for (std::size_t x = 0; inks && x < image.shape(1); ++x) grey[x] = grey_of_inks(row + 4 * x);
       }
     });
+    const float dpi = static_cast<float>(info_.X_density) * (info_.density_unit == 1   ? 1
+                                                             : info_.density_unit == 2 ? 2.54F
+                                                                                       : 0);
     for (jpeg_saved_marker_ptr marker = info_.marker_list; marker != nullptr; marker = marker->next) {
       const std::string_view data(reinterpret_cast<const char*>(marker->data), marker->data_length);
-      if (data.starts_with("Exif")) return {std::move(image), exif_orientation(data)};
+      if (data.starts_with("Exif")) return {std::move(image), exif_orientation(data), dpi};
     }
-    return {std::move(image)};
+    return {std::move(image), as_stored, dpi};
   }
 
  private:

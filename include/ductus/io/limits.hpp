@@ -16,6 +16,7 @@ struct SizeLimit {
 };
 
 inline constexpr SizeLimit image_limit{"an image file", 4096};
+inline constexpr SizeLimit archive_limit{"a zip archive", 1048576};
 inline constexpr SizeLimit xml_limit{"an XML file", 256};
 inline constexpr SizeLimit text_limit{"a list or text", 2048};
 inline constexpr SizeLimit model_limit{"a model file", 2048};

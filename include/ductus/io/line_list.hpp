@@ -1,60 +1,23 @@
 // Finds lines and their texts in lists, PAGE and ALTO files, folders and single images.
 #pragma once
 
-#include <ductus/io/lists/spaced_list.hpp>
-#include <ductus/io/lists/table_list.hpp>
+#include <ductus/io/folder_contents.hpp>
 #include <ductus/io/load_lines.hpp>
-#include <ductus/io/pages/document.hpp>
+#include <ductus/io/pages/page_file.hpp>
 
 namespace ductus {
-
-/// `wanted` is `needed`, but keeps the lines of a page that have no text.
-enum class Texts : std::uint8_t { ignored, needed, wanted };
-
-struct FindOptions {
-  std::vector<Path> images{};  ///< folders to search for images that are not where a file says
-  Note warn{};
-  std::function<void(const Path& file)> no_lines{};  ///< hears of each PAGE or ALTO file that has none
-};
-
 namespace detail {
 
-/// The text of `a.bin.png` is in `a.bin.png.gt.txt`, `a.bin.gt.txt` or `a.gt.txt`.
-inline std::optional<Path> text_file_of(const Path& image) {
-  for (Path name = image;; name.replace_extension()) {
-    if (Path file = with_suffix(name, ".gt.txt"); file_exists(file)) return file;
-    if (!name.has_extension()) return {};
-  }
-}
-
-/// An image of several pages has a row for each.
-inline std::vector<std::string> texts_beside(const Path& image, Index pages) {
-  if (const std::optional<Path> file = text_file_of(image)) {
-    std::vector<std::string> rows = read_rows(*file);
-    while (std::ssize(rows) > pages && trimmed(rows.back()).empty()) rows.pop_back();
-    if (pages > 1 && std::ssize(rows) != pages)
-      fail(*file, ": it needs a row for each of its image's ", pages, " pages, and has ", rows.size());
-    rows.resize(std::max<std::size_t>(rows.size(), 1));
-    for (std::size_t i = 1; pages == 1 && i < rows.size(); ++i) rows[0] += " " + rows[i];
-    for (std::string& row : rows) row = naming(file->string(), [&] { return normal_utf8(row); });
-    return rows;
-  }
-  if (!file_exists(image)) fail(image, ": cannot open: ", system_reason());
-  if (const std::optional<std::string> own = text_of_ink(image))
-    return {naming(image.string(), [&] { return normal_utf8(*own); })};
-  fail(image, ": no text, neither in a list nor in ", image.stem(), ".gt.txt");
-}
-
-inline bool is_list(const Path& path, const std::vector<std::string>& rows, ImageLocator& locator) {
-  SpacedList spaced(path, rows, locator);
-  return spaced.is_iam() || TableList(path, rows, locator).recognised || spaced.is_pylaia();
-}
+/// Of a folder's files. Training goes by the names' bytes, since a checkpoint depends on the order of its lines.
+enum class FileOrder : std::uint8_t { natural, by_bytes };
 
 /// Hands on each line as it is found, so that any number of files takes the memory of one.
 class SourceFinder {
  public:
-  SourceFinder(Texts texts, Complaint complain, FindOptions options, std::function<void(LineSource)> take)
+  SourceFinder(Texts texts, Complaint complain, FindOptions options, std::function<void(LineSource)> take,
+               FileOrder order = FileOrder::natural)
       : texts_(texts),
+        order_(order),
         complain_(std::move(complain)),
         options_(std::move(options)),
         take_(std::move(take)),
@@ -62,47 +25,53 @@ class SourceFinder {
 
   void find(const std::vector<Path>& inputs) {
     for (const Path& folder : options_.images) {
-      if (!std::filesystem::is_directory(folder)) fail(folder, ": not a folder, so it has no images to search");
+      if (!open_if_zip(folder, complain_) && !is_folder(folder))
+        fail(folder, ": not a folder, so it has no images to search");
     }
     // A pattern such as pages/* brings the images along with their files, and lines/* the texts.
     std::set<std::string> described;
     for (const Path& input : inputs) {
       if (extension_of(input) == ".xml" && page_format(start_of(input)))
-        described.insert(identity(Path(input).replace_extension()));
+        described.insert(identity_of(Path(input).replace_extension()));
     }
     for (const Path& input : inputs) {
       input_ = &input - inputs.data();
       if (input.string().ends_with(".gt.txt") && file_exists(input)) continue;
-      if (!named_as_image(input) || !described.contains(identity(Path(input).replace_extension()))) add(input);
+      if (!named_as_image(input) || !described.contains(identity_of(Path(input).replace_extension()))) add(input);
     }
-    if (untranscribed_ > 0)
-      warn(concat("lines of pages that have no text are left out: ", untranscribed_, ", such as ",
-                  first_untranscribed_));
+    tell(untranscribed_, "lines of pages that have no text are left out");
+    tell(predicted_, "lines of pages that have only a machine's reading are left out");
+    if (has_index_0_)
+      tell(without_index_0_,
+           "pages may hold only a machine's reading, as they lack the texts of index 0 that others have");
   }
 
  private:
+  struct Count {
+    Index count = 0;
+    std::string first;
+
+    void add(const std::string& name) {
+      if (count++ == 0) first = name;
+    }
+  };
+
   /// What the files of a folder have used so far.
   struct Used {
     std::set<std::string> images;
-    std::map<std::string, PageFormat> pages;  ///< by the image and the file's stem
+    std::map<std::string, std::string> texts;     ///< of the images that the lists before this one name
+    std::map<std::string, PageFormat> formats;    ///< by the image and the file's stem
+    std::multimap<std::string, Path> page_files;  ///< by their stems, and those of their images
+    std::map<Path, Path> image_folders;           ///< of each page file
   };
-
-  static std::string identity(const Path& path) {
-    return std::filesystem::absolute(path).lexically_normal().string();
-  }
-
-  /// Nothing of a pipe, which can be read only once, or of a file that cannot be read.
-  static std::string start_of(const Path& path) {
-    std::error_code ignored;
-    return std::filesystem::is_regular_file(path, ignored) && ::access(path.c_str(), R_OK) == 0
-               ? read_file(path, sniff_size)
-               : "";
-  }
-  static bool sniffs_as_image(const Path& path) { return image_format(start_of(path)) != ImageFormat::unknown; }
 
   void warn(const std::string& message) const {
     if (options_.warn) options_.warn(message);
   }
+  void tell(const Count& things, const char* what) const {
+    if (things.count > 0) warn(concat(what, ": ", things.count, ", such as ", things.first));
+  }
+  TextEncoding encoding() const { return {options_.encoding, options_.warn}; }
 
   /// A failure of `take_` is not the input's, and passes through.
   void guarded(const std::string& origin, const std::function<void()>& action) {
@@ -123,7 +92,9 @@ class SourceFinder {
 
   void add(const Path& input) {
     guarded("", [&] {
-      if (std::filesystem::is_directory(input)) return add_folder(input);
+      hold_if_pipe(input);
+      open_archive_above(input);
+      if (open_if_zip(input, complain_) || is_folder(input)) return add_folder(input);
       const std::string start = start_of(input);
       if (named_as_image(input) || image_format(start) != ImageFormat::unknown)
         return add_image({input.string(), input, "", ""}, std::nullopt);
@@ -141,14 +112,14 @@ class SourceFinder {
       texts = {normal_utf8(*listed)};
       pages = 1;
     } else if (texts_ != Texts::ignored) {
-      texts = texts_beside(image.image, pages);
+      texts = texts_beside(image.image, pages, encoding());
     }
     for (Index page = 0; page < pages; ++page)
       take({pages > 1 ? concat(image.id, "#", page + 1) : image.id, image.image, texts[page], image.origin, page});
   }
 
   void add_list(const Path& list) {
-    const std::vector<std::string> rows = read_rows(list);
+    const std::vector<std::string> rows = read_rows(list, encoding());
     SpacedList spaced(list, rows, locator_);
     TableList table(list, rows, locator_);
     const bool has_spaces = spaced.is_iam() || (!table.recognised && spaced.is_pylaia());
@@ -156,127 +127,179 @@ class SourceFinder {
     const ListRows& read = has_spaces ? static_cast<ListRows&>(spaced) : table;
     if (read.entries.empty()) fail(list, ": the list is empty");
     for (const std::string& warning : read.warnings) warn(concat(list, ": ", warning));
+    std::map<std::string, std::string> named;
     for (const ListEntry& entry : read.entries) {
       const std::string origin = concat(list, ":", entry.row, ": ");
-      if (used_ && !entry.image.empty()) used_->images.insert(identity(entry.image));
       guarded(origin, [&] {
+        if (used_ && !entry.image.empty()) used_->images.insert(identity_of(entry.image));
         if (!entry.problem.empty()) fail(entry.problem);
         if (!entry.text_problem.empty() && texts_ != Texts::ignored) fail(entry.text_problem);
-        add_image({entry.name, entry.image, "", origin}, entry.text);
+        if (!used_) return add_image({entry.name, entry.image, "", origin}, entry.text);
+        named.emplace(identity_of(entry.image), entry.text.value_or(""));
+        add_row_in_folder(entry, origin, *used_);
       });
     }
+    if (used_) used_->texts.merge(named);
+  }
+
+  /// Nobody chose a list that merely lies in the folder. It may be a split of another, or a machine's reading.
+  void add_row_in_folder(const ListEntry& entry, const std::string& origin, const Used& used) {
+    std::optional<std::string> text = entry.text;
+    const auto differs = [&](const std::string& other) {
+      return texts_ != Texts::ignored && text && normal_utf8(*text) != normal_utf8(other);
+    };
+    const std::optional<Path> beside = text_file_of(entry.image);
+    if (const auto earlier = used.texts.find(identity_of(entry.image)); earlier != used.texts.end()) {
+      if (!beside && differs(earlier->second))
+        warn(origin + "passed over, since an earlier list has another text for its image");
+      return;
+    }
+    if (beside && texts_ != Texts::ignored && count_image_pages(entry.image) == 1) {
+      const std::string own = texts_beside(entry.image, 1, encoding())[0];
+      if (differs(own)) warn(concat(origin, "its text gives way to the other one in ", *beside));
+      text = own;
+    }
+    add_image({entry.name, entry.image, "", origin}, text);
+  }
+
+  /// False if a file in the other format has described the same image.
+  static bool claim_images(const Path& file, const PageFile& opened, Used& used) {
+    if (!opened.image) return true;
+    used.images.insert(identity_of(*opened.image));
+    used.page_files.emplace(opened.image->stem().string(), file);
+    used.image_folders[file] = opened.image->parent_path();
+    for (const LayoutPage& page : opened.document->pages) {
+      // OCR-D counts from the folder above the file.
+      for (const std::string& name : page.derived_images) {
+        used.images.insert(identity_of(file.parent_path() / name));
+        used.images.insert(identity_of(file.parent_path() / ".." / name));
+      }
+    }
+    const PageFormat format = opened.document->format;
+    return used.formats.emplace(concat(identity_of(*opened.image), "/", file.stem()), format).first->second ==
+           format;
   }
 
   void add_pages(const Path& file) {
-    const std::string bytes = read_file(file, xml_limit);
-    const auto document = naming(file.string(), [&] { return std::make_unique<Document>(bytes); });
-    const std::optional<Path> image = locator_.of_page(file, document->pages[0].image);
-    if (used_ && image) {
-      used_->images.insert(identity(*image));
-      const auto known = used_->pages.emplace(concat(identity(*image), "/", file.stem()), document->format).first;
-      if (known->second != document->format)
-        return warn(concat(file, ": passed over, since its PAGE file was read"));
-    }
+    const PageFile opened(file, locator_, encoding());
+    if (used_ && !claim_images(file, opened, *used_))
+      return warn(concat(file, ": passed over, since its PAGE file is read"));
+    const std::vector<LayoutPage>& pages = opened.document->pages;
     Index count = 0;
-    for (const LayoutPage& page : document->pages) count += std::ssize(page.lines);
+    for (const LayoutPage& page : pages) count += std::ssize(page.lines);
     if (count == 0) warn(concat(file, ": it marks no lines"));
     if (count == 0 && options_.no_lines) options_.no_lines(file);
-    const Index image_pages = image && document->pages.size() > 1 ? count_image_pages(*image) : 1;
-    for (Index number = 0; number < std::ssize(document->pages); ++number) {
-      const LayoutPage& layout = document->pages[number];
+    for (Index number = 0; number < std::ssize(pages); ++number) {
+      const LayoutPage& layout = pages[number];
+      has_index_0_ |= layout.text_index == 0;
+      if (layout.text_index > 0 && texts_ != Texts::ignored) without_index_0_.add(file.string());
       const auto page =
           std::make_shared<PageSource>(PageSource{file, number, count, {layout.image, layout.size, layout.unit}});
-      for (const LayoutLine& line : layout.lines)
-        page->shapes.push_back(line.shape), page->regions.push_back(line.region);
-      if (!image) {
-        page->problem =
-            concat("its image '", layout.image, "' is not beside it; give the images' folder with --images");
-      } else if (number >= image_pages) {
-        page->problem = concat("it describes a page ", number + 1, ", which its image ", *image, " lacks");
+      page->problem = opened.problems[number];
+      for (const LayoutLine& line : layout.lines) {
+        page->shapes.push_back(line.shape);
+        page->regions.push_back(line.region);
       }
       for (Index place = 0; place < std::ssize(layout.lines); ++place) {
-        LineSource line{concat(file, "#", layout.lines[place].id), image.value_or(""), "", "", number, page, place};
-        if (texts_ != Texts::ignored)
-          guarded(line.id + ": ", [&] { line.text = normal_utf8(layout.lines[place].text); });
+        const LayoutLine& marked = layout.lines[place];
+        LineSource line{
+            concat(file, "#", marked.id), opened.image.value_or(""), "", "", layout.image_page, page, place};
+        if (texts_ != Texts::ignored) guarded(line.id + ": ", [&] { line.text = normal_utf8(marked.text); });
         if (texts_ != Texts::needed || !line.text.empty()) {
           take(std::move(line));
-        } else if (untranscribed_++ == 0) {
-          first_untranscribed_ = line.id;
+        } else {
+          (marked.predicted ? predicted_ : untranscribed_).add(line.id);
         }
       }
     }
   }
 
-  /// Exports hold other XML and CSV files too, such as mets.xml. Hidden files are passed over.
-  struct FolderContents {
-    std::set<std::string> lists, pages, altos, images;
-  };
+  /// `place_of` gives the path by which a file is sorted.
+  void sort(std::vector<Path>& files, const std::function<Path(const Path&)>& place_of = std::identity()) const {
+    std::multimap<std::string, Path> sorted;
+    for (const Path& file : files)
+      sorted.emplace(order_ == FileOrder::natural ? natural_key(place_of(file)) : file.string(), file);
+    std::ranges::transform(sorted, files.begin(), [](const auto& entry) { return entry.second; });
+  }
 
-  FolderContents contents_of(const Path& folder) {
-    FolderContents found;
-    for (std::filesystem::recursive_directory_iterator at(folder), end; at != end; ++at) {
-      const Path& path = at->path();
-      const std::string extension = extension_of(path);
-      if (path.filename().string().starts_with('.')) at.disable_recursion_pending();
-      if (path.filename().string().starts_with('.') || at->is_directory()) continue;
-      guarded("", [&] {
-        if (extension == ".tsv" || (extension == ".csv" && is_list(path, read_rows(path), locator_))) {
-          found.lists.insert(path.string());
-        } else if (named_as_image(path) ||
-                   ((extension == ".xml" || extension.empty() || text_file_of(path)) && sniffs_as_image(path))) {
-          found.images.insert(path.string());
-        } else if (extension == ".xml") {
-          const std::string root = root_name(start_of(path));
-          if (root == "PcGts" || root == "alto" || root.empty())
-            (root == "alto" ? found.altos : found.pages).insert(path.string());
-        }
+  /// Lists come first. With texts, PAGE files follow, then ALTO files, and the images that none of those names.
+  /// Without, those three are in one order, since only some pages of a volume may have been marked.
+  void add_folder(const Path& folder) {
+    FolderContents found(folder, options_, locator_, complain_,
+                         [this](const std::string& message) { warn(message); });
+    if (found.lists.empty() && found.images.empty() && !found.has_pages())
+      fail(folder, ": the folder has no images, lists, PAGE or ALTO files");
+    for (std::vector<Path>* files : {&found.lists, &found.pages, &found.altos, &found.images}) sort(*files);
+    Used used;
+    used_ = &used;
+    const std::unique_ptr<SourceFinder, void (*)(SourceFinder*)> leave(
+        this, [](SourceFinder* self) { self->used_ = nullptr; });
+    for (const Path& list : found.lists) add(list);
+    std::vector<Path> files = found.pages;
+    files.insert(files.end(), found.altos.begin(), found.altos.end());
+    for (const Path& file : files) {
+      used.page_files.emplace(file.stem().string(), file);
+      // Its faults are told when its turn comes.
+      if (texts_ == Texts::ignored && !found.images.empty())
+        attempt([](const std::string&) {}, "",
+                [&] { claim_images(file, {file, locator_, {options_.encoding}}, used); });
+    }
+    const std::set<Path> page_files(files.begin(), files.end());
+    files.insert(files.end(), found.images.begin(), found.images.end());
+    if (texts_ == Texts::ignored) {
+      sort(files, [&](const Path& file) {
+        const auto beside = used.image_folders.find(file);
+        return beside == used.image_folders.end() ? file : beside->second / file.filename();
       });
     }
-    return found;
+    for (const Path& file : files) {
+      if (page_files.contains(file) || is_wanted(file, found, used)) add(file);
+    }
   }
 
-  /// Lists come first, then PAGE files, ALTO files, and the images that none of those names.
-  void add_folder(const Path& folder) {
-    const FolderContents found = contents_of(folder);
-    const bool has_pages = !found.pages.empty() || !found.altos.empty();
-    if (found.lists.empty() && found.images.empty() && !has_pages)
-      fail(folder, ": the folder has no images, lists, PAGE or ALTO files");
-    used_.emplace();
-    std::set<std::string> page_stems;  // so that the image of a broken file is not taken for a line
-    for (const std::string& list : found.lists) add(list);
-    for (const std::set<std::string>* files : {&found.pages, &found.altos}) {
-      for (const std::string& file : *files) add(file), page_stems.insert(Path(file).stem().string());
+  /// For an image of a folder. One that is not wanted is in use already, or is named.
+  bool is_wanted(const Path& image, const FolderContents& found, const Used& used) const {
+    if (used.images.contains(identity_of(image))) return false;
+    const auto pass_over = [&](const std::string& reason) {
+      warn(concat(image, ": passed over, since ", reason));
+      return false;
+    };
+    if (const std::optional<Path> original = found.original_of(image))
+      return pass_over(concat("it is made of ", *original));
+    const std::string extension = extension_of(image);
+    if (text_file_of(image) || extension == ".inkml" || extension == ".xml") return true;
+    const auto [first, end] = used.page_files.equal_range(original_stem(image).value_or(image.stem().string()));
+    for (auto page = first; page != end; ++page) {
+      const Path folder = page->second.parent_path();
+      const std::vector<Path> near = ImageLocator::near(folder, "pages");
+      const auto is_here = [&](const Path& other) {
+        return identity_of(other) == identity_of(image.parent_path());
+      };
+      if (std::ranges::any_of(near, is_here))
+        return pass_over(concat("it is taken for an image of ", page->second));
     }
-    const std::set<std::string> used = std::exchange(used_, std::nullopt).value_or(Used()).images;
-    for (const std::string& image : found.images) {
-      if (used.contains(identity(image))) continue;
-      const bool stray =
-          has_pages && !text_file_of(image) && extension_of(image) != ".inkml" && extension_of(image) != ".xml";
-      if (stray && page_stems.contains(Path(image).stem().string())) continue;
-      if (stray && texts_ != Texts::ignored) {
-        warn(concat(image, ": passed over, since it stands among pages and has no text"));
-      } else {
-        add(image);
-      }
-    }
+    if (texts_ == Texts::ignored) return true;
+    if (found.has_pages()) return pass_over("it stands among pages and has no text");
+    return extension != ".pdf" || pass_over("it is a PDF with no text beside it");
   }
 
   Texts texts_;
+  FileOrder order_;
   Complaint complain_;
   FindOptions options_;
   std::function<void(LineSource)> take_;
   ImageLocator locator_;
-  std::optional<Used> used_;  ///< while a folder's lists and pages are read
+  Used* used_ = nullptr;  ///< while a folder is read
   bool taking_ = false;
   Index input_ = 0;
-  Index untranscribed_ = 0;
-  std::string first_untranscribed_;
+  Count untranscribed_, predicted_, without_index_0_;
+  bool has_index_0_ = false;
 };
 
 }  // namespace detail
 
-/// Each input is an image, a list, a PAGE or ALTO file, or a folder of these; docs/input.md has their forms.
-/// `load_line` gives a line's image.
+/// Each input is an image, a list, a PAGE or ALTO file, or a folder or zip archive of these; docs/input.md has
+/// their forms. `load_line` gives a line's image.
 inline std::vector<LineSource> find_lines(const std::vector<Path>& inputs, Texts texts, const Complaint& complain,
                                           const FindOptions& options = {}) {
   std::vector<LineSource> lines;

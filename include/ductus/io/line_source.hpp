@@ -23,12 +23,11 @@ struct PageSource {
 }  // namespace detail
 
 struct LineSource {
-  std::string
-      id;  ///< the image's path as the user gave it; FILE#LINE-ID on a page; FILE#2 for a TIFF's second page
+  std::string id;  ///< the image's path as the user gave it; FILE#LINE-ID on a page; FILE#2 for a second page
   Path image;
   std::string text;      ///< UTF-8, normalised; empty unless texts were asked for
   std::string origin;    ///< "LIST:ROW: " for a row of a list, to stand in front of messages
-  Index image_page = 0;  ///< of a TIFF, from 0
+  Index image_page = 0;  ///< of a TIFF or a PDF, from 0
   std::shared_ptr<const detail::PageSource> page{};  ///< if the line must be cut out of `image`
   Index place = 0;                                   ///< among the lines of `page`
   Index input = 0;                                   ///< which of the inputs led to it
@@ -55,6 +54,14 @@ inline std::vector<LineSource> lines_of_bare_page(const LineSource& source, std:
     lines.push_back({concat(source.id, "#", found_line_id(place)), source.image, source.text, source.origin,
                      source.image_page, page, place, source.input});
   return lines;
+}
+
+/// The way back, from one of those lines.
+inline LineSource whole_page_of(LineSource line) {
+  line.id.erase(line.id.rfind('#'));
+  line.page = nullptr;
+  line.place = 0;
+  return line;
 }
 
 /// The sources [first, end) that share an image with the one at `index`.

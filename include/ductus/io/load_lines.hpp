@@ -4,45 +4,10 @@
 #include <ductus/core/thread_pool.hpp>
 #include <ductus/image/front_end.hpp>
 #include <ductus/image/page_lines.hpp>
-#include <ductus/io/line_source.hpp>
-#include <ductus/lm/language_model.hpp>
+#include <ductus/io/page_image.hpp>
 
 namespace ductus {
 namespace detail {
-
-class PageImage {
- public:
-  /// For the page of `source`.
-  explicit PageImage(const LineSource& source) : shapes_(source.page->shapes) {
-    const PageSource& page = *source.page;
-    naming(page.file.string(), [&] {
-      if (!page.problem.empty()) fail(page.problem);
-      StoredImage stored = load_stored_image(source.image, source.image_page);
-      // Some tools ignore a photo's orientation, which then shows in the size that they declare.
-      const Point size = page.layout.size;
-      const bool ignored = swaps_axes(stored.orientation) && size.x != size.y && size.x >= 1 && size.y >= 1 &&
-                           (size.x > size.y) == (stored.pixels.shape(1) > stored.pixels.shape(0));
-      image_ = oriented(std::move(stored.pixels), ignored ? as_stored : stored.orientation);
-      const Point scale = page.layout.scale_to({pixels_of(image_).columns, pixels_of(image_).rows});
-      for (LineShape& shape : shapes_) shape = {scaled(shape.baseline, scale), scaled(shape.polygon, scale)};
-      if (std::abs(scale.x / scale.y - 1) < 0.03F) return;
-      warning = concat(page.file, ": its page of ", std::lround(size.x), " by ", std::lround(size.y),
-                       " is stretched to an image of another shape, ", image_.shape(1), " by ", image_.shape(0),
-                       "; if that was cropped or turned, the lines are in the wrong places");
-    });
-    spacing_ = line_spacing(shapes_);
-  }
-
-  CutLine cut(Index place) const { return std::move(LineCutter(image_, shapes_[place], spacing_).line); }
-  Extent size() const { return {pixels_of(image_).columns, pixels_of(image_).rows}; }
-
-  std::string warning;
-
- private:
-  Image image_;
-  std::vector<LineShape> shapes_;  ///< in pixels
-  float spacing_ = 0;
-};
 
 /// A line ready for a network, or the reason why it is not. A line of a page is never lost by a fault of its own:
 /// it gets a warning, and is bare paper if nothing can be cut.
@@ -102,7 +67,7 @@ inline void load_group(std::span<const LineSource> sources, Index index, const F
   try {
     const PageImage page(sources[first]);
     for (Index i = first; i < end; ++i) loaded[i] = LoadedLine(sources[i], page, front_end);
-    if (!page.warning.empty()) loaded[first].warnings.push_back(page.warning);
+    loaded[first].warnings.insert(loaded[first].warnings.end(), page.warnings.begin(), page.warnings.end());
   } catch (const Error& error) {
     for (Index i = first; i < end; ++i) loaded[i].problem = error.what();
   }

@@ -1,4 +1,4 @@
-// A whole file in memory: mapped where it can be, and read where it is a pipe.
+// A whole file in memory: mapped where it can be, and read where it is a pipe or is held.
 #pragma once
 
 #include <sys/mman.h>

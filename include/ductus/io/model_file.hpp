@@ -118,6 +118,10 @@ struct ModelFile {
   }
 
   void save(const Path& path, FileFormat format = model_format) const {
+    write_file(path, naming(path.string(), [&] { return encode(format); }));
+  }
+
+  std::string encode(FileFormat format = model_format) const {
     TensorFile file{.tensors = tensors};
     add_front_end_tensors(front_end, file.tensors);
     file.metadata["format"] = format.name;
@@ -131,7 +135,7 @@ struct ModelFile {
     file.metadata["training"] = to_json(training);
     store_language(language, file);
     if (hmms) store_hmms(*hmms, file);
-    write_file(path, naming(path.string(), [&] { return encode_safetensors(file); }));
+    return encode_safetensors(file);
   }
 
   static ModelFile load(const Path& name, FileFormat format = model_format) {
@@ -157,6 +161,7 @@ struct ModelFile {
     model.dropout = parse_json(text_field(metadata, "dropout"));
     model.training = parse_json(text_field(metadata, "training"));
     model.tensors = reader.tensors();
+    reader.verify_checksum();
     for (const NamedTensor& tensor : model.tensors) {
       if (!all_finite(tensor.values))
         fail("its tensor '", tensor.name, "' is damaged: it holds values that are not finite");

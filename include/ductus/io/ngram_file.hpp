@@ -2,22 +2,40 @@
 #pragma once
 
 #include <ductus/io/arpa.hpp>
+#include <ductus/io/checksum.hpp>
 #include <ductus/io/gzip.hpp>
 #include <ductus/io/mapped_file.hpp>
 #include <ductus/io/text_file.hpp>
 
 namespace ductus {
 
-/// The form is told from the content.
-inline NgramModel load_ngram_model(const Path& path, const Note& note = {}) {
+namespace detail {
+
+inline void verify_ngram_checksum(std::string_view bytes) {
+  if (!NgramEnvelope::starts(bytes)) return;
+  NgramEnvelope envelope{};
+  std::memcpy(&envelope, bytes.data(), sizeof envelope);
+  if (envelope.checksum != checksum_of(bytes.substr(sizeof envelope))) fail(checksum_differs);
+}
+
+}  // namespace detail
+
+/// The form is told from the content. `encoding` is that of ARPA, as in `FindOptions`.
+inline NgramModel load_ngram_model(const Path& path, const Note& note = {}, const std::string& encoding = "") {
   const detail::MappedFile file(path, detail::language_limit);
   std::string_view bytes = file.bytes;
   std::string converted;
   const std::optional<NgramModel> binary = detail::naming(path.string(), [&]() -> std::optional<NgramModel> {
-    if (bytes.starts_with(detail::NgramHeader::our_name)) return NgramModel(file.owner, bytes);
     if (detail::is_gzip(bytes)) bytes = converted = detail::gunzip(bytes);
-    if (bytes.starts_with(detail::NgramHeader::our_name)) return NgramModel(std::move(converted));
-    if (detail::wide_encoding(bytes) != nullptr) bytes = converted = detail::narrowed(std::string(bytes));
+    if (bytes.starts_with(detail::NgramHeader::our_name)) {
+      detail::verify_ngram_checksum(bytes);
+      return converted.empty() ? NgramModel(file.owner, bytes) : NgramModel(std::move(converted));
+    }
+    if (detail::wide_encoding(bytes) != nullptr) {
+      bytes = converted = detail::narrowed(std::string(bytes));
+    } else if (!encoding.empty() && !detail::is_utf8(bytes)) {  // ours are UTF-8, whatever the texts are
+      bytes = converted = detail::from_encoding(bytes, encoding);
+    }
     if (bytes.starts_with("mmap lm "))
       detail::fail("it is in KenLM's binary form; give the ARPA file it was made from");
     if (bytes.starts_with("iARPA") || bytes.starts_with("qARPA"))
@@ -29,12 +47,26 @@ inline NgramModel load_ngram_model(const Path& path, const Note& note = {}) {
 
 enum class NgramForm : std::uint8_t { arpa, binary };
 
+namespace detail {
+
+/// The bytes for a file of that name.
+inline std::string encode_ngram_model(const Path& path, const NgramModel& model, NgramForm form) {
+  std::string bytes;
+  if (form == NgramForm::arpa) {
+    bytes = encode_arpa(model);
+  } else {
+    NgramEnvelope envelope{.version = NgramEnvelope::own_version, .checksum = checksum_of(model.bytes())};
+    std::ranges::copy(NgramHeader::our_name, envelope.name.begin());
+    bytes.append(reinterpret_cast<const char*>(&envelope), sizeof envelope).append(model.bytes());
+  }
+  return path.extension() == ".gz" ? gzip(bytes) : std::move(bytes);
+}
+
+}  // namespace detail
+
 /// A name that ends in .gz is gzipped.
 inline void save_ngram_model(const Path& path, const NgramModel& model, NgramForm form = NgramForm::arpa) {
-  const std::string text = form == NgramForm::arpa ? detail::encode_arpa(model) : "";
-  const std::string_view bytes = form == NgramForm::arpa ? text : model.bytes();
-  if (path.extension() == ".gz") return detail::write_file(path, detail::gzip(bytes));
-  detail::write_file(path, bytes);
+  detail::write_file(path, detail::encode_ngram_model(path, model, form));
 }
 
 }  // namespace ductus

@@ -42,6 +42,7 @@ class PngDecoder {
         }
       }
     });
+    image.dpi = static_cast<float>(png_get_x_pixels_per_inch(png_, info_));
     png_uint_32 size = 0;
     if (png_bytep exif = nullptr; png_get_eXIf_1(png_, info_, &size, &exif) != 0)
       image.orientation = exif_orientation({reinterpret_cast<const char*>(exif), size});

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <bit>
+#include <ductus/io/checksum.hpp>
 #include <ductus/io/file.hpp>
 #include <ductus/io/json.hpp>
 #include <map>
@@ -38,6 +39,37 @@ inline Json::Value json_pair(Index first, Index second) {
   return pair;
 }
 
+inline std::pair<Index, Index> pair_field(const Json::Value& entry, const char* name) {
+  if (!entry.isObject()) bad_field(name);
+  const Json::Value& pair = entry[name];
+  if (!pair.isArray() || pair.size() != 2 || !pair[0].isInt() || !pair[1].isInt() || pair[0].asInt() < 0 ||
+      pair[1].asInt() < 0) {
+    bad_field(name);
+  }
+  return {pair[0].asInt(), pair[1].asInt()};
+}
+
+/// Of the metadata but for `checksum`, and then of the tensors, each in the order of the names. It leaves out where
+/// things lie in the file, so that it still holds after another tool has saved the same content.
+inline std::string checksum_of_content(const Json::Value& header, std::string_view data) {
+  std::uint32_t checksum = 0;
+  const auto take = [&](std::string_view name, std::string_view value) {
+    checksum = checksum_of(value, checksum_of(concat(name, "\n", value.size(), "\n"), checksum));
+  };
+  const Json::Value& metadata = header["__metadata__"];
+  for (const std::string& name : metadata.getMemberNames()) {
+    if (name != "checksum") take(name, text_field(metadata, name.c_str()));
+  }
+  for (const std::string& name : header.getMemberNames()) {
+    if (name == "__metadata__") continue;
+    const auto [first, end] = pair_field(header[name], "data_offsets");
+    if (first > end || end > std::ssize(data))
+      fail("the file is truncated: its tensor '", name, "' is not all there");
+    take(name, data.substr(first, end - first));
+  }
+  return checksum_text(checksum);
+}
+
 inline std::string encode_safetensors(const TensorFile& file) {
   Json::Value header;
   header["__metadata__"] = file.metadata;
@@ -56,6 +88,7 @@ inline std::string encode_safetensors(const TensorFile& file) {
   for (const auto& [name, bytes] : file.blobs) add(name, "U8", 1, std::ssize(bytes), bytes);
   if (std::ssize(data) > std::numeric_limits<int>::max())
     fail("a model file holds at most 2 GB, and this one would be larger");
+  header["__metadata__"]["checksum"] = checksum_of_content(header, data);
   std::string text = to_json(header);
   text.resize(round_up(std::ssize(text), 8), ' ');
   const std::uint64_t length = text.size();
@@ -80,6 +113,12 @@ class SafetensorsReader {
 
   const Json::Value& metadata() const { return header_["__metadata__"]; }
 
+  /// Files of earlier releases have none.
+  void verify_checksum() const {
+    if (metadata().isMember("checksum") && metadata()["checksum"] != checksum_of_content(header_, data_))
+      fail(checksum_differs, "; if it was changed on purpose, remove 'checksum' from its metadata");
+  }
+
   std::vector<NamedTensor> tensors() const {
     std::vector<NamedTensor> all;
     Index bytes = 0;
@@ -100,15 +139,6 @@ class SafetensorsReader {
   }
 
  private:
-  static std::pair<Index, Index> pair_field(const Json::Value& entry, const char* name) {
-    const Json::Value& pair = entry[name];
-    if (!pair.isArray() || pair.size() != 2 || !pair[0].isInt() || !pair[1].isInt() || pair[0].asInt() < 0 ||
-        pair[1].asInt() < 0) {
-      bad_field(name);
-    }
-    return {pair[0].asInt(), pair[1].asInt()};
-  }
-
   std::string_view bytes_of(const std::string& name, Index value_size) const {
     const auto [rows, columns] = pair_field(header_[name], "shape");
     const auto [first, end] = pair_field(header_[name], "data_offsets");

@@ -61,7 +61,8 @@ inline void check_xml_depth(std::string_view text) {
 }
 
 /// An editor that saves XML anew leaves its declaration alone, so valid UTF-8 is taken as such whatever that says.
-inline std::string xml_in_utf8(std::string_view bytes) {
+/// `encoding` is for a file that is not UTF-8 and declares no other.
+inline std::string xml_in_utf8(std::string_view bytes, const TextEncoding& encoding = {}) {
   std::string text = narrowed(std::string(bytes));
   if (is_utf8(text)) return text;
   const std::vector<std::string_view> words = fields_of(std::string_view(text).substr(0, 200), " \t\r\n='\"?");
@@ -69,11 +70,15 @@ inline std::string xml_in_utf8(std::string_view bytes) {
   const std::string declared = lower_case(std::string(words.end() - key > 1 ? key[1] : "utf-8"));
   std::optional<std::string> converted;
   if (declared.starts_with("utf")) {
+    if (!encoding.name.empty()) return from_encoding(text, encoding.name);
     if (is_ascii(without_bad_bytes(text))) converted = from_windows_1252(text);
+    if (converted && encoding.warn) encoding.warn(guess_text("Windows-1252", *converted));
   } else {
     converted = to_utf8(text, declared == "iso-8859-1" ? "windows-1252" : declared);
   }
-  if (!converted) fail("its text is not in ", valid_utf8(declared), ", as it should be; save it as UTF-8");
+  if (!converted)
+    fail("its text is not in ", valid_utf8(declared),
+         ", as it should be; save it as UTF-8, or name its encoding with --encoding");
   return std::move(*converted);
 }
 

@@ -31,7 +31,4 @@ concept LanguageModel = std::semiregular<typename M::State> &&
 
 enum class Unit : std::uint8_t { character, word };
 
-/// Takes a remark for the user that is no error.
-using Note = std::function<void(const std::string& message)>;
-
 }  // namespace ductus

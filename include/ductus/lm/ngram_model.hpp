@@ -17,11 +17,24 @@ namespace detail {
 
 struct NgramHeader {
   static constexpr std::string_view our_name = "ductus-ngram";
-  static constexpr std::uint32_t newest_version = 1;
+  static constexpr std::uint32_t newest_version = 1;  ///< but for the envelope
   static constexpr std::uint32_t highest_order = 255;
 
   std::array<char, our_name.size()> name;
   std::uint32_t version, order, tokens, contexts, arcs, text_bytes;
+};
+
+/// What version 2 of the file puts in front of the bytes of version 1.
+struct NgramEnvelope {
+  static constexpr std::uint32_t own_version = 2;
+
+  std::array<char, NgramHeader::our_name.size()> name;
+  std::uint32_t version, checksum;
+
+  static bool starts(std::string_view bytes) {
+    using std::string_view_literals::operator""sv;
+    return bytes.size() >= sizeof(NgramEnvelope) && bytes.starts_with("ductus-ngram\2\0\0\0"sv);
+  }
 };
 
 struct NgramContext {
@@ -45,6 +58,7 @@ class NgramModel {
 
   /// Views `bytes`, which `owner` keeps alive and which start at a multiple of four.
   NgramModel(std::shared_ptr<const void> owner, std::string_view bytes) : owner_(std::move(owner)), bytes_(bytes) {
+    if (detail::NgramEnvelope::starts(bytes)) bytes_.remove_prefix(sizeof(detail::NgramEnvelope));
     view_parts();
     check();
     unknown_ = required(detail::unknown_token);
@@ -166,7 +180,7 @@ class NgramModel {
     std::memcpy(&header_, take(1, sizeof header_), sizeof header_);
     if (header_.version > NgramHeader::newest_version) {
       detail::fail("the language model's format version is ", header_.version, ", and this Ductus reads up to ",
-                   NgramHeader::newest_version, "; upgrade Ductus");
+                   detail::NgramEnvelope::own_version, "; upgrade Ductus");
     }
     contexts_ = reinterpret_cast<const detail::NgramContext*>(take(header_.contexts + 1ULL, sizeof *contexts_));
     arcs_ = reinterpret_cast<const detail::NgramArc*>(take(header_.arcs, sizeof *arcs_));

@@ -46,6 +46,13 @@ inline Reordering reorder(std::u32string_view text, TextDirection base) {
     throw std::bad_alloc();
   }
   if (rtl) std::reverse(result.from.begin(), result.from.end());
+  // Where a run was turned round, each letter's combining marks have come before it.
+  for (auto first = result.from.begin(); first != result.from.end();) {
+    auto last = first;
+    while (types[*last] == FRIBIDI_TYPE_NSM && last + 1 != result.from.end() && *(last + 1) == *last - 1) ++last;
+    std::reverse(first, last + 1);
+    first = last + 1;
+  }
   for (const FriBidiStrIndex place : result.from) {
     FriBidiChar c = characters[place];
     if ((levels[place] % 2 == 1) != rtl) fribidi_get_mirror_char(c, &c);

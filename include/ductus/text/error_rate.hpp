@@ -62,13 +62,14 @@ struct ErrorRates {
             words + other.words, word_errors + other.word_errors};
   }
 
-  /// In per cent.
+  /// In per cent. If the true texts are all empty, any reading is 100% wrong.
   double cer() const { return rate(character_errors, characters); }
   double wer() const { return rate(word_errors, words); }
 
  private:
   static double rate(Index errors, Index length) {
-    return 100 * static_cast<double>(errors) / static_cast<double>(std::max<Index>(length, 1));
+    if (length == 0) return errors > 0 ? 100 : 0;
+    return 100 * static_cast<double>(errors) / static_cast<double>(length);
   }
 };
 

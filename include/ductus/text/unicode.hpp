@@ -29,6 +29,13 @@ inline bool is_space(char32_t c) {
          category == UTF8PROC_CATEGORY_ZL || category == UTF8PROC_CATEGORY_ZP;
 }
 
+/// Marks of direction, zero-width spaces and the soft hyphen. The joiners U+200C and U+200D shape letters, and are
+/// not among them.
+inline bool leaves_no_ink(char32_t c) {
+  return std::u32string_view(U"\u00AD\u061C\u200B\u200E\u200F\u2060\uFEFF").find(c) != std::u32string_view::npos ||
+         (c >= 0x202A && c <= 0x202E) || (c >= 0x2066 && c <= 0x2069);
+}
+
 }  // namespace detail
 
 inline std::u32string decode_utf8(std::string_view text) {
@@ -65,11 +72,26 @@ inline std::string character_name(char32_t c) {
   return unseen ? code.data() : concat("'", encode_utf8({&c, 1}), "' (", code.data(), ")");
 }
 
+inline std::string without_inkless(std::string_view text) {
+  std::u32string characters = decode_utf8(text);
+  // At the end of a line, a soft hyphen shows.
+  for (auto c = characters.rbegin(); c != characters.rend() && (is_space(*c) || leaves_no_ink(*c)); ++c) {
+    if (*c != U'\u00AD') continue;
+    if (c + 1 == characters.rend() || *(c + 1) != U'-') *c = U'-';
+    break;
+  }
+  return std::erase_if(characters, leaves_no_ink) == 0 && text.find("\u00AD") == std::string_view::npos
+             ? std::string(text)
+             : encode_utf8(characters);
+}
+
 }  // namespace detail
 
-/// Composes accents (NFC), turns each run of white space into one space, and trims both ends.
-inline std::u32string normalize_text(std::string_view text) {
-  if (decode_utf8(text).empty()) return {};
+/// Drops what leaves no ink, such as marks of direction, composes accents (NFC), turns each run of white space into
+/// one space, and trims both ends.
+inline std::u32string normalize_text(std::string_view given) {
+  const std::string text = detail::without_inkless(given);
+  if (text.empty()) return {};
   utf8proc_uint8_t* bytes = nullptr;
   const auto options = static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE);  // NOLINT(*Range)
   const Index length = utf8proc_map(detail::as_bytes(text), std::ssize(text), &bytes, options);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/io/model_file.hpp>
+#include <ductus/io/output.hpp>
 #include <ductus/train/curves.hpp>
 #include <ductus/train/options.hpp>
 
@@ -89,30 +90,39 @@ struct Checkpoint {
 
 inline Path checkpoint_path(const Path& model) { return with_suffix(model, ".checkpoint"); }
 
-/// The files that a run writes again and again. What an earlier run left there is kept as NAME.previous.
+/// The files that a run writes again and again. Whatever else is found in their places is kept first.
 class RunFiles {
  public:
-  RunFiles(Path model, bool resumed, TrainObserver& observer)
-      : model_(std::move(model)), resumed_(resumed), observer_(&observer) {}
+  RunFiles(const Path& model, const Note& tell)
+      : model_(model, tell),
+        checkpoint_(checkpoint_path(model), tell),
+        table_(with_suffix(model, ".curves.csv"), tell),
+        chart_(with_suffix(model, ".curves.svg"), tell),
+        name_(model) {}
 
-  void save_model(const ModelFile& file) { file.save(claim(model_), model_format); }
-  void save_checkpoint(const ModelFile& file) { file.save(claim(checkpoint_path(model_)), checkpoint_format); }
+  /// A resumed run owns its checkpoint, and the other files as it left them when it was stopped. A model that has
+  /// been finished or tuned since is no longer that.
+  void resume(const ModelFile& best, const Curves& curves) {
+    model_.adopt(best.encode());
+    checkpoint_.adopt(read_file(checkpoint_path(name_), model_limit));
+    table_.adopt(curves.csv());
+    chart_.adopt(curves.svg());
+  }
+
+  void save_model(const ModelFile& file) { model_.write(encoded(file, model_format)); }
+  void save_checkpoint(const ModelFile& file) { checkpoint_.write(encoded(file, checkpoint_format)); }
   void save_curves(const Curves& curves) {
-    write_file(claim(with_suffix(model_, ".curves.csv")), curves.csv(), Durability::process_crash);
-    write_file(claim(with_suffix(model_, ".curves.svg")), curves.svg(), Durability::process_crash);
+    table_.write(curves.csv(), Durability::process_crash);
+    chart_.write(curves.svg(), Durability::process_crash);
   }
 
  private:
-  Path claim(const Path& path) {
-    if (resumed_ || std::find(claimed_.begin(), claimed_.end(), path) != claimed_.end()) return path;
-    if (file_exists(path)) observer_->note(keep_earlier(path));
-    return claimed_.emplace_back(path);
+  std::string encoded(const ModelFile& file, FileFormat format) const {
+    return naming(name_.string(), [&] { return file.encode(format); });
   }
 
-  Path model_;
-  bool resumed_;
-  TrainObserver* observer_;
-  std::vector<Path> claimed_;
+  OutputFile model_, checkpoint_, table_, chart_;
+  Path name_;
 };
 
 }  // namespace ductus::detail

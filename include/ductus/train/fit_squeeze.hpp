@@ -33,6 +33,7 @@ inline std::vector<float> frames_per_character(const SourceList& sources, const 
 /// front end's own, nor less than half of that.
 inline float fitted_squeeze(const SourceList& sources, const Network& network, const FrontEnd& front_end,
                             float wanted) {
+  if (front_end.steps || wanted == 0) return front_end.squeeze;
   const std::vector<float> ratios = frames_per_character(sources, network, front_end);
   if (ratios.empty()) return front_end.squeeze;
   const float factor = std::clamp(std::round(20 * median_of(ratios) / wanted) / 20, 0.5F, 1.F);

@@ -27,11 +27,12 @@ class Loop {
         state_(run.state),
         observer_(observer),
         criterion_(criterion_of(run)),
-        files_(run.output, run.resumed, observer),
+        files_(run.output, [&observer](const std::string& message) { observer.note(message); }),
         earlier_training_(state_.training_seconds) {}
 
   /// False if the observer interrupted it.
   bool run() {
+    if (run_.resumed && ranks_.leads()) files_.resume(best_model({}), run_.curves);
     criterion_->prepare([&] { return observer_.interrupts(); });
     if (ranks_.any(observer_.interrupts())) return false;
     prepared_at_ = clock_.seconds();
@@ -217,13 +218,16 @@ class Loop {
   }
 
   void save_model(const LanguageSetup& language = {}) {
-    if (!ranks_.leads()) return;
+    if (ranks_.leads()) files_.save_model(best_model(language));
+  }
+
+  ModelFile best_model(const LanguageSetup& language) const {
     ModelFile file = run_.description;
     file.language = language;
     file.training["valid_cer"] = state_.best_cer;
     file.training["epochs"] = state_.best_epoch;
     add_tensors(file.tensors, run_.network->parameters(), run_.best, "");
-    files_.save_model(file);
+    return file;
   }
 
   void save_checkpoint() {

@@ -29,6 +29,7 @@ struct TrainOptions {
   Precision precision = Precision::fastest;
   std::shared_ptr<Ranks> ranks{};  ///< that all make this call, to share each step; the first writes the files
   int device = -1;                 ///< as in `ModelOptions`
+  std::string encoding{};          ///< as in `FindOptions`
 };
 
 struct TrainProgress {
@@ -54,6 +55,7 @@ class TrainObserver {
   virtual ~TrainObserver() = default;
   /// An input is left out.
   virtual void skipped(const std::string& message) { note("skipped " + message); }
+  virtual void warned(const std::string& message) { note("warning: " + message); }
   virtual void note(const std::string& message) { std::fprintf(stderr, "%s\n", message.c_str()); }
   virtual void stepped(const TrainProgress& /*progress*/) {}
   virtual void validated(const TrainProgress& /*progress*/) {}

@@ -58,7 +58,7 @@ inline std::optional<Tuning> tune_language(Run& run, const std::function<bool()>
   std::vector<float>& priors = language.search.priors;
   if (priors.empty()) priors = tuner.priors();
   priors.resize(model.classes(), std::ranges::min(priors));  // new characters are rare
-  return run.inherited ? tuner.score(*decoder, language.search) : tuner.tune(language, *decoder, enough);
+  return run.inherited ? tuner.score(*decoder, language.search, enough) : tuner.tune(language, *decoder, enough);
 }
 
 }  // namespace ductus::detail

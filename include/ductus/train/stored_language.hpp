@@ -13,10 +13,11 @@ namespace ductus::detail {
 
 /// The sentences of all `inputs`. `note` hears how many of their words the alphabet cannot spell.
 inline std::vector<std::string> read_extra_text(const std::vector<Path>& inputs, const Alphabet& alphabet,
-                                                const Complaint& complain, const Note& note) {
+                                                const Complaint& complain, const Note& note,
+                                                const FindOptions& options = {}) {
   std::vector<std::string> all;
   for (const Path& input : inputs) {
-    const std::vector<std::string> sentences = read_sentences(input, complain);
+    const std::vector<std::string> sentences = read_sentences(input, complain, options);
     if (sentences.empty()) fail(input, ": it has no text");
     Unspellable unspellable;
     Index words = 0;

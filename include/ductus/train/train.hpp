@@ -8,6 +8,7 @@
 #include <ductus/train/check_options.hpp>
 #include <ductus/train/fit_squeeze.hpp>
 #include <ductus/train/large_batches.hpp>
+#include <ductus/train/learned_texts.hpp>
 #include <ductus/train/loop.hpp>
 #include <ductus/train/small_sets.hpp>
 
@@ -32,7 +33,7 @@ class Preparation {
     if (run.recipe.hmm) describe_hmms(*run.recipe.hmm);
     build();
     widen();
-    run.text = read_extra_text(options.text, run.description.alphabet, complain_, note_);
+    run.text = read_extra_text(options.text, run.description.alphabet, complain_, note_, find_options());
     load();
     if (ranks_->leads() && !observer.interrupts()) prepare_language(run, options, start_.language);
     release_memory();
@@ -64,12 +65,15 @@ class Preparation {
     }
   }
 
+  FindOptions find_options() const {
+    return {.images = options_.images, .warn = warn_, .encoding = options_.encoding};
+  }
+
   /// The cache lies beside the model, since a folder for temporary files is often in memory.
   void find(const std::vector<Path>& inputs, SourceList& sources) {
     sources = SourceList(std::make_shared<Spool>(std::filesystem::absolute(run.output).parent_path()));
-    SourceFinder(Texts::needed, complain_, {options_.images, warn_}, [&](const LineSource& line) {
-      sources.add(line);
-    }).find(inputs);
+    const auto take = [&](const LineSource& line) { sources.add(line); };
+    SourceFinder(Texts::needed, complain_, find_options(), take, FileOrder::by_bytes).find(inputs);
   }
 
   /// Stands for the texts and their order, which moving the files does not change.
@@ -100,6 +104,13 @@ class Preparation {
             : concat(name_of(run.recipe.optimizer.method), objective == HmmObjective::smbr ? " on sMBR" : "");
     for (const char* name : {"seed", "data", "optimizer"}) {
       if (!run.resumed || start_.training[name] == description.training[name]) continue;
+      // An earlier release kept such marks in its texts, so the same files no longer give its fingerprint.
+      if (name == std::string_view("data") && !start_.training.isMember("learned") &&
+          std::ranges::any_of(start_.alphabet.characters(), leaves_no_ink)) {
+        warn_(concat(start_path_,
+                     ": its texts had marks that leave no ink, so it cannot be told whether these are the same"));
+        continue;
+      }
       fail(start_path_, ": the run that wrote it differs from this one in its ", name,
            "; repeat that run's command, or leave out --resume and use --from to go on from its model");
     }
@@ -195,7 +206,7 @@ class Preparation {
 
   void widen() {
     FrontEnd& front_end = run.description.front_end;
-    if (!start_path_.empty() || front_end.steps || run.recipe.frames_per_character == 0) return;
+    if (!start_path_.empty()) return;
     const float usual = std::exchange(
         front_end.squeeze, fitted_squeeze(training_, *run.network, front_end, run.recipe.frames_per_character));
     if (front_end.squeeze < usual)
@@ -220,6 +231,17 @@ class Preparation {
     return set;
   }
 
+  void record_learned_texts() {
+    LearnedTexts learned(start_.training);
+    if (run.adapting && learned.covers_many(run.validation.texts)) {
+      warn_(concat(start_path_,
+                   " has already learned from the lines that are validated on, so their CER says nothing about new "
+                   "ones; give --valid other lines"));
+    }
+    learned.add(run.training.texts);
+    learned.store(run.description.training);
+  }
+
   void load() {
     if (!options_.valid.empty()) run.validation = load_part(std::move(validation_), false, 0.15);
     run.training = load_part(std::move(training_), true, 0.5);
@@ -235,6 +257,7 @@ class Preparation {
       fit_window(front_end, run.training.sample(fitting_lines, *pool_), *pool_);
     }
     if (run.state.position >= run.training.size()) run.state.position = 0;  // fewer lines could be loaded this time
+    record_learned_texts();
     run.description.training["lines"] = Json::Int64{run.training.size()};
     observer_.note(concat("training on ", run.training.size(), " lines, validating on ", run.validation.size(),
                           options_.valid.empty() ? " held out; " : "; ",
@@ -251,7 +274,7 @@ class Preparation {
     observer_.skipped(message);
   };
   Note note_ = [this](const std::string& message) { observer_.note(message); };
-  Note warn_ = [this](const std::string& message) { observer_.note("warning: " + message); };
+  Note warn_ = [this](const std::string& message) { observer_.warned(message); };
   std::shared_ptr<Ranks> ranks_ = options_.ranks ? options_.ranks : std::make_shared<Ranks>();
   std::shared_ptr<ThreadPool> pool_ =
       std::make_shared<ThreadPool>(options_.threads > 0 ? options_.threads : ranks_->threads());

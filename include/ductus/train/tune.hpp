@@ -46,15 +46,18 @@ class Tuner {
         network, model.alphabet, model.front_end, lines,
         [&](Index line, Matrix<const float> log_p) { posteriors_[line] = to_array(log_p); },
         LanguageSetup().decoding(model.alphabet, {}, model.hmms));
-    for (std::size_t i = 0; i < read.size(); ++i) best_path_.add(data.texts[i], read[i].text);
+    best_paths_.resize(read.size());
+    for (std::size_t i = 0; i < read.size(); ++i) best_paths_[i].add(data.texts[i], read[i].text);
     plain_calibration_ = Calibration::fit(std::span(data.texts).first(read.size()), read);
   }
 
   /// For reading with no language model.
   const Calibration& plain_calibration() const { return plain_calibration_; }
 
-  Tuning score(const Decoder& decoder, const SearchOptions& search) const {
-    return {best_path_, read_with(decoder, search).errors};
+  /// On fewer lines, if `enough` says so.
+  Tuning score(const Decoder& decoder, const SearchOptions& search,
+               const std::function<bool()>& enough = {}) const {
+    return tuning_of(read_with(decoder, search, enough));
   }
 
   /// Improves `setup.search`, one weight at a time, in ever finer steps. It minimises character errors plus word
@@ -65,12 +68,12 @@ class Tuner {
     const bool narrows = has_own_words(setup) && first.beam > usual.beam && first.width > usual.width;
     SearchOptions& search = setup.search;
     if (narrows) search.beam = usual.beam, search.width = usual.width;
-    Trial best = read_with(decoder, search);
+    Trial best = read_with(decoder, search, enough);
     const auto improves = [&](int weight, float step) {
       SearchOptions moved = search;
       if (!move(moved, weight, step) || enough()) return false;
-      Trial trial = read_with(decoder, moved);
-      if (trial.cost() >= best.cost()) return false;
+      Trial trial = read_with(decoder, moved, enough);
+      if (trial.labels.size() != best.labels.size() || trial.cost() >= best.cost()) return false;
       search = moved;
       best = std::move(trial);
       return true;
@@ -85,10 +88,10 @@ class Tuner {
       }
     }
     search.beam = first.beam, search.width = first.width;
-    if (narrows) best = read_with(decoder, search);
+    if (narrows && best.labels.size() == posteriors_.size()) best = read_with(decoder, search, {});
     setup.plain_calibration = plain_calibration_;
     setup.calibration = calibration_of(best);
-    return {best_path_, best.errors};
+    return tuning_of(best);
   }
 
   /// Those of the HMMs, or else the mean posteriors. A class that the lines lack is taken to be rare, not
@@ -121,18 +124,31 @@ class Tuner {
     return within(weights.spelling_share *= std::pow(2.F, step), 1e-3F, 0.99F);
   }
 
-  Trial read_with(const Decoder& decoder, const SearchOptions& search) const {
+  /// It ends after the first lines if `enough` says so, since the search of an unsure network can be very slow.
+  Trial read_with(const Decoder& decoder, const SearchOptions& search, const std::function<bool()>& enough) const {
     std::vector<ErrorRates> parts(pool_.size());
-    std::vector<std::vector<int>> labels(posteriors_.size());
-    pool_.run(std::ssize(posteriors_), [&](Index i, Index thread) {
-      if (!bare_[i]) labels[i] = decoder.search(view_of(posteriors_[i]), search).best[0].labels;
-      parts[thread].add(data_.texts[i], logical_text(labels[i], model_.alphabet, data_.direction));
-    });
+    std::vector<std::vector<int>> labels;
+    // The portions start small for that, and grow so that the threads seldom wait for each other.
+    for (Index first = 0; first < std::ssize(posteriors_) && (first == 0 || !enough || !enough());
+         first = std::ssize(labels)) {
+      labels.resize(
+          std::min(std::ssize(posteriors_), first + std::clamp(first / 2, pool_.size(), 32 * pool_.size())));
+      pool_.run(std::ssize(labels) - first, [&](Index task, Index thread) {
+        const Index i = first + task;
+        if (!bare_[i]) labels[i] = decoder.search(view_of(posteriors_[i]), search).best[0].labels;
+        parts[thread].add(data_.texts[i], logical_text(labels[i], model_.alphabet, data_.direction));
+      });
+    }
     return {std::accumulate(parts.begin(), parts.end(), ErrorRates()), std::move(labels)};
   }
 
+  Tuning tuning_of(const Trial& trial) const {
+    return {std::accumulate(best_paths_.begin(), best_paths_.begin() + std::ssize(trial.labels), ErrorRates()),
+            trial.errors};
+  }
+
   Calibration calibration_of(const Trial& trial) const {
-    std::vector<Transcription> readings(posteriors_.size());
+    std::vector<Transcription> readings(trial.labels.size());
     pool_.run(std::ssize(readings), [&](Index i, Index) {
       const Matrix<const float> log_p = view_of(posteriors_[i]);
       readings[i] =
@@ -147,7 +163,7 @@ class Tuner {
   ThreadPool& pool_;
   std::vector<xt::xtensor<float, 2>> posteriors_;
   std::vector<bool> bare_;
-  ErrorRates best_path_;
+  std::vector<ErrorRates> best_paths_;  ///< of each line
   Calibration plain_calibration_;
 };
 

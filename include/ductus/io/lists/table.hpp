@@ -59,9 +59,20 @@ TableRow take_row(const std::vector<std::string>& rows, std::size_t& next, char 
   return row;
 }
 
+/// Behind any apostrophes, so that a text which has its own there comes back whole.
+inline bool starts_like_formula(std::string_view text) {
+  const std::size_t first = text.find_first_not_of('\'');
+  return first != std::string_view::npos && text.find_first_of("=+-@\t\r") == first;
+}
+
+/// Takes away the apostrophe that `csv_cell` and spreadsheets add.
+inline std::string without_formula_guard(const std::string& text) {
+  return text.starts_with('\'') && starts_like_formula(text) ? text.substr(1) : text;
+}
+
 /// A cell for a CSV file. A spreadsheet would run a text that starts like a formula, so that gets an apostrophe.
 inline std::string csv_cell(std::string_view text) {
-  std::string cell = text.find_first_of("=+-@\t\r") == 0 ? "\"'" : "\"";
+  std::string cell = starts_like_formula(text) ? "\"'" : "\"";
   for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
   return cell + '"';
 }

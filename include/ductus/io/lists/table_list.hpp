@@ -30,15 +30,18 @@ class TableList : public ListRows {
         take_header(row);
       }
     }
+    // A spreadsheet fills all rows up to the widest, and some scripts end each row with a separator.
+    for (TableRow& row : data) {
+      for (std::size_t i = 0; i < header_padding_ && row.cells.size() > 2 && trimmed(row.cells.back().raw).empty();
+           ++i)
+        row.cells.pop_back();
+    }
     choose_text_column(data);
     for (const TableRow& row : data) add(row.number, [&](ListEntry& entry) { read_row(row, entry); });
   }
 
  private:
-  bool names_file(const Cell& cell) const {
-    std::error_code ignored;
-    return std::filesystem::is_regular_file(folder_ / cell.text(true), ignored);
-  }
+  bool names_file(const Cell& cell) const { return is_file(folder_ / cell.text(true)); }
   bool names_image(const Cell& cell) const { return named_as_image(cell.text(true)) || names_file(cell); }
 
   static bool mentions_image(const std::string& row) {
@@ -136,6 +139,7 @@ class TableList : public ListRows {
   /// Any row above the first image is a title or a header. The last that names the text's column counts.
   void take_header(const TableRow& row) {
     const std::vector<std::string> words = words_of(row);
+    if (!text_column_ && words.size() > 1) header_padding_ = row.cells.size() - words.size();
     for (const char* name : {"text", "transcription", "transcript", "ground truth", "ground_truth", "groundtruth",
                              "gt", "label", "sentence", "content", "caption", "texte", "texto", "transkription"}) {
       const std::size_t column = std::find(words.begin(), words.end(), name) - words.begin();
@@ -166,6 +170,7 @@ class TableList : public ListRows {
     const std::vector<Cell>& cells = row.cells;
     if (cells.size() > image_column_) entry.name = trimmed(cells[image_column_].text(true));
     if (entry.name.empty()) fail("the row has no image path");
+    if (!is_file(folder_ / entry.name)) entry.name = without_formula_guard(entry.name);
     const std::optional<Path> image =
         by_id_ ? locator_.by_id(folder_, entry.name, "lines") : locator_.in_list(folder_, entry.name);
     entry.image = image.value_or(folder_ / entry.name);
@@ -183,12 +188,13 @@ class TableList : public ListRows {
                                ? "the row has more columns than the header"
                                : "the row has more than two columns; a header must name one of them 'text'";
     }
-    entry.text = text;
+    entry.text = separator_ == '\t' ? text : without_formula_guard(text);
   }
 
   char separator_ = '\t';
   bool by_id_ = false, quoting_ = false, text_runs_on_ = false;
   std::vector<std::string> header_;
+  std::size_t header_padding_ = 0;  ///< the empty cells at its end
   std::size_t image_column_ = 0;
   std::size_t columns_ = 0;  ///< as a header that names the text's column has them
   std::optional<std::size_t> text_column_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/io/pages/layout.hpp>
+#include <ductus/text/broken_words.hpp>
 #include <map>
 
 namespace ductus::detail {
@@ -21,7 +22,11 @@ class AltoReader {
       page.image = trimmed(text_in(child_named(child_named(description, "sourceImageInformation"), "fileName")));
       page.size = {number_of(element, "WIDTH").value_or(0), number_of(element, "HEIGHT").value_or(0)};
       if (!unit.empty()) page.unit = unit;
-      for (const pugi::xml_node block : chained(elements_below(element, "TextBlock"))) add_block(block, page);
+      page.image_page = std::lround(number_of(element, "PHYSICAL_IMG_NR").value_or(0)) - 1;
+      const pugi::xml_node space = child_named(element, "PrintSpace");
+      if (number_of(space, "HPOS") == 0 && number_of(space, "VPOS") == 0)
+        page.print_space = {number_of(space, "WIDTH").value_or(0), number_of(space, "HEIGHT").value_or(0)};
+      for (const pugi::xml_node block : chained(blocks_of(element))) add_block(block, page);
       order_lines(page);
     }
   }
@@ -29,6 +34,16 @@ class AltoReader {
   std::vector<LayoutPage> pages;
 
  private:
+  /// With any other element that holds lines.
+  static std::vector<pugi::xml_node> blocks_of(pugi::xml_node page) {
+    std::vector<pugi::xml_node> blocks = elements_below(page);
+    blocks.push_back(page);
+    std::erase_if(blocks, [](pugi::xml_node node) {
+      return local_name(node) != "TextBlock" && !child_named(node, "TextLine");
+    });
+    return blocks;
+  }
+
   /// Before version 4.3, a block gives the reading order by naming the next one.
   static std::vector<pugi::xml_node> chained(std::vector<pugi::xml_node> blocks) {
     std::map<std::string_view, pugi::xml_node> by_id;
@@ -61,22 +76,35 @@ class AltoReader {
   static std::string text_of(pugi::xml_node line) {
     const bool marks_spaces = !child_named(line, "SP").empty();
     std::string text;
+    std::string_view hyphen;  // at the end of the line
     for (const pugi::xml_node part : line) {
       const std::string_view kind = local_name(part), content = part.attribute("CONTENT").value();
       if (kind == "SP" || (kind == "String" && !marks_spaces)) text += ' ';
-      if (kind == "String") text += content;
+      if (kind == "String") {
+        text += content;
+        hyphen = part.attribute("SUBS_TYPE").value() == std::string_view("HypPart1") ? "-" : "";
+      }
       // Some files give the hyphen as a character's number, or as a soft one.
-      if (kind == "HYP") text += content.empty() || content == "\u00AD" || number_in(content) ? "-" : content;
+      if (kind == "HYP") hyphen = content.empty() || content == "\u00AD" || number_in(content) ? "-" : content;
     }
-    return std::string(trimmed(text));
+    text = trimmed(text);
+    const std::u32string characters = decode_utf8(valid_utf8(text));
+    const bool has_own = !characters.empty() && hyphens.find(characters.back()) != std::u32string_view::npos;
+    return has_own ? text : text.append(hyphen);
+  }
+
+  static float rotation_of(pugi::xml_node node) {
+    while (node && !number_of(node, "ROTATION")) node = node.parent();
+    return std::remainder(number_of(node, "ROTATION").value_or(0), 360.F);
   }
 
   static void add_block(pugi::xml_node block, LayoutPage& page) {
     for (const pugi::xml_node line : children_named(block, "TextLine")) {
-      LineShape shape{points_in(line.attribute("BASELINE").value()), outline_of(line)};
+      LineShape shape{points_in(line.attribute("BASELINE").value()), outline_of(line), rotation_of(block)};
       const auto [x, rows] = Bounds().take(shape.polygon);
       // Before version 4.2, a baseline is one height, which some tools count from the line and not from the page.
-      if (const std::optional<float> y = number_of(line, "BASELINE"); y && *y >= rows.low && *y <= rows.high)
+      if (const std::optional<float> y = number_of(line, "BASELINE");
+          y && *y >= rows.low && *y <= rows.high && std::abs(shape.angle) < 45)
         shape.baseline = {{x.low, *y}, {x.high, *y}};
       page.lines.push_back({line.attribute("ID").value(), shape, text_of(line), page.regions.size(), line});
     }

@@ -10,10 +10,12 @@ namespace ductus::detail {
 
 /// What was read on one page.
 struct PageReading {
-  std::string image;  ///< the file's name
+  std::string image;  ///< its path from the file that is written
   Extent pixels{0, 0};
   TextDirection direction = TextDirection::ltr;
   std::vector<Transcription> lines;  ///< in reading order, with boxes in pixels
+  Index image_page = -1;             ///< from 0, if the image has several
+  std::string model{};
 };
 
 /// Gives ids that are valid in XML and new to a file.
@@ -101,6 +103,12 @@ inline std::string points_text(const Polyline& points, const char* between) {
                    std::max(0L, std::lround(point.y)));
   }
   return text;
+}
+
+/// For PAGE, where validators want four points or more.
+inline std::string polygon_text(Polyline polygon) {
+  if (polygon.size() == 3) polygon.push_back(polygon[0]);
+  return points_text(polygon, ",");
 }
 
 inline std::string confidence_text(float confidence) {

@@ -1,8 +1,10 @@
 // Puts what was read into a PAGE or ALTO file, in place of its lines' texts and words. All else stays.
 #pragma once
 
-#include <ductus/io/pages/document.hpp>
-#include <ductus/io/pages/edit_xml.hpp>
+#include <ductus/io/output.hpp>
+#include <ductus/io/pages/provenance.hpp>
+#include <ductus/io/pages/tags.hpp>
+#include <ductus/io/pages/within.hpp>
 
 namespace ductus::detail {
 
@@ -25,7 +27,10 @@ class Filler {
       }
     }
     drop_references(document.xml.document_element());
+    if (!readings.empty()) add_provenance(document, readings[0].model);
   }
+
+  Index dropped_tags = 0;  ///< that marked words which the reading lacks
 
  private:
   void remove_children(pugi::xml_node parent, std::initializer_list<std::string_view> names) {
@@ -40,14 +45,26 @@ class Filler {
     set_text(add_element(equivalent, "Unicode"), text);
   }
 
+  void move_tags(pugi::xml_node element, const std::string& earlier, std::string_view now) {
+    pugi::xml_attribute custom = element.attribute("custom");
+    if (std::strstr(custom.value(), "offset:") != nullptr)
+      custom = TagMover(earlier, now).moved(custom.value(), dropped_tags).c_str();
+  }
+
   void fill_page_line(const LayoutLine& place, const Transcription& line) {
+    move_tags(place.node, place.text, line.text);
     remove_children(place.node, {"Word", "TextEquiv"});
     pugi::xml_node last = last_element_of(place.node, {"AlternativeImage", "Coords", "Baseline"});
-    for (std::size_t i = 0; i < line.words.size(); ++i) {
+    // Where a file says that it runs from right to left, OCR-D takes its words to stand from the last to the first.
+    pugi::xml_node directed = place.node;
+    while (directed && !directed.attribute("readingDirection")) directed = directed.parent();
+    const bool reversed = directed.attribute("readingDirection").value() == std::string_view("right-to-left");
+    for (std::size_t count = 0; count < line.words.size(); ++count) {
+      const std::size_t i = reversed ? line.words.size() - 1 - count : count;
       const Word& word = line.words[i];
       last = add_element(place.node, "Word", {{"id", ids_.like(concat(place.id, "_w", i + 1))}}, last);
       const pugi::xml_node coordinates =
-          add_element(last, "Coords", {{"points", points_text(corners_of(word.box), ",")}});
+          add_element(last, "Coords", {{"points", polygon_text(outline_within(word.box, place.shape.polygon))}});
       add_text(last, coordinates, word.text, word.confidence);
     }
     add_text(place.node, last, line.text, line.words.empty() ? 0 : line.confidence);
@@ -56,13 +73,16 @@ class Filler {
   /// A PAGE region that repeats its lines' texts goes on doing so.
   void fill_region(pugi::xml_node region, std::string_view rows) {
     const std::vector<pugi::xml_node> earlier = children_named(region, "TextEquiv");
-    if (earlier.empty()) return;
+    if (earlier.empty() || local_name(region) == "TextLine") return;
+    move_tags(region, PageTexts::own_text(region), trimmed(rows));
     set_text(add_element(add_element(region, "TextEquiv", {}, earlier.back()), "Unicode"),
              rows.substr(0, rows.size() - 1));
     for (const pugi::xml_node node : earlier) remove_element(node, gone_);
   }
 
   void fill_alto_line(const LayoutLine& place, const Transcription& line) {
+    for (const pugi::xml_node word : children_named(place.node, "String"))
+      dropped_tags += word.attribute("TAGREFS") ? 1 : 0;
     remove_children(place.node, {"String", "SP", "HYP"});
     pugi::xml_node last = last_element_of(place.node, {"Shape"});
     const auto add = [&](const char* name, const Box& box) {
@@ -71,7 +91,8 @@ class Filler {
     };
     // The schema wants a String in every line.
     const std::vector<Word> nothing{{line.text, 0, whole_box(Bounds().take(place.shape.polygon))}};
-    const std::vector<Word>& words = line.words.empty() ? nothing : line.words;
+    std::vector<Word> words = line.words.empty() ? nothing : line.words;
+    for (Word& word : words) word.box = whole_box(Bounds().take(outline_within(word.box, place.shape.polygon)));
     for (std::size_t i = 0; i < words.size(); ++i) {
       const Box& box = words[i].box;
       if (i > 0) {
@@ -129,10 +150,27 @@ class Filler {
   std::set<std::pair<pugi::xml_node, std::string>> named_;  ///< what each group of a reading order names
 };
 
+inline void set_image_name(Document& document, const std::string& name) {
+  const pugi::xml_node root = document.xml.document_element();
+  for (const pugi::xml_node page : children_named(root, "Page")) page.attribute("imageFilename") = name.c_str();
+  if (document.format != PageFormat::alto) return;
+  const pugi::xml_node description = alto_description(root);
+  pugi::xml_node source = child_named(description, "sourceImageInformation");
+  if (!source)
+    source = add_element(description, "sourceImageInformation", {}, child_named(description, "MeasurementUnit"));
+  if (!child_named(source, "fileName")) source.prepend_move(add_element(source, "fileName"));
+  set_text(child_named(source, "fileName"), name);
+}
+
 /// The file with `readings` in it, in UTF-8.
-inline std::string filled_text(Document& document, std::span<const PageReading> readings) {
+inline std::string filled_text(Document& document, std::span<const PageReading> readings, const Note& warn = {}) {
   const Filler filler(document, readings);
+  if (warn && filler.dropped_tags > 0)
+    warn(concat("tags that lost their words in the new reading are dropped: ", filler.dropped_tags));
   pugi::xml_document& xml = document.xml;
+  if (xml.last_child().type() == pugi::node_comment &&
+      std::string_view(xml.last_child().value()).starts_with(seal_words))
+    xml.remove_child(xml.last_child());
   if (xml.first_child().type() == pugi::node_declaration && xml.first_child().attribute("encoding"))
     xml.first_child().attribute("encoding") = "UTF-8";
   // pugixml keeps no white space outside the root.

@@ -19,6 +19,8 @@ struct LayoutLine {
   std::string text;
   std::size_t region = 0;
   pugi::xml_node node;
+  bool predicted =
+      false;  ///< it has only a machine's reading where others have a person's text, so `text` is empty
 };
 
 /// All coordinates are in the file's unit.
@@ -27,14 +29,19 @@ struct LayoutPage {
   Point size;         ///< 0 where the file gives none
   std::string unit = "pixel";
   std::vector<LayoutRegion> regions;
-  std::vector<LayoutLine> lines;  ///< in reading order
+  std::vector<LayoutLine> lines;              ///< in reading order
+  Point print_space{};                        ///< the size of ALTO's, if that starts in the page's corner
+  Index image_page = -1;                      ///< which page of its image it says that it is, from 0
+  std::vector<std::string> derived_images{};  ///< such as its binarised image, and its lines'
+  std::optional<int> text_index{};            ///< of the `TextEquiv` that its lines' texts come from
 
   /// From the file's unit to the pixels of an image of the page.
   Point scale_to(Extent pixels) const {
     if (size.x >= 1 && size.y >= 1)
       return {static_cast<float>(pixels.width) / size.x, static_cast<float>(pixels.height) / size.y};
     if (unit != "pixel")
-      fail("it measures in ", unit, " but gives no size of the page, which would tie that to pixels");
+      fail("it measures in ", unit,
+           " but gives no size of the page, nor its image a resolution, to tie that to pixels");
     return {1, 1};
   }
 };
@@ -64,6 +71,14 @@ inline Polyline points_in(std::string_view text) {
     points.push_back({*x, *y});
   }
   return points;
+}
+
+/// The elements that hold a `TextLine`, in the file's order. Not all of them are what the schemas allow.
+inline std::vector<pugi::xml_node> parents_of_lines(pugi::xml_node page) {
+  std::vector<pugi::xml_node> parents = elements_below(page);
+  parents.insert(parents.begin(), page);
+  std::erase_if(parents, [](pugi::xml_node node) { return !child_named(node, "TextLine"); });
+  return parents;
 }
 
 /// Sorts by `rank_of`, and leaves equals in their order.

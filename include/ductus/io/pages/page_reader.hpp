@@ -1,19 +1,30 @@
 // Reads PAGE XML, of any year.
 #pragma once
 
-#include <ductus/io/pages/layout.hpp>
+#include <ductus/io/pages/page_texts.hpp>
 #include <map>
 
 namespace ductus::detail {
 
 class PageReader {
  public:
-  explicit PageReader(pugi::xml_node element) {
+  explicit PageReader(pugi::xml_node element) : texts_(element) {
     page.image = element.attribute("imageFilename").value();
     page.size = {number_of(element, "imageWidth").value_or(0), number_of(element, "imageHeight").value_or(0)};
     rank_group(child_named(element, "ReadingOrder"));
+    const std::vector<std::string_view> words = fields_of(element.attribute("custom").value(), " {}:;");
+    if (const auto key = std::ranges::find(words, "imagePage"); words.end() - key > 2)
+      page.image_page = std::lround(number_in(key[2]).value_or(0)) - 1;
+    for (const pugi::xml_node image : elements_below(element, "AlternativeImage"))
+      page.derived_images.emplace_back(image.attribute("filename").value());
+    page.text_index = texts_.main_index;
     std::vector<Ranked> regions;
     collect(element, HUGE_VAL, regions);
+    std::set<pugi::xml_node> known;
+    for (const Ranked& region : regions) known.insert(region.node);
+    for (const pugi::xml_node parent : parents_of_lines(element)) {
+      if (!known.contains(parent)) regions.push_back({parent, rank_around(parent)});
+    }
     sort_by_rank(regions, [](const Ranked& region) { return region.rank; });
     for (const Ranked& region : regions) add_region(region.node);
   }
@@ -67,6 +78,21 @@ class PageReader {
     }
   }
 
+  double rank_around(pugi::xml_node node) const {
+    while (node && !ranks_.contains(node.attribute("id").value())) node = node.parent();
+    return node ? ranks_.at(node.attribute("id").value()) : HUGE_VAL;
+  }
+
+  /// `orientation` is the turn with the clock that sets a region or a page straight.
+  static float angle_of(pugi::xml_node line) {
+    const auto nearest = [&](const char* name) {
+      pugi::xml_node node = line;
+      while (node && !number_of(node, name)) node = node.parent();
+      return number_of(node, name).value_or(0);
+    };
+    return nearest("orientation") + nearest("readingOrientation");
+  }
+
   static Polyline points_of(pugi::xml_node element) {
     std::string text = element.attribute("points").value();
     for (const pugi::xml_node point : children_named(element, "Point"))  // before 2013
@@ -74,16 +100,15 @@ class PageReader {
     return points_in(text);
   }
 
-  /// Its own text, or else that of its words or glyphs. Of several, the one with the lowest index counts.
+  /// Its own text, or else that of its words or glyphs.
   static std::string text_of(pugi::xml_node node) {
-    std::string text;
-    if (const std::vector<pugi::xml_node> own = in_order(node, {"TextEquiv"}); !own.empty()) {
-      text = text_in(child_named(own[0], "Unicode"));
-      if (trimmed(text).empty()) text = text_in(child_named(own[0], "PlainText"));
+    std::string text = PageTexts::own_text(node);
+    if (!text.empty()) return text;
+    for (const pugi::xml_node word : in_order(node, {"Word"})) {
+      const std::string own = text_of(word);
+      const bool marks_break = own == "¬" || own == "\u00AD" || own == "\u2E17";  // and so is no word
+      text += (marks_break ? "" : " ") + own;
     }
-    if (!trimmed(text).empty()) return text;
-    text.clear();
-    for (const pugi::xml_node word : in_order(node, {"Word"})) text += text_of(word) + " ";
     for (const pugi::xml_node glyph : children_named(node, "Glyph")) text += text_of(glyph);
     return std::string(trimmed(text));
   }
@@ -91,14 +116,17 @@ class PageReader {
   void add_region(pugi::xml_node region) {
     const std::size_t first = page.lines.size();
     for (const pugi::xml_node line : in_order(region, {"TextLine"})) {
-      LineShape shape{points_of(child_named(line, "Baseline")), points_of(child_named(line, "Coords"))};
+      LineShape shape{points_of(child_named(line, "Baseline")), points_of(child_named(line, "Coords")),
+                      angle_of(line)};
       if (shape.polygon.empty()) {
         Bounds words;
         for (const pugi::xml_node word : children_named(line, "Word"))
           words.take(points_of(child_named(word, "Coords")));
         shape.polygon = words.corners();
       }
-      page.lines.push_back({line.attribute("id").value(), shape, text_of(line), page.regions.size(), line});
+      const bool predicted = texts_.is_predicted(line);
+      page.lines.push_back({line.attribute("id").value(), shape, predicted ? "" : text_of(line),
+                            page.regions.size(), line, predicted});
     }
     page.regions.push_back({region.attribute("id").value(), points_of(child_named(region, "Coords")), region});
 
@@ -106,12 +134,14 @@ class PageReader {
     const std::span<LayoutLine> lines = std::span(page.lines).subspan(first);
     const std::string text = text_of(region);
     const std::vector<std::string_view> rows = fields_of(trimmed(text), "\r\n");
-    if (rows.size() != lines.size() ||
-        std::any_of(lines.begin(), lines.end(), [](const LayoutLine& line) { return !line.text.empty(); }))
+    if (rows.size() != lines.size() || std::any_of(lines.begin(), lines.end(), [](const LayoutLine& line) {
+          return !line.text.empty() || line.predicted;
+        }))
       return;
     for (std::size_t i = 0; i < rows.size(); ++i) lines[i].text = rows[i];
   }
 
+  PageTexts texts_;
   std::map<std::string, double> ranks_;  ///< by the regions' ids
 };
 
