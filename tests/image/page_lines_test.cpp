@@ -57,3 +57,7 @@ TEST_CASE("a level line gets a level baseline wherever its letters have their st
   for (const detail::LineShape& line : lines)
     CHECK(std::abs(line.baseline.front().y - line.baseline.back().y) <= 1);
 }
+
+TEST_CASE("an empty page is an error") {
+  CHECK(error_of([] { cut_page(Image()); }) == "the image is empty");
+}

@@ -88,6 +88,7 @@ inline bool could_be_page(Index width, Index height) { return height >= 150 && w
 /// In reading order. None if the image is taken for a line.
 inline std::vector<LineShape> find_line_shapes(const Image& image, ImageKind kind, TextDirection direction) {
   const Matrix<const std::uint8_t> pixels = pixels_of(image);
+  check_image_size(pixels.columns, pixels.rows);
   if (kind == ImageKind::line || (kind == ImageKind::automatic && !could_be_page(pixels.columns, pixels.rows)))
     return {};
   const PageEdges page(pixels);

@@ -1,9 +1,8 @@
 // Finds lines and their texts in lists, PAGE and ALTO files, folders and single images.
 #pragma once
 
-#include <ductus/io/folder_contents.hpp>
+#include <ductus/io/folder_claims.hpp>
 #include <ductus/io/load_lines.hpp>
-#include <ductus/io/pages/page_file.hpp>
 
 namespace ductus {
 namespace detail {
@@ -54,15 +53,6 @@ class SourceFinder {
     void add(const std::string& name) {
       if (count++ == 0) first = name;
     }
-  };
-
-  /// What the files of a folder have used so far.
-  struct Used {
-    std::set<std::string> images;
-    std::map<std::string, std::string> texts;     ///< of the images that the lists before this one name
-    std::map<std::string, PageFormat> formats;    ///< by the image and the file's stem
-    std::multimap<std::string, Path> page_files;  ///< by their stems, and those of their images
-    std::map<Path, Path> image_folders;           ///< of each page file
   };
 
   void warn(const std::string& message) const {
@@ -127,30 +117,29 @@ class SourceFinder {
     const ListRows& read = has_spaces ? static_cast<ListRows&>(spaced) : table;
     if (read.entries.empty()) fail(list, ": the list is empty");
     for (const std::string& warning : read.warnings) warn(concat(list, ": ", warning));
-    std::map<std::string, std::string> named;
     for (const ListEntry& entry : read.entries) {
       const std::string origin = concat(list, ":", entry.row, ": ");
       guarded(origin, [&] {
-        if (used_ && !entry.image.empty()) used_->images.insert(identity_of(entry.image));
+        const std::optional<std::string> earlier =
+            claims_ && !entry.image.empty() ? claims_->claim_by_row(list, entry) : std::nullopt;
         if (!entry.problem.empty()) fail(entry.problem);
         if (!entry.text_problem.empty() && texts_ != Texts::ignored) fail(entry.text_problem);
-        if (!used_) return add_image({entry.name, entry.image, "", origin}, entry.text);
-        named.emplace(identity_of(entry.image), entry.text.value_or(""));
-        add_row_in_folder(entry, origin, *used_);
+        if (claims_) return add_row_in_folder(entry, origin, earlier);
+        add_image({entry.name, entry.image, "", origin}, entry.text);
       });
     }
-    if (used_) used_->texts.merge(named);
   }
 
   /// Nobody chose a list that merely lies in the folder. It may be a split of another, or a machine's reading.
-  void add_row_in_folder(const ListEntry& entry, const std::string& origin, const Used& used) {
+  void add_row_in_folder(const ListEntry& entry, const std::string& origin,
+                         const std::optional<std::string>& earlier) {
     std::optional<std::string> text = entry.text;
     const auto differs = [&](const std::string& other) {
       return texts_ != Texts::ignored && text && normal_utf8(*text) != normal_utf8(other);
     };
     const std::optional<Path> beside = text_file_of(entry.image);
-    if (const auto earlier = used.texts.find(identity_of(entry.image)); earlier != used.texts.end()) {
-      if (!beside && differs(earlier->second))
+    if (earlier) {
+      if (!beside && differs(*earlier))
         warn(origin + "passed over, since an earlier list has another text for its image");
       return;
     }
@@ -162,27 +151,9 @@ class SourceFinder {
     add_image({entry.name, entry.image, "", origin}, text);
   }
 
-  /// False if a file in the other format has described the same image.
-  static bool claim_images(const Path& file, const PageFile& opened, Used& used) {
-    if (!opened.image) return true;
-    used.images.insert(identity_of(*opened.image));
-    used.page_files.emplace(opened.image->stem().string(), file);
-    used.image_folders[file] = opened.image->parent_path();
-    for (const LayoutPage& page : opened.document->pages) {
-      // OCR-D counts from the folder above the file.
-      for (const std::string& name : page.derived_images) {
-        used.images.insert(identity_of(file.parent_path() / name));
-        used.images.insert(identity_of(file.parent_path() / ".." / name));
-      }
-    }
-    const PageFormat format = opened.document->format;
-    return used.formats.emplace(concat(identity_of(*opened.image), "/", file.stem()), format).first->second ==
-           format;
-  }
-
   void add_pages(const Path& file) {
     const PageFile opened(file, locator_, encoding());
-    if (used_ && !claim_images(file, opened, *used_))
+    if (claims_ && !claims_->claim_by_page(file, opened))
       return warn(concat(file, ": passed over, since its PAGE file is read"));
     const std::vector<LayoutPage>& pages = opened.document->pages;
     Index count = 0;
@@ -230,57 +201,27 @@ class SourceFinder {
     if (found.lists.empty() && found.images.empty() && !found.has_pages())
       fail(folder, ": the folder has no images, lists, PAGE or ALTO files");
     for (std::vector<Path>* files : {&found.lists, &found.pages, &found.altos, &found.images}) sort(*files);
-    Used used;
-    used_ = &used;
-    const std::unique_ptr<SourceFinder, void (*)(SourceFinder*)> leave(
-        this, [](SourceFinder* self) { self->used_ = nullptr; });
+    FolderClaims claims(found);
+    claims_ = &claims;
+    const auto forget = [](SourceFinder* self) { self->claims_ = nullptr; };
+    const std::unique_ptr<SourceFinder, decltype(forget)> at_the_end(this, forget);
     for (const Path& list : found.lists) add(list);
+
     std::vector<Path> files = found.pages;
     files.insert(files.end(), found.altos.begin(), found.altos.end());
-    for (const Path& file : files) {
-      used.page_files.emplace(file.stem().string(), file);
-      // Its faults are told when its turn comes.
-      if (texts_ == Texts::ignored && !found.images.empty())
-        attempt([](const std::string&) {}, "",
-                [&] { claim_images(file, {file, locator_, {options_.encoding}}, used); });
-    }
     const std::set<Path> page_files(files.begin(), files.end());
+    if (texts_ == Texts::ignored && !found.images.empty()) {
+      const Complaint ignore = [](const std::string&) {};  // a file's faults are told when its turn comes
+      for (const Path& file : files)
+        attempt(ignore, "", [&] { claims.claim_by_page(file, {file, locator_, {options_.encoding}}); });
+    }
     files.insert(files.end(), found.images.begin(), found.images.end());
-    if (texts_ == Texts::ignored) {
-      sort(files, [&](const Path& file) {
-        const auto beside = used.image_folders.find(file);
-        return beside == used.image_folders.end() ? file : beside->second / file.filename();
-      });
-    }
+    if (texts_ == Texts::ignored) sort(files, [&](const Path& file) { return claims.place_among_images(file); });
     for (const Path& file : files) {
-      if (page_files.contains(file) || is_wanted(file, found, used)) add(file);
+      if (claims.has_claimed(file)) continue;
+      const std::string objection = page_files.contains(file) ? "" : claims.objection_to(file, texts_);
+      objection.empty() ? add(file) : warn(concat(file, ": passed over, since ", objection));
     }
-  }
-
-  /// For an image of a folder. One that is not wanted is in use already, or is named.
-  bool is_wanted(const Path& image, const FolderContents& found, const Used& used) const {
-    if (used.images.contains(identity_of(image))) return false;
-    const auto pass_over = [&](const std::string& reason) {
-      warn(concat(image, ": passed over, since ", reason));
-      return false;
-    };
-    if (const std::optional<Path> original = found.original_of(image))
-      return pass_over(concat("it is made of ", *original));
-    const std::string extension = extension_of(image);
-    if (text_file_of(image) || extension == ".inkml" || extension == ".xml") return true;
-    const auto [first, end] = used.page_files.equal_range(original_stem(image).value_or(image.stem().string()));
-    for (auto page = first; page != end; ++page) {
-      const Path folder = page->second.parent_path();
-      const std::vector<Path> near = ImageLocator::near(folder, "pages");
-      const auto is_here = [&](const Path& other) {
-        return identity_of(other) == identity_of(image.parent_path());
-      };
-      if (std::ranges::any_of(near, is_here))
-        return pass_over(concat("it is taken for an image of ", page->second));
-    }
-    if (texts_ == Texts::ignored) return true;
-    if (found.has_pages()) return pass_over("it stands among pages and has no text");
-    return extension != ".pdf" || pass_over("it is a PDF with no text beside it");
   }
 
   Texts texts_;
@@ -289,7 +230,7 @@ class SourceFinder {
   FindOptions options_;
   std::function<void(LineSource)> take_;
   ImageLocator locator_;
-  Used* used_ = nullptr;  ///< while a folder is read
+  FolderClaims* claims_ = nullptr;  ///< while a folder is read
   bool taking_ = false;
   Index input_ = 0;
   Count untranscribed_, predicted_, without_index_0_;

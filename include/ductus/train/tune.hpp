@@ -90,7 +90,8 @@ class Tuner {
     search.beam = first.beam, search.width = first.width;
     if (narrows && best.labels.size() == posteriors_.size()) best = read_with(decoder, search, {});
     setup.plain_calibration = plain_calibration_;
-    setup.calibration = calibration_of(best);
+    // A search that was cut short has too few words to calibrate by.
+    setup.calibration = best.labels.size() == posteriors_.size() ? calibration_of(best) : plain_calibration_;
     return tuning_of(best);
   }
 
