@@ -1,4 +1,4 @@
-// What the benchmarks on a GPU share: the size of the BLSTM layer, and the way to time a case.
+// What the benchmarks on a GPU share: the sizes of the BLSTM layer, and the way to time a case.
 #pragma once
 
 #include <benchmark/benchmark.h>
@@ -9,7 +9,9 @@ namespace cuda_cases {
 
 using namespace ductus;
 
-inline constexpr int cells = 200, inputs = 200, frames = 430, lines = 16;
+inline constexpr int frames = 430;
+inline const std::vector<std::int64_t> blstm_cells{100, 128, 200, 256};  // and as many inputs
+inline const std::vector<std::int64_t> blstm_lines{16, 64, 128};
 
 /// Skips the case, with the reason, if there is no device or it fails.
 template <void (*Case)(benchmark::State&)>
@@ -22,11 +24,17 @@ void on_device(benchmark::State& state) {
   }
 }
 
-/// `run` takes `lines` lines and waits for the device. Its first calls, in which the pools grow, are not timed.
+/// `run` queues the work for `lines` lines. Its first calls, in which the pools grow, are not timed.
 template <class Run>
-void measure(benchmark::State& state, const Run& run) {
-  for (int i = 0; i < 3; ++i) run();
-  for ([[maybe_unused]] auto iteration : state) run();
+void measure(benchmark::State& state, Index lines, const Run& run) {
+  constexpr int calls_a_wait = 4;
+  const auto run_and_wait = [&] {
+    for (int i = 0; i < calls_a_wait; ++i) run();
+    detail::gpu::check(cudaDeviceSynchronize(), "finish its work");
+  };
+  run_and_wait();
+  run_and_wait();
+  while (state.KeepRunningBatch(calls_a_wait)) run_and_wait();
   state.SetItemsProcessed(state.iterations() * lines);
 }
 

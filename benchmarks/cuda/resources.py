@@ -11,22 +11,15 @@ ENTRY = re.compile(
     re.DOTALL,
 )
 WRAPPERS = {
-    "void",
-    "ductus",
-    "detail",
-    "gpu",
-    "kernels",
-    "AtPixel",
-    "ScanStep",
-    "DiagonalForward",
-    "DiagonalBackward",
+    *("void", "ductus", "detail", "gpu", "kernels", "muon"),
+    *("each_column", "each_row", "each_pixel", "each_team", "sum_parts"),
 }
 
 
 def kernel_name(symbol: str) -> str:
-    """The innermost kernel's name, without its arguments: all windows and activations count as one."""
+    """The kernel's name, or that of the maths which a plain loop runs: all windows and activations count as one."""
     signature = subprocess.run(["c++filt", symbol], check=True, stdout=subprocess.PIPE, text=True).stdout
-    return [str(word) for word in re.findall(r"\w+", signature) if word not in WRAPPERS][1]
+    return next(str(word) for word in re.findall(r"\w+", signature) if word not in WRAPPERS)
 
 
 def main() -> None:

@@ -16,7 +16,10 @@ doctest_discover_tests(ductus_harness_tests TEST_PREFIX "harness: " PROPERTIES S
 
 if(ductus_with_cuda)
   ductus_program(ductus_device_tests SOURCES device_test.cu LINK ductus_test_main ductus::ductus)
-  doctest_discover_tests(ductus_device_tests TEST_PREFIX "device: " PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED: ")
+  # Listing its tests runs it, which a build for another machine may not do here.
+  if(DUCTUS_TEST_ROOT STREQUAL PROJECT_SOURCE_DIR)
+    doctest_discover_tests(ductus_device_tests TEST_PREFIX "device: " PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED: ")
+  endif()
 else()
   add_test(NAME "device: all" COMMAND ${CMAKE_COMMAND} -E echo "SKIPPED: this build has no nvcc")
   set_tests_properties("device: all" PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED: ")
