@@ -36,6 +36,14 @@ TEST_CASE_FIXTURE(Archive, "a corrected page outlasts any number of runs and an 
   }
 }
 
+TEST_CASE_FIXTURE(Archive, "a result that is its own input is kept before it is replaced") {
+  scan("in/a.png", draw_digits("20 8453"));
+  read("in --format page -o in");
+  const std::string first = file("in/a.xml");
+  read("in --format page -o in");
+  CHECK(file("in/a.xml.previous") == first);
+}
+
 TEST_CASE_FIXTURE(Archive, "no command writes over another file") {
   folder.write("text.txt", "20 8453\n995 302\n");
   REQUIRE(run("lm build text.txt -o lm.arpa") == 0);

@@ -43,7 +43,9 @@ inline constexpr std::array combine_flags{
     Flag{"method", "rover", "align the words, and vote"},
     Flag{"shares", "X,X...", "how much each file counts (default: all equally)"},
     Flag{"count-weight", "X", "the weight of the votes against the highest confidence (default: 0.5)"},
-    Flag{"null-confidence", "X", "the confidence of a vote for no word (default: 0.5)"}, encoding_flag};
+    Flag{"null-confidence", "X", "the confidence of a vote for no word (default: 0.5)"},
+    encoding_flag,
+    all_warnings_flag};
 
 inline constexpr Command combine_command{
     "combine",

@@ -89,7 +89,7 @@ inline constexpr Flag alphabet_flag{"alphabet", "FILE",
 inline constexpr auto decode_flags = joined(
     std::array{Flag{"model", "MODEL", "a model whose alphabet and language model to use", 'm'}, alphabet_flag,
                Flag{"blank", "N", "the blank's class; -1 is the last (default: as the alphabet says, or 0)"},
-               Flag{"format", "NAME", "text, tsv, json, csv or ctm"}, encoding_flag},
+               Flag{"format", "NAME", "text, tsv, json, csv or ctm"}, encoding_flag, all_warnings_flag},
     result_flags, language_flags, weight_flags);
 
 inline constexpr Command decode_command{
@@ -104,7 +104,7 @@ inline constexpr Command decode_command{
 
 inline constexpr std::array graph_flags{Flag{"output", "FST", "where to write the graph", 'o'},
                                         Flag{"model", "MODEL", "the model whose alphabet it is for", 'm'},
-                                        alphabet_flag, encoding_flag};
+                                        alphabet_flag, encoding_flag, all_warnings_flag};
 
 inline constexpr Command graph_command{
     "graph",

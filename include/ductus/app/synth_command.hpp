@@ -95,6 +95,7 @@ inline constexpr std::array synth_flags{
     Flag{"size", "N", "the font's size in pixels (default: 48)"},
     Flag{"seed", "N", "for the choice of fonts (default: 1)"},
     encoding_flag,
+    all_warnings_flag,
 };
 
 inline constexpr Command synth_command{

@@ -47,7 +47,7 @@ inline void hold_if_pipe(const Path& path) {
 
 inline bool is_folder(const Path& path) {
   std::error_code ignored;
-  return std::filesystem::is_directory(path, ignored) || !HeldFiles::all().names_in(path).empty();
+  return std::filesystem::is_directory(path, ignored) || HeldFiles::all().has_below(path);
 }
 
 /// Lets a zip archive be read as a folder. False if it is none.

@@ -53,6 +53,13 @@ class HeldFiles {
     return found == files_.end() ? std::nullopt : std::optional(found->second);
   }
 
+  bool has_below(const Path& folder) const {
+    const std::lock_guard lock(mutex_);
+    const std::string prefix = identity_of(folder) + '/';
+    const auto first = files_.lower_bound(prefix);
+    return first != files_.end() && first->first.starts_with(prefix);
+  }
+
   /// The names of the files and folders in `folder`.
   std::set<std::string> names_in(const Path& folder) const {
     const std::lock_guard lock(mutex_);

@@ -121,6 +121,8 @@ class ImageLocator {
   std::optional<Path> in_folder(const Path& path) {
     if (is_file(path) && named_as_image(path)) return path;
     const Path folder = path.parent_path();
+    // Most of the folders that are tried do not exist, and must not push those that do out of `listings_`.
+    if (!listings_.contains(folder.string()) && !folder.empty() && !is_folder(folder)) return {};
     if (listings_.size() > 200) listings_.clear();
     const auto [listing, fresh] = listings_.try_emplace(folder.string());
     std::error_code ignored;

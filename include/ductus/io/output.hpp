@@ -51,18 +51,21 @@ class OutputFile {
 
   void write(std::string_view bytes, Durability durability = Durability::power_cut) {
     check_writable(path_);
-    if (file_exists(path_) && !may_replace(bytes)) {
-      const Path kept = keep_earlier(path_);
-      try {
-        write_file(path_, bytes, durability);
-      } catch (const Error&) {
-        ::unlink(kept.c_str());  // the file itself is unchanged
-        throw;
-      }
-      if (tell_) tell_(concat("the earlier ", path_, " is kept as ", kept));
-    } else {
+    if (file_exists(path_) && !may_replace(bytes)) return keep_and_write(bytes, durability);
+    write_file(path_, bytes, durability);
+    adopt(bytes);
+  }
+
+  /// For a file that exists, and is worth keeping whatever it is.
+  void keep_and_write(std::string_view bytes, Durability durability) {
+    const Path kept = keep_earlier(path_);
+    try {
       write_file(path_, bytes, durability);
+    } catch (const Error&) {
+      ::unlink(kept.c_str());  // the file itself is unchanged
+      throw;
     }
+    if (tell_) tell_(concat("the earlier ", path_, " is kept as ", kept));
     adopt(bytes);
   }
 

@@ -196,10 +196,15 @@ class PageWriter {
   }
 
   void write(const Path& path, const std::string& text, std::span<const PageReading> readings) {
-    // Ink that a list names is an input too. An unchanged result of ours is an input only by lying among them.
-    if (is_file(path) && (is_input(path) || holds_image(path)) && !has_whole_seal(read_file(path, xml_limit)))
-      fail("its output would overwrite the input ", path, "; choose another folder");
-    write_output(path, sealed(text), options_.tell, Durability::process_crash);
+    OutputFile output(path, options_.tell);
+    if (is_file(path) && (is_input(path) || holds_image(path))) {  // ink that a list names is an input too
+      // A command that writes beside its scans finds its last results among its inputs, and must still work.
+      if (!has_whole_seal(read_file(path, xml_limit)))
+        fail("its output would overwrite the input ", path, "; choose another folder");
+      output.keep_and_write(sealed(text), Durability::process_crash);
+    } else {
+      output.write(sealed(text), Durability::process_crash);
+    }
     ++files;
     for (const PageReading& reading : readings) lines_written += std::ssize(reading.lines);
   }
