@@ -1,7 +1,7 @@
 // `ductus synth`.
 #pragma once
 
-#include <ductus/app/command.hpp>
+#include <ductus/app/shared_flags.hpp>
 #include <ductus/image/render.hpp>
 #include <ductus/io/line_list.hpp>
 #include <ductus/text/wrap.hpp>

@@ -4,6 +4,7 @@
 
 #include <ductus/io/text_file.hpp>
 #include <map>
+#include <utility>
 
 namespace ductus::detail {
 
