@@ -3,7 +3,6 @@
 #pragma once
 
 #include <ductus/io/codecs/pdf_image.hpp>
-#include <qpdf/QPDFExc.hh>
 
 namespace ductus::detail {
 

@@ -1,16 +1,9 @@
 // What a PDF's page draws, as far as it tells whether the page is one scan, and which way up.
 #pragma once
 
-// QPDF 11 warns unless it is told that a program has no use for its old pointers.
-#ifndef POINTERHOLDER_TRANSITION
-#define POINTERHOLDER_TRANSITION 4
-#endif
-
 #include <cmath>
 #include <ductus/image/orientation.hpp>
-#include <qpdf/Pipeline.hh>
-#include <qpdf/QPDF.hh>
-#include <qpdf/QPDFPageObjectHelper.hh>
+#include <ductus/io/codecs/qpdf.hpp>
 
 namespace ductus::detail {
 
