@@ -44,7 +44,7 @@ TEST_CASE_FIXTURE(FreshMachine, "a warm step of each stock network uploads once 
 }
 
 TEST_CASE_FIXTURE(FreshMachine, "a recurrence takes the path that its size allows") {
-  const auto counts_of = [&]<class Layer>(Layer /*unused*/, Precision precision) {
+  const auto counts_of = [&]<class Layer>(const Layer& /*unused*/, Precision precision) {
     Model<Chain<Layer, Classes>, Cuda> model({{1, 6}, 5, 1, threads(1), precision});
     harness::machine().counts = {};
     model.predict(random_batch(model.input(), {2, 1, 3, 1, 2, 1, 3, 2, 1}));

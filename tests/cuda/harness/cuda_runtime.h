@@ -153,7 +153,9 @@ bool holds_host_pointer([[maybe_unused]] T argument) {
 template <class... Parameters>
 cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t* config, void (*kernel)(Parameters...),
                                std::type_identity_t<Parameters>... arguments) {
-  return harness::launch(reinterpret_cast<harness::Kernel>(kernel), *config, (0 + ... + sizeof(Parameters)),
+  constexpr std::size_t bytes =
+      (0 + ... + sizeof(Parameters));  // NOLINT(bugprone-sizeof-expression): some are pointers
+  return harness::launch(reinterpret_cast<harness::Kernel>(kernel), *config, bytes,
                          (harness::holds_host_pointer(arguments) || ...), [=] { kernel(arguments...); });
 }
 

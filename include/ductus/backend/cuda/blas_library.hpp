@@ -88,8 +88,10 @@ class BlasLibrary {
   }
 
   // The cast does not compile unless the header declares the symbol with that type.
+  // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types and names
 #define DUCTUS_FIND_AS(Type, member, symbol) \
   decltype(static_cast<std::add_pointer_t<Type>>(symbol)) const member = find<Type>(#symbol)
+  // NOLINTEND(bugprone-macro-parentheses)
 #define DUCTUS_FIND(member, symbol) DUCTUS_FIND_AS(decltype(symbol), member, symbol)
   DUCTUS_FIND(create, cublasCreate_v2);
   DUCTUS_FIND(destroy, cublasDestroy_v2);

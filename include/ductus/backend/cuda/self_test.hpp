@@ -74,7 +74,7 @@ class Trial {
 
   B& backend_;
   Arena memory_{B::allocate};
-  Random random_{{1}};
+  Random random_ = Random({1});
 };
 
 /// `tolerance` is relative to the largest value of a result.

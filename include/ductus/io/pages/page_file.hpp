@@ -67,7 +67,7 @@ class PageFile {
     if (space.x >= 1 && space.y >= 1 && std::abs(space.x * pixels.y / (space.y * pixels.x) - 1) < 0.01F)
       return space;
     constexpr float least_dpi = 100;  // programs write 72 or 96 when they do not know
-    const float an_inch = page.unit == "mm10" ? 254 : page.unit == "inch1200" ? 1200 : 0;
+    const float an_inch = page.unit == "mm10" ? 254.F : page.unit == "inch1200" ? 1200.F : 0.F;
     if (stored.dpi < least_dpi) return {};
     return {pixels.x * an_inch / stored.dpi, pixels.y * an_inch / stored.dpi};
   }

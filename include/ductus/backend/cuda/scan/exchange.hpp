@@ -61,7 +61,8 @@ class Exchange {
 
   /// The last step's carries times the weights.
   __device__ auto multiply(const Resident& weights) const {
-    return weights.multiply(&carries_[first_row(step_ - 1) * stride_], stride_);
+    const int first = first_row(step_ - 1) * stride_;
+    return weights.multiply(&carries_[first], stride_);
   }
 
  private:
