@@ -74,7 +74,7 @@ TEST_CASE("a word's outline is sound and lies within any line's polygon and keep
   Random random({5});
   for (int round = 0; round < 200; ++round) {
     detail::Polyline polygon(24);
-    for (int i = 0; i < 12; ++i) {
+    for (Index i = 0; i < 12; ++i) {
       polygon[i] = {static_cast<float>(20 * i + random.below(20)), static_cast<float>(random.below(40))};
       polygon[23 - i] = {static_cast<float>(20 * i + random.below(20)), static_cast<float>(50 + random.below(40))};
     }

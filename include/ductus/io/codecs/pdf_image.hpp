@@ -114,8 +114,8 @@ class PdfImage {
   }
 
   /// 0 for a space that is not grey, RGB or CMYK.
-  static Index channels_of(QPDFObjectHandle space) {
-    std::vector<QPDFObjectHandle> parts = list_of(std::move(space));
+  static Index channels_of(const QPDFObjectHandle& space) {
+    std::vector<QPDFObjectHandle> parts = list_of(space);
     if (parts.empty()) return 1;  // a stencil, in which 0 is ink
     const std::string name = parts[0].isName() ? parts[0].getName() : "";
     if (name == "/ICCBased" && parts.size() > 1 && parts[1].isStream())
