@@ -14,14 +14,8 @@ struct CtmLine {
 
 /// With what would end the field, or start a comment, written as in a URL.
 inline std::string ctm_key(std::string_view id) {
-  std::string key;
-  for (const char c : valid_utf8(std::string(id))) {
-    const auto byte = static_cast<unsigned char>(c);
-    constexpr std::string_view digits = "0123456789ABCDEF";
-    key += byte <= ' ' || c == '%' || c == ';' ? std::string{'%', digits[byte / 16], digits[byte % 16]}
-                                               : std::string{c};
-  }
-  return key + " 1";
+  const auto is_special = [](unsigned char c) { return c <= ' ' || c == '%' || c == ';'; };
+  return percent_escaped(valid_utf8(id), is_special) + " 1";
 }
 
 /// Times never run backwards, as NIST's tools demand. `@` is their word for none, and keeps an empty line's place.

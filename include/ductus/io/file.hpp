@@ -103,6 +103,13 @@ inline bool is_file(const Path& path) {
   return std::filesystem::is_regular_file(path, ignored) || held_file(path);
 }
 
+/// For a path that leads into a file, such as export.zip/0001.png, that file. Any other path stays as it is.
+inline Path file_on_disk(Path path) {
+  struct stat status{};
+  while (::stat(path.c_str(), &status) != 0 && errno == ENOTDIR) path = path.parent_path();
+  return path;
+}
+
 inline Path with_suffix(const Path& path, std::string_view suffix) { return concat(path, suffix); }
 
 /// Fails now, with the reason, if `write_file` could not create or replace `path`.

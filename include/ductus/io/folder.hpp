@@ -60,9 +60,7 @@ inline bool open_if_zip(const Path& path, const Note& complain) {
 
 /// For a path such as export.zip/0001.png, as our results name their images, opens that archive.
 inline void open_archive_above(const Path& path) {
-  Path above = path;
-  struct stat status{};
-  while (::stat(above.c_str(), &status) != 0 && errno == ENOTDIR) above = above.parent_path();
+  const Path above = file_on_disk(path);
   if (above != path && !is_folder(above)) open_if_zip(above, [](const std::string&) {});
 }
 

@@ -86,9 +86,8 @@ class ImageFile {
   /// It changes when the file does, or the archive that holds it. A pipe has none.
   static std::string stamp_of(const Path& path) {
     struct stat status{};
-    Path file = path;
-    while (::stat(file.c_str(), &status) != 0 && errno == ENOTDIR) file = file.parent_path();
-    if (!S_ISREG(status.st_mode)) return "";
+    const Path file = file_on_disk(path);
+    if (::stat(file.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return "";
     return concat(status.st_dev, " ", status.st_ino, " ", status.st_size, " ",
                   std::filesystem::last_write_time(file).time_since_epoch().count(), " ", path);
   }
