@@ -4,7 +4,7 @@
 #include <benchmark/benchmark.h>
 
 #include <ductus/core.hpp>
-#include <ductus/io/model_file.hpp>
+#include <ductus/model/detail/model_file.hpp>
 
 namespace mdlstm {
 

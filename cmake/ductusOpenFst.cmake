@@ -1,4 +1,4 @@
-# ductus::openfst defines what decode/build_graph.hpp needs. OpenFst 1.7.9 is not C++20, so it has a unit of its own.
+# ductus::openfst defines what decode/wfst/build_graph.hpp needs. OpenFst 1.7.9 is not C++20, so it has a unit of its own.
 
 add_library(ductus_openfst STATIC EXCLUDE_FROM_ALL ${CMAKE_CURRENT_LIST_DIR}/openfst.cpp)
 add_library(ductus::openfst ALIAS ductus_openfst)

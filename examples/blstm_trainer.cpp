@@ -2,7 +2,7 @@
 //
 //   blstm_trainer lines/ -o model.safetensors --minutes 10 --dropout Before=0.2
 //   blstm_trainer read line.png -m model.safetensors
-#include <ductus/ductus.hpp>
+#include <ductus/cli.hpp>
 
 using namespace ductus;
 

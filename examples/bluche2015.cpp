@@ -4,7 +4,7 @@
 //   bluche2015 lines/ -o model.safetensors --minutes 30
 //   bluche2015 lines/ -o model.safetensors --placement before,inside,before+after --dropout 0.5
 #include <ductus/architectures/bluche2015.hpp>
-#include <ductus/ductus.hpp>
+#include <ductus/cli.hpp>
 
 using namespace ductus;
 

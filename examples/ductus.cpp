@@ -3,10 +3,12 @@
 
 std::vector<ductus::Architecture> cuda_architectures();  // in ductus_cuda.cu
 
-int main(int argc, char** argv) {
+static std::vector<ductus::Architecture> all_architectures() {
   std::vector<ductus::Architecture> known = ductus::stock_architectures();
 #ifdef DUCTUS_TOOL_HAS_CUDA
   for (ductus::Architecture& architecture : cuda_architectures()) known.push_back(std::move(architecture));
 #endif
-  return ductus::run_tool(argc, argv, std::move(known));
+  return known;
 }
+
+int main(int argc, char** argv) { return ductus::run_tool<all_architectures>(argc, argv); }

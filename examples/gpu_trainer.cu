@@ -2,7 +2,7 @@
 //
 //   gpu_trainer lines/ -o model.safetensors --minutes 10
 //   gpu_trainer read line.png -m model.safetensors --backend cpu
-#include <ductus/ductus.hpp>
+#include <ductus/cli.hpp>
 
 #include "own_layer.hpp"
 #include "own_policies.hpp"

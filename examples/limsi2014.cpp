@@ -4,7 +4,7 @@
 //   limsi2014 lines/ -o model.safetensors --minutes 30
 //   limsi2014 show line.png -o steps/ -m model.safetensors
 #include <ductus/architectures/limsi2014.hpp>
-#include <ductus/ductus.hpp>
+#include <ductus/cli.hpp>
 
 using namespace ductus;
 

@@ -4,7 +4,7 @@
 //   liu2015 lineStrokes/ -o model.safetensors --minutes 30
 //   liu2015 read note.inkml -m model.safetensors
 #include <ductus/architectures/liu2015.hpp>
-#include <ductus/ductus.hpp>
+#include <ductus/cli.hpp>
 
 using namespace ductus;
 

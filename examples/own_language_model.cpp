@@ -1,7 +1,7 @@
 // A language model of your own, for a field that holds a year: four digits, the first of them a 1 or a 2.
 // Here it decodes posteriors from elsewhere. For images, assign the same `Decoding` to a Recognizer's `decoding`.
 #include <ductus/decode/decoding.hpp>
-#include <ductus/decode/prefix_beam.hpp>
+#include <ductus/decode/prefix/beam.hpp>
 
 using namespace ductus;
 

@@ -4,7 +4,7 @@
 //   own_layer lines/ -o model.safetensors --minutes 10
 #include "own_layer.hpp"
 
-#include <ductus/ductus.hpp>
+#include <ductus/cli.hpp>
 #include <ductus/testing/check_gradients.hpp>
 
 using namespace ductus;

@@ -4,7 +4,7 @@
 //   own_policies lines/ -o model.safetensors --minutes 10 --placement zoneout --dropout 0.15
 #include "own_policies.hpp"
 
-#include <ductus/ductus.hpp>
+#include <ductus/cli.hpp>
 #include <ductus/testing/check_gradients.hpp>
 
 using namespace ductus;

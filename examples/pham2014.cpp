@@ -4,7 +4,7 @@
 //   pham2014 lines/ -o model.safetensors --minutes 30
 //   pham2014 words/ -o model.safetensors --recipe paper --dpi 300
 #include <ductus/architectures/pham2014.hpp>
-#include <ductus/ductus.hpp>
+#include <ductus/cli.hpp>
 
 using namespace ductus;
 

@@ -1,6 +1,9 @@
 // Layers, models, optimisers, CTC and best-path decoding: all that needs no library to link.
 #pragma once
 
+#if __cplusplus < 202002L
+#error "Ductus needs C++20: compile with -std=c++20."
+#else
 #include <ductus/backend/cuda_tag.hpp>
 #include <ductus/core/version.hpp>
 #include <ductus/decode/best_path.hpp>
@@ -16,6 +19,7 @@
 #include <ductus/layers/splice.hpp>
 #include <ductus/layers/tile.hpp>
 #include <ductus/net/model.hpp>
+#include <ductus/optim/optimizer.hpp>
+#include <ductus/optim/schedule.hpp>
 #include <ductus/text/alphabet.hpp>
-#include <ductus/train/optimizer.hpp>
-#include <ductus/train/schedule.hpp>
+#endif

@@ -1,11 +1,11 @@
-// The whole library but for four heavy parts: testing/check_gradients.hpp (Eigen), image/render.hpp (fonts),
-// decode/build_graph.hpp (OpenFst) and io/hyphen_patterns.hpp (libhyphen).
+// The whole library but for the parts that need a further one: testing/check_gradients.hpp (Eigen),
+// data/synthesize.hpp (fonts), model/write_graph.hpp (OpenFst) and lm/hyphen_patterns.hpp (libhyphen).
 #pragma once
 
+#if __cplusplus < 202002L
+#error "Ductus needs C++20: compile with -std=c++20."
+#else
 #include <ductus/app/run_trainer.hpp>
-#include <ductus/core.hpp>
-#include <ductus/decode/transcript.hpp>
-#include <ductus/io/npy.hpp>
-#include <ductus/lm/hyphenation.hpp>
-#include <ductus/lm/perplexity.hpp>
-#include <ductus/text/tokenizer.hpp>
+#include <ductus/read.hpp>
+#include <ductus/train.hpp>
+#endif

@@ -1,6 +1,6 @@
 // The command line on files as archives have them, and on commands that are repeated.
-#include <ductus/io/model_file.hpp>
-#include <ductus/io/pages/document.hpp>
+#include <ductus/model/detail/model_file.hpp>
+#include <ductus/page/formats/document.hpp>
 
 #include "support/pages.hpp"
 #include "support/samples.hpp"

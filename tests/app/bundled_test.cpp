@@ -1,5 +1,5 @@
 // The commands' use of the bundled model, with a small one in its place.
-#include <ductus/io/model_file.hpp>
+#include <ductus/model/detail/model_file.hpp>
 
 #include "support/shell.hpp"
 

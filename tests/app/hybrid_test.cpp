@@ -1,7 +1,7 @@
 // HMMs, combination, forced alignment and bare pages, through the tool.
-#include <ductus/io/model_file.hpp>
-#include <ductus/io/pages/document.hpp>
-#include <ductus/train/epoch_order.hpp>
+#include <ductus/data/detail/epoch_order.hpp>
+#include <ductus/model/detail/model_file.hpp>
+#include <ductus/page/formats/document.hpp>
 
 #include "support/pages.hpp"
 #include "support/shell.hpp"
@@ -52,8 +52,9 @@ TEST_CASE_FIXTURE(Shell, "a GMM-HMM and a DNN-HMM and its sMBR model train and r
 TEST_CASE_FIXTURE(Shell, "an interrupted run of EM resumes to the same model") {
   const std::string command = "train lines.tsv --valid lines.tsv --net gmm --epochs 16 --threads 2 --no-lm -o ";
   REQUIRE(run(command + "whole") == 0);
-  interrupt(command + "stopped", "stopped.checkpoint", SIGKILL);
+  REQUIRE(interrupt(command + "stopped", "stopped.checkpoint", SIGKILL) == -SIGKILL);
   REQUIRE(run(command + "stopped --resume") == 0);
+  check_has(err, "resuming at step");
   CHECK((file("stopped") == file("whole")));
 }
 
@@ -112,8 +113,14 @@ TEST_CASE_FIXTURE(Shell, "a bare page is read and scored and written line by lin
   REQUIRE(run("read page.png --format page -o read" + model) == 0);
   CHECK(line_texts(file("read/page.xml")) == bare_rows);
   CHECK(cer_of(*this, "read --images ." + model) == 0);
-  if (const Path schemas = shared("formats/schemas"); !schemas.empty())
-    CHECK(is_valid(folder / "read/page.xml", schemas, "page-2019-07-15"));
+}
+
+TEST_CASE_FIXTURE(Shell, "the PAGE file of a bare page is valid") {
+  const Path schemas = shared("formats/schemas");
+  if (schemas.empty()) return;
+  save_png(folder / "page.png", draw_page(bare_rows));
+  REQUIRE(run("read page.png --format page -o read" + model) == 0);
+  CHECK(is_valid(folder / "read/page.xml", schemas, "page-2019-07-15"));
 }
 
 TEST_CASE_FIXTURE(Shell, "align keeps the lines that a faulty transcript has whole") {

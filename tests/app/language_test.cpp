@@ -1,6 +1,6 @@
 // The commands and flags for language models, graphs and other tools' posteriors.
-#include <ductus/io/model_file.hpp>
-#include <ductus/io/npy.hpp>
+#include <ductus/decode/npy.hpp>
+#include <ductus/model/detail/model_file.hpp>
 
 #include "support/shell.hpp"
 

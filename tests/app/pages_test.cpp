@@ -1,7 +1,7 @@
 // The command line on pages, and its reports.
-#include <ductus/io/json.hpp>
-#include <ductus/io/model_file.hpp>
-#include <ductus/io/pages/document.hpp>
+#include <ductus/model/detail/model_file.hpp>
+#include <ductus/page/formats/document.hpp>
+#include <ductus/sys/detail/json.hpp>
 
 #include "support/pages.hpp"
 #include "support/shell.hpp"

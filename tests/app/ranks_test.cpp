@@ -1,5 +1,5 @@
 // The tool under mpirun, with two ranks on this machine.
-#include <ductus/io/model_file.hpp>
+#include <ductus/model/detail/model_file.hpp>
 
 #include "support/agreement.hpp"
 #include "support/shell.hpp"

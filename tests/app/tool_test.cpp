@@ -14,12 +14,16 @@ const auto tool_installed = support::tool = [](int argc, char** argv) {
 
 }  // namespace
 
-TEST_CASE_FIXTURE(Shell, "each command's help has an example") {
+TEST_CASE_FIXTURE(Shell, "each command's help has an example that is no misuse") {
   for (const std::string command :
        {"check", "train", "read", "eval", "tune", "info", "show", "synth", "lm build", "lm score", "lm convert",
         "graph", "decode", "combine", "align", "export", "generate"}) {
     CHECK(run(command + " --help") == 0);
-    check_has(out, "Example:");
+    const std::size_t example = out.find(" " + command + " ", out.find("Example:"));
+    REQUIRE(example != std::string::npos);
+    // The files of an example are not there, which is status 1. What follows a bar is another program.
+    const std::string arguments = out.substr(example, out.find_first_of("|\n", example) - example);
+    CHECK_MESSAGE(run(arguments) != 2, arguments, ": ", err);
   }
   CHECK(run("--version") == 0);
   CHECK(out == "ductus " + std::string(version) + "\n");

@@ -14,13 +14,14 @@ ductus_program(ductus_harness_tests SOURCES agreement_test.cpp devices_test.cpp 
 set_target_properties(ductus_harness_tests PROPERTIES UNITY_BUILD ON)
 doctest_discover_tests(ductus_harness_tests TEST_PREFIX "harness: " PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED: ")
 
-if(ductus_with_cuda)
+option(DUCTUS_DEVICE_TESTS "With nvcc, build the tests that need a GPU" ON)
+if(ductus_with_cuda AND DUCTUS_DEVICE_TESTS)
   ductus_program(ductus_device_tests SOURCES device_test.cu LINK ductus_test_main ductus::ductus)
   # Listing its tests runs it, which a build for another machine may not do here.
   if(DUCTUS_TEST_ROOT STREQUAL PROJECT_SOURCE_DIR)
     doctest_discover_tests(ductus_device_tests TEST_PREFIX "device: " PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED: ")
   endif()
 else()
-  add_test(NAME "device: all" COMMAND ${CMAKE_COMMAND} -E echo "SKIPPED: this build has no nvcc")
+  add_test(NAME "device: all" COMMAND ${CMAKE_COMMAND} -E echo "SKIPPED: this build has no nvcc, or DUCTUS_DEVICE_TESTS is off")
   set_tests_properties("device: all" PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED: ")
 endif()

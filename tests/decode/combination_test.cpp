@@ -1,5 +1,5 @@
-#include <ductus/decode/mbr.hpp>
-#include <ductus/io/ctm.hpp>
+#include <ductus/decode/combine/ctm.hpp>
+#include <ductus/decode/combine/mbr.hpp>
 #include <ductus/text/error_rate.hpp>
 
 #include "support/support.hpp"

@@ -1,6 +1,6 @@
-#include <ductus/decode/build_graph.hpp>
-#include <ductus/decode/graph_search.hpp>
-#include <ductus/io/lattice_file.hpp>
+#include <ductus/decode/wfst/build_graph.hpp>
+#include <ductus/decode/wfst/graph_search.hpp>
+#include <ductus/decode/wfst/lattice_file.hpp>
 #include <sstream>
 
 #include "support/digits.hpp"

@@ -1,7 +1,7 @@
 #include <ductus/decode/decoding.hpp>
-#include <ductus/decode/prefix_beam.hpp>
-#include <ductus/decode/prefix_exact.hpp>
-#include <ductus/io/alphabet_file.hpp>
+#include <ductus/decode/detail/alphabet_file.hpp>
+#include <ductus/decode/prefix/beam.hpp>
+#include <ductus/decode/prefix/exact.hpp>
 #include <sstream>
 
 #include "support/enumeration.hpp"

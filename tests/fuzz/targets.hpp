@@ -2,14 +2,14 @@
 // may throw an `Error`, and must do nothing worse.
 #pragma once
 
-#include <ductus/decode/rover.hpp>
-#include <ductus/io/ctm.hpp>
-#include <ductus/io/line_list.hpp>
-#include <ductus/io/model_file.hpp>
-#include <ductus/io/ngram_file.hpp>
-#include <ductus/io/npy.hpp>
-#include <ductus/io/pages/convert.hpp>
+#include <ductus/data/find_lines.hpp>
+#include <ductus/decode/combine/ctm.hpp>
+#include <ductus/decode/combine/rover.hpp>
+#include <ductus/decode/npy.hpp>
+#include <ductus/lm/ngram_file.hpp>
 #include <ductus/lm/perplexity.hpp>
+#include <ductus/model/detail/model_file.hpp>
+#include <ductus/page/formats/convert.hpp>
 #include <ductus/text/bidi.hpp>
 
 #include "support/samples.hpp"
@@ -45,11 +45,11 @@ inline void take_page(const std::string& bytes) {
   for (const detail::LayoutPage& page : document.pages) {
     detail::PageReading& reading = readings.emplace_back(detail::PageReading{"a.png", {60, 40}});
     for (const detail::LayoutLine& line : page.lines) {
-      const detail::CutLine cut = detail::LineCutter(image, line.shape, 10).line;
+      const detail::CutLine cut = detail::cut_line(image, line.shape, 10);
       reading.lines.push_back({"a", 1, {{"a", 1, cut.placement.on_page({0, 0, 5, 5})}}});
       ++lines;
     }
-    for (const auto format : {detail::PageFormat::page, detail::PageFormat::alto, detail::PageFormat::hocr})
+    for (const auto format : {PageFormat::page, PageFormat::alto, PageFormat::hocr})
       detail::Converter(page, reading).text(format);
   }
   const std::string filled = detail::filled_text(document, readings);
@@ -66,7 +66,7 @@ inline std::string fixture_bytes(const char* name) {
 inline void take_image(const std::string& bytes) {
   const std::unique_ptr<detail::PagedImage> pages = detail::open_pages(bytes);
   for (Index page = 0; page < std::min<Index>(3, pages ? pages->count_pages() : 1); ++page)
-    detail::decode_image(bytes, page);
+    detail::decode_stored_image(bytes, page);
 }
 
 inline void take_zip(const std::string& bytes) {

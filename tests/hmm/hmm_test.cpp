@@ -1,4 +1,4 @@
-#include <ductus/decode/graph_search.hpp>
+#include <ductus/decode/wfst/graph_search.hpp>
 #include <ductus/hmm/gmm.hpp>
 #include <ductus/hmm/rbm.hpp>
 

@@ -1,8 +1,8 @@
-#include <ductus/io/corpus.hpp>
+#include <ductus/data/corpus.hpp>
 #include <ductus/lm/hyphenation.hpp>
 #include <ductus/lm/perplexity.hpp>
 #ifdef DUCTUS_HYPHEN
-#include <ductus/io/hyphen_patterns.hpp>
+#include <ductus/lm/hyphen_patterns.hpp>
 #endif
 
 #include "support/pages.hpp"

@@ -37,8 +37,10 @@ adapts() {
 if (($# == 2)); then
   (($(stat -c %s "$source/examples/bundled/latin.safetensors") <= 10000000))
   "$ductus" synth "$source/examples/bundled/sample.txt" -o "$work/page" --font "$2" --page 20
-  within "$work/page" 5 1
-  [[ $("$ductus" read "$work/page" 2>&1 >/dev/null) == "8 lines in, 8 lines out" ]]
+  within "$work/page" 5 0.15
+  "$ductus" read "$work/page" >"$work/text" 2>"$work/summary"
+  [[ $(<"$work/summary") == "8 lines in, 8 lines out" ]]
+  grep -Fxqf "$source/examples/bundled/sample.txt" "$work/text"
 elif [[ -d $3/data ]]; then
   within "$3/data/copiste/valid.tsv" 6.6 0.05
   within "$3/data/hooker/valid" 9.4 0.05

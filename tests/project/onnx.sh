@@ -15,9 +15,11 @@ printf '%s\n' 7 "one line" "and a longer one, 1897" "of" "some more" "words to r
 for net in default bluche2015 liu2015 limsi2014; do
   "$tool" train lines -o "$net" --net "$net" --epochs 12 --no-lm --threads 1
   "$tool" export "$net" -o "$net.onnx" --examples lines
-  "$3/bin/python" "$check" "$net.onnx"
+  "$3/bin/python" "$check" "$net.onnx" "$(wc -l <text.txt)"
 done
 
 "$tool" train lines -o pham --net pham2014 --epochs 1 --no-lm --threads 1
 [[ $("$tool" export pham -o pham.onnx 2>&1) == *"has no form in ONNX"* && ! -e pham.onnx ]]
-[[ $("$tool" export default -o default 2>&1) == *default* ]] && "$tool" info default
+cp default before
+[[ $("$tool" export default -o default 2>&1) == *"would overwrite this input" ]]
+cmp default before

@@ -10,7 +10,7 @@ path = sys.argv[1]
 onnx.checker.check_model(path, full_check=True)
 session = onnxruntime.InferenceSession(path, providers=["CPUExecutionProvider"])
 examples = load_file(path + ".examples")
-assert len(examples) >= 2
+assert len(examples) == 2 * int(sys.argv[2]), "a line has no example"
 for line in range(len(examples) // 2):
     x, wanted = examples[f"input/{line}"], examples[f"log_p/{line}"]
     (got,) = session.run(

@@ -18,7 +18,7 @@ text="in the garden"
 line=$work/sample/0000001.png
 
 # With one network, and not all the stock ones, it compiles sooner.
-sed 's/Recognizer::load/&<LargeNet>/' "$source/examples/read_line.cpp" >user.cpp
+sed 's/Recognizer::load/&<LargeNet>/' "$source/examples/read_page.cpp" >user.cpp
 echo '#include <ductus/ductus.hpp>' >second_unit.cpp
 
 install_and_move() {
@@ -37,7 +37,7 @@ target_link_libraries(user PRIVATE $1)
 END
   cmake -B build -G Ninja "${@:2}"
   cmake --build build
-  [[ $(build/user bundled "$line") == "$text"$'\n'* ]]
+  [[ $(build/user "$line" line.xml) == "$text" ]]
 }
 
 installed() {
@@ -62,8 +62,8 @@ pkg_config() {
   install_and_move
   local flags
   read -ra flags < <(PKG_CONFIG_PATH=$PWD/prefix/share/pkgconfig pkg-config --cflags --libs ductus)
-  clang++-19 ../user.cpp ../second_unit.cpp -o user "${flags[@]}"
-  [[ $(./user bundled "$line") == "$text"$'\n'* ]]
+  clang++-19 -O1 ../user.cpp ../second_unit.cpp -o user "${flags[@]}"
+  [[ $(./user "$line" line.xml) == "$text" ]]
 }
 
 # A repository of the files as they are now, so that changes count before they are committed.

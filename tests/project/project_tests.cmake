@@ -5,16 +5,40 @@ function(ductus_slow_test name)
   set_tests_properties("${name}" PROPERTIES LABELS slow SKIP_RETURN_CODE 77)
 endfunction()
 
+# For .ci/release alone: they take long, and fail only after a change to the packaging, the build or the includes.
+function(ductus_release_test name)
+  ductus_slow_test("${name}" ${ARGN})
+  set_tests_properties("${name}" PROPERTIES LABELS "slow;release" TIMEOUT 3600)
+endfunction()
+
 set(include_dirs $<TARGET_PROPERTY:ductus_tests,INCLUDE_DIRECTORIES>)
 file(GENERATE OUTPUT flags.txt CONTENT "-std=c++20 -I$<JOIN:${include_dirs}, -I>")
 set(compiler ${CMAKE_CXX_COMPILER} @${CMAKE_CURRENT_BINARY_DIR}/flags.txt)
 
 file(GLOB folders RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/ductus/*)
 foreach(folder IN LISTS folders)
-  ductus_slow_test("each header compiles alone: ${folder}" tests/project/headers_alone.sh ${folder} ${compiler}
+  ductus_release_test("each header compiles alone: ${folder}" tests/project/headers_alone.sh ${folder} ${compiler}
                    -Itests/cuda/harness)
-  set_tests_properties("each header compiles alone: ${folder}" PROPERTIES TIMEOUT 1800)
 endforeach()
+
+ductus_slow_test("the entry headers keep to their parts" tests/project/entry_headers.sh ${compiler})
+ductus_slow_test("the release's headers, names and examples compile" tests/project/released.sh compiles ${compiler})
+ductus_release_test("the release's examples run" tests/project/released.sh runs ${DUCTUS_TEST_FONT})
+ductus_slow_test("each public name has a comment in the reference" tests/project/reference.py)
+ductus_slow_test("the library has no comma operators" tests/project/no_comma_operators.py)
+
+ductus_program(ductus_unoptimised SOURCES project/unoptimised.cpp LINK ductus::core)
+target_compile_options(ductus_unoptimised PRIVATE -O0)
+add_test(NAME "a build without optimisation warns once" COMMAND ductus_unoptimised)
+
+# Not with the tests' own main, whose operator new would take the place of the sanitizer's.
+ductus_program(ductus_thread_tests SOURCES recognize/shared_by_threads.cpp LINK doctest::doctest ductus::ductus)
+target_include_directories(ductus_thread_tests PRIVATE .)
+target_compile_definitions(ductus_thread_tests PRIVATE DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
+                           $<TARGET_PROPERTY:ductus_test_main,INTERFACE_COMPILE_DEFINITIONS>)
+target_compile_options(ductus_thread_tests PRIVATE -O1 -fsanitize=thread)
+target_link_options(ductus_thread_tests PRIVATE -fsanitize=thread)
+add_test(NAME "threads share a recogniser under ThreadSanitizer" COMMAND ductus_thread_tests)
 
 file(GLOB misfits CONFIGURE_DEPENDS misfits/*.cpp)
 foreach(misfit IN LISTS misfits)
@@ -39,14 +63,15 @@ if(DUCTUS_BUILD_TOOL AND DUCTUS_BUILD_EXAMPLES)
   ductus_slow_test("the bundled model keeps its accuracy on real handwriting" ${bundled} ${DUCTUS_SHARED_DIR})
   foreach(check installed pkg_config fetched deb)
     set(name "a package reads a line from outside the checkout: ${check}")
-    ductus_slow_test("${name}" tests/project/packages.sh ${PROJECT_BINARY_DIR} ${DUCTUS_TEST_FONT} ${check})
+    ductus_release_test("${name}" tests/project/packages.sh ${PROJECT_BINARY_DIR} ${DUCTUS_TEST_FONT} ${check})
     # Each installation writes the manual page anew, in the build folder.
-    set_tests_properties("${name}" PROPERTIES TIMEOUT 1800 RESOURCE_LOCK installation)
+    set_tests_properties("${name}" PROPERTIES RESOURCE_LOCK installation)
   endforeach()
   ductus_slow_test("ONNX Runtime gives an exported network's posteriors"
                    tests/project/onnx.sh $<TARGET_FILE:ductus> ${DUCTUS_TEST_FONT} ${CMAKE_CURRENT_BINARY_DIR}/onnx)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND DUCTUS_ARCH STREQUAL "native")
-    ductus_slow_test("a CPU without the tool's instructions is told so" tests/project/older_cpu.sh $<TARGET_FILE:ductus>)
+    ductus_slow_test("a CPU without the tool's instructions is told so" tests/project/older_cpu.sh
+                     $<TARGET_FILE_DIR:ductus>)
   endif()
   if(ductus_with_cuda)
     ductus_slow_test("programs with CUDA start without it and name its lack"

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <ductus/architectures/paper_recipe.hpp>
-#include <ductus/io/image_file.hpp>
-#include <ductus/train/options.hpp>
+#include <ductus/image/image_file.hpp>
+#include <ductus/optim/train_options.hpp>
 
 #include "support/support.hpp"
 

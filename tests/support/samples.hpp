@@ -5,8 +5,8 @@
 #include <archive_entry.h>
 #include <openjpeg.h>
 
-#include <ductus/io/gzip.hpp>
-#include <ductus/io/image_file.hpp>
+#include <ductus/image/image_file.hpp>
+#include <ductus/sys/detail/gzip.hpp>
 
 namespace support {
 

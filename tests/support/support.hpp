@@ -5,7 +5,7 @@
 
 #include <cstdlib>
 #include <ductus/core.hpp>
-#include <ductus/io/file.hpp>
+#include <ductus/sys/detail/file.hpp>
 #include <optional>
 
 using namespace ductus;

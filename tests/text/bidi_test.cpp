@@ -1,5 +1,5 @@
-#include <ductus/decode/logical_order.hpp>
-#include <ductus/text/differences.hpp>
+#include <ductus/decode/detail/logical_order.hpp>
+#include <ductus/text/detail/differences.hpp>
 #include <ductus/text/error_rate.hpp>
 
 #include "support/support.hpp"

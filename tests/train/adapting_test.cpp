@@ -55,3 +55,21 @@ TEST_CASE_FIXTURE(Training, "a brief adapting resumes to the same model") {
   CHECK(run().epochs == 6);
   CHECK((model() == unbroken));
 }
+
+TEST_CASE_FIXTURE(Training, "a run from a model with no recipe given takes a third of the rate") {
+  options.from = fixture("v1.safetensors");
+  options.epochs = 1;
+  recipe().schedule.rate /= 3;
+  run();
+  const std::vector<float> by_recipe = detail::ModelFile::load(options.output).tensors.at(0).values;
+  const std::string curves = detail::read_file(options.output.string() + ".curves.csv");
+  options.recipe.reset();
+  options.output = folder / "second";
+  run();
+  CHECK(detail::ModelFile::load(options.output).tensors.at(0).values == by_recipe);
+  // The first model may win, so the rate is also seen in the curves' fourth column.
+  const auto last_rate = [](const std::string& csv) {
+    return std::string(detail::fields_of(detail::fields_of(csv, "\n").back(), ",").at(3));
+  };
+  CHECK(last_rate(detail::read_file(options.output.string() + ".curves.csv")) == last_rate(curves));
+}

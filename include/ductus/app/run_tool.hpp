@@ -1,20 +1,20 @@
 // `run_tool`: the `ductus` program. It needs FreeType and HarfBuzz, so ductus.hpp leaves it out.
 #pragma once
 
-#include <ductus/app/align_command.hpp>
-#include <ductus/app/check_command.hpp>
-#include <ductus/app/combine_command.hpp>
-#include <ductus/app/decode_commands.hpp>
-#include <ductus/app/export_command.hpp>
-#include <ductus/app/lm_commands.hpp>
-#include <ductus/app/manual.hpp>
+#include <ductus/app/commands/align.hpp>
+#include <ductus/app/commands/check.hpp>
+#include <ductus/app/commands/combine.hpp>
+#include <ductus/app/commands/decode.hpp>
+#include <ductus/app/commands/export.hpp>
+#include <ductus/app/commands/lm.hpp>
+#include <ductus/app/commands/synth.hpp>
+#include <ductus/app/detail/manual.hpp>
 #include <ductus/app/run_trainer.hpp>
-#include <ductus/app/synth_command.hpp>
 
 namespace ductus {
 namespace detail {
 
-inline int run_generate(const Arguments& arguments, const std::vector<Architecture>& known);
+inline int run_generate(const Arguments& arguments, const Networks& known, Console& console);
 
 inline constexpr Command generate_command{"generate",
                                           "man|bash",
@@ -29,11 +29,15 @@ inline constexpr std::array tool_commands{
     show_command,   synth_command,   lm_build_command, lm_score_command, lm_convert_command, graph_command,
     decode_command, combine_command, align_command,    export_command,   generate_command};
 
-inline int run_generate(const Arguments& arguments, const std::vector<Architecture>& known) {
+inline int run_generate(const Arguments& arguments, const Networks& known, Console& /*console*/) {
   const Path what = arguments.inputs().size() == 1 ? arguments.inputs()[0] : "";
-  if (what != "man" && what != "bash") throw Misuse("generate takes one word: man or bash");
+  if (what != "man" && what != "bash") throw OptionError("generate takes one word: man or bash");
   print(what == "man" ? manual_page(tool_commands, known) : bash_completion(tool_commands, known));
   return exit_success;
+}
+
+[[gnu::noinline]] inline int run_tool_with(int argc, char** argv, Networks (*networks)()) {
+  return Program{tool_commands, networks()}.run(argc, argv, launch);
 }
 
 }  // namespace detail
@@ -41,6 +45,13 @@ inline int run_generate(const Arguments& arguments, const std::vector<Architectu
 /// The body of `main` for a program with all commands. `known` are the networks that `--net` offers.
 inline int run_tool(int argc, char** argv, std::vector<Architecture> known) {
   return detail::Program{detail::tool_commands, std::move(known)}.run(argc, argv, detail::launch);
+}
+
+/// The same, with a function that gives the networks. It is called only once the CPU is known to have the program's
+/// instructions.
+template <std::vector<Architecture> (*Networks)()>
+DUCTUS_ANY_CPU int run_tool(int argc, char** argv) {
+  return detail::runs_on_this_cpu() ? detail::run_tool_with(argc, argv, Networks) : detail::exit_failure;
 }
 
 }  // namespace ductus

@@ -1,13 +1,14 @@
 // The default network and its larger sibling: convolutions down to a few frames a character, then two BLSTM layers.
 #pragma once
 
+#include <ductus/front_end/front_end.hpp>
 #include <ductus/layers/activation.hpp>
 #include <ductus/layers/batch_norm.hpp>
 #include <ductus/layers/collapse.hpp>
 #include <ductus/layers/convolution.hpp>
 #include <ductus/layers/lstm.hpp>
 #include <ductus/layers/pooling.hpp>
-#include <ductus/train/options.hpp>
+#include <ductus/optim/train_options.hpp>
 
 namespace ductus {
 

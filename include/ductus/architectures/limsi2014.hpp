@@ -9,6 +9,7 @@
 namespace ductus {
 
 // clang-format off
+/// The four BLSTM layers of the LIMSI system, on handcrafted features or on pixels.
 template <Features Input = Features::handcrafted>
 struct Limsi2014 : Chain<Blstm<200, After>, Dense<200>, Tanh,
                          Blstm<200, After>, Dense<200>, Tanh,

@@ -42,6 +42,7 @@ using TwoSigmoids = Chain<Dense<Units>, Sigmoid, Dense<Units>, Sigmoid>;
 
 }  // namespace detail
 
+/// The GMM-HMM of the LIMSI system, which also aligns the lines for its DNNs.
 template <int Gaussians = 64>
 struct Limsi2014Gmm : Chain<Mixtures<Gaussians>> {
   static Recipe recipe() {
@@ -57,6 +58,7 @@ template <int Units = 512>
 struct Limsi2014Dnn : Chain<Splice<9>, detail::TwoSigmoids<Units>, detail::TwoSigmoids<Units>, Classes>,
                       detail::LimsiDnnRecipes<Features::handcrafted> {};
 
+/// The DNN-HMM of the LIMSI system that reads pixels.
 template <int Units = 384>
 struct Limsi2014PixelDnn
     : Chain<detail::TwoSigmoids<Units>, detail::TwoSigmoids<Units>, detail::TwoSigmoids<Units>, Classes>,

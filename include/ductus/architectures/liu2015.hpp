@@ -7,6 +7,7 @@
 
 namespace ductus {
 
+/// The five BLSTM layers with peepholes of Liu, Wang and Huo 2015.
 struct Liu2015 : Chain<Blstm<120, Peepholes>, Blstm<120, Peepholes>, Blstm<120, Peepholes>, Blstm<120, Peepholes>,
                        Blstm<120, Peepholes>, Classes> {
   static Recipe recipe() {

@@ -1,7 +1,8 @@
 // What the papers' training procedures have in common.
 #pragma once
 
-#include <ductus/train/recipe.hpp>
+#include <ductus/front_end/front_end.hpp>
+#include <ductus/optim/recipe.hpp>
 
 namespace ductus {
 

@@ -1,12 +1,12 @@
 // The networks that the `ductus` tool and `Recognizer::load` know.
 #pragma once
 
+#include <ductus/architectures/architecture.hpp>
 #include <ductus/architectures/bluche2015.hpp>
 #include <ductus/architectures/default.hpp>
 #include <ductus/architectures/limsi2014_hmm.hpp>
 #include <ductus/architectures/liu2015.hpp>
 #include <ductus/architectures/pham2014.hpp>
-#include <ductus/train/architecture.hpp>
 
 namespace ductus {
 
@@ -30,4 +30,17 @@ std::vector<Architecture> stock_architectures() {
           Architecture::of<Limsi2014PixelDnn<>, B>("limsi2014-dnn-pixels")};
 }
 
+namespace detail {
+
+/// That of `Net`, or for `void` the stock ones.
+template <class Net, Backend B>
+std::vector<Architecture> architectures_of() {
+  if constexpr (std::is_void_v<Net>) {
+    return stock_architectures<B>();
+  } else {
+    return {Architecture::of<Net, B>()};
+  }
+}
+
+}  // namespace detail
 }  // namespace ductus

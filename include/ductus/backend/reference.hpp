@@ -9,6 +9,7 @@
 
 namespace ductus {
 
+/// The plain back end, in double precision on one thread. The tuned ones are tested against it.
 class Reference : public detail::HostMemory {
   using Lane = ScalarLane<double>;
   using Plain = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;

@@ -29,7 +29,8 @@ class PixelScan {
   void forward(const Cell& cell) {
     std::vector<double> z(w_.rows);
     for (Index step = 0; step < line_.pixels(); ++step) {
-      const Index i = step / line_.height, j = step % line_.height;
+      const Index i = step / line_.height;
+      const Index j = step % line_.height;
       std::copy_n(state(0, i, j - 1)[kernels::r_row], n_, z.data());
       std::copy_n(state(0, i - 1, j)[kernels::r_row], n_, z.data() + n_);
       std::copy_n(job_.x[direction_][row(i, j)], w_.rows - 2 * n_, z.data() + 2 * n_);
@@ -46,7 +47,8 @@ class PixelScan {
   template <class Cell>
   void backward(const Cell& cell, const kernels::Recurrence2dBack<double>& job) {
     for (Index step = line_.pixels() - 1; step >= 0; --step) {
-      const Index i = step / line_.height, j = step % line_.height;
+      const Index i = step / line_.height;
+      const Index j = step % line_.height;
       std::copy_n(job.dy[row(i, j)] + direction_ * n_, n_, y_.begin());
       run(cell, i, j, state(0, i + 1, j), state(1, i, j + 1), state(0, i, j), state(1, i, j));
       for (Index g = 0; g < w_.columns; ++g) job.db[direction_][g] += a_[g];
@@ -96,7 +98,9 @@ class PixelScan {
   Index direction_;
   Index n_;
   Weights<double> w_;
-  std::vector<double> states_, a_, y_;
+  std::vector<double> states_;
+  std::vector<double> a_;
+  std::vector<double> y_;
   std::vector<std::uint32_t> units_;
 };
 

@@ -18,6 +18,12 @@ class Error : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// Options that contradict each other or their model, as opposed to a faulty input.
+class OptionError : public Error {
+ public:
+  using Error::Error;
+};
+
 /// Takes a remark for the user that is no error.
 using Note = std::function<void(const std::string& message)>;
 

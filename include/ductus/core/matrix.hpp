@@ -7,6 +7,7 @@
 
 namespace ductus {
 
+/// A view of rows of values that it does not own. `matrix[row]` points to a row, and rows lie `stride` apart.
 template <class T>
 struct Matrix {
   T* data = nullptr;

@@ -26,6 +26,7 @@ enum class Role : std::uint8_t {
 /// Gives the first value of a parameter's element.
 using Initializer = std::function<float(Random&, Index element)>;
 
+/// Starts every value of a parameter at `value`.
 inline Initializer init_constant(float value) {
   return [value](Random&, Index) { return value; };
 }
@@ -36,6 +37,7 @@ inline Initializer init_scaled(Index inputs, float gain = 1) {
   return [limit](Random& random, Index) { return random.within(limit); };
 }
 
+/// One parameter of a network, and its place in the flat vector of weights.
 struct ParameterInfo {
   std::string name;  ///< "LAYER.NAME", as in the model file
   Index rows = 1;

@@ -15,6 +15,7 @@ enum class Precision : std::uint8_t {
   fastest,  ///< int8 for reading and bf16 for training, each where the CPU has instructions for it
 };
 
+/// The value's name, as flags and model files write it.
 constexpr const char* name_of(Precision precision) {
   return std::array{"fp32", "bf16", "int8", "fastest"}[static_cast<std::size_t>(precision)];
 }

@@ -32,17 +32,34 @@ class Ranks {
   /// The first rank speaks to the user, writes the files, and decides whatever depends on a clock.
   bool leads() const { return rank() == 0; }
 
+  /// The first rank's `value`, on every rank.
   template <class T>
-  T first(T value) {
-    return size() == 1 ? value : all(value).front();
+  T broadcast(T value) {
+    return size() == 1 ? value : all_gather(value).front();
   }
+
+  /// The sum of every rank's `value`, added in the ranks' order, on every rank.
   template <class T>
-  T total(T value) {
+  T all_reduce(T value) {
     if (size() == 1) return value;
-    const std::vector<T> values = all(value);
+    const std::vector<T> values = all_gather(value);
     return std::accumulate(values.begin() + 1, values.end(), values.front());
   }
-  bool any(bool value) { return total(value ? 1 : 0) > 0; }
+
+  /// Whether `value` is true on any rank.
+  bool any(bool value) { return all_reduce(value ? 1 : 0) > 0; }
+
+  /// An earlier name of `broadcast`.
+  template <class T>
+  T first(T value) {
+    return broadcast(value);
+  }
+
+  /// An earlier name of `all_reduce`.
+  template <class T>
+  T total(T value) {
+    return all_reduce(value);
+  }
 
   /// Fails on all ranks, with `what` in the message, unless all have the same `text`.
   void check_same(const std::string& text, const char* what) {
@@ -55,7 +72,7 @@ class Ranks {
 
  private:
   template <class T>
-  std::vector<T> all(const T& value) {
+  std::vector<T> all_gather(const T& value) {
     static_assert(std::is_trivially_copyable_v<T>);
     const std::vector<std::string> parts = exchange({reinterpret_cast<const char*>(&value), sizeof value});
     std::vector<T> values(parts.size());

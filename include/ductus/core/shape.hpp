@@ -8,6 +8,7 @@
 
 namespace ductus {
 
+/// The signed type of all sizes and places.
 using Index = std::ptrdiff_t;
 
 /// What a line is at some depth of a network. It is known at compile time, so misfits do not compile.

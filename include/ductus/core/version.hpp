@@ -5,6 +5,7 @@
 
 namespace ductus {
 
+/// The library's version.
 inline constexpr std::string_view version = "0.1.0";
 
 }  // namespace ductus

@@ -7,7 +7,7 @@
 
 #include <array>
 #include <ductus/decode/transcription.hpp>
-#include <ductus/text/differences.hpp>
+#include <ductus/text/detail/differences.hpp>
 #include <ductus/text/error_rate.hpp>
 #include <map>
 
@@ -20,7 +20,8 @@ inline std::vector<bool> right_words(std::string_view truth, const Transcription
   const auto number = [&](std::u32string_view word) {
     return numbers.emplace(word, static_cast<char32_t>(numbers.size())).first->second;
   };
-  std::u32string wanted, got;
+  std::u32string wanted;
+  std::u32string got;
   for (const std::u32string text = normalize_text(truth); const std::u32string_view word : split_words(text))
     wanted += number(word);
   for (const Word& word : reading.words) got += number(decode_utf8(word.text));
@@ -32,6 +33,7 @@ inline std::vector<bool> right_words(std::string_view truth, const Transcription
 
 }  // namespace detail
 
+/// Turns the network's confidence in each word into the probability that the word is right.
 class Calibration {
  public:
   using Vector = std::array<double, 5>;
@@ -87,7 +89,10 @@ class Calibration {
     constexpr std::size_t n = neutral.size();
     std::array<Vector, n> curvature{};
     Vector slope{};
-    for (std::size_t i = 0; i < n; ++i) curvature[i][i] = prior, slope[i] = prior * (neutral[i] - weights[i]);
+    for (std::size_t i = 0; i < n; ++i) {
+      curvature[i][i] = prior;
+      slope[i] = prior * (neutral[i] - weights[i]);
+    }
     for (std::size_t k = 0; k < words.size(); ++k) {
       const double p = probability(words[k]);
       for (std::size_t i = 0; i < n; ++i) {

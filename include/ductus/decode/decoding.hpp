@@ -1,9 +1,9 @@
 // `Decoding`: a search with its settings, from posteriors to a `Transcription`.
 #pragma once
 
-#include <ductus/decode/align.hpp>
+#include <ductus/decode/align/align.hpp>
 #include <ductus/decode/calibration.hpp>
-#include <ductus/decode/logical_order.hpp>
+#include <ductus/decode/detail/logical_order.hpp>
 #include <ductus/decode/search.hpp>
 #include <optional>
 
@@ -22,6 +22,7 @@ inline std::vector<Emission> align_found(Matrix<const float> log_p, std::span<co
 
 }  // namespace detail
 
+/// A search with its settings, from posteriors to a `Transcription`. Threads may share one.
 struct Decoding {
   std::shared_ptr<const Decoder> decoder{};  ///< null for the best path
   SearchOptions search{};
@@ -37,7 +38,10 @@ struct Decoding {
     if (!decoder) return calibrated(placed(best_path(log_p), alphabet, line, log_p.rows));
     // Texts that differ only in their spaces become one, so the list starts longer.
     SearchOptions wider;
-    if (search.count > 1) (wider = search).count *= 3;
+    if (search.count > 1) {
+      wider = search;
+      wider.count *= 3;
+    }
     SearchResult found = decoder->search(log_p, search.count > 1 ? wider : search);
     Transcription result =
         calibrated(placed(detail::align_found(log_p, found.best[0].labels, hmms), alphabet, line, log_p.rows));

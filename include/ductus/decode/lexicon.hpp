@@ -37,6 +37,7 @@ struct Unspellable {
 
 }  // namespace detail
 
+/// The words that a search may spell, as a tree of their characters' classes.
 class Lexicon {
  public:
   using Id = std::uint32_t;
@@ -50,7 +51,8 @@ class Lexicon {
 
   struct Node {
     int label = 0;
-    Id first_child = 0, end_child = 0;
+    Id first_child = 0;
+    Id end_child = 0;
     Token token = nowhere;  ///< of the word that ends here
     float ahead = 0;        ///< the highest `log10_p` among the words that start so
   };
@@ -61,7 +63,10 @@ class Lexicon {
     std::vector<Spelled> words;
     for (const Entry& entry : entries) {
       words.emplace_back(detail::spell(entry.word, alphabet), &entry);
-      if (words.back().first.empty()) words.pop_back(), unspellable.add(entry.word);
+      if (words.back().first.empty()) {
+        words.pop_back();
+        unspellable.add(entry.word);
+      }
     }
     if (words.empty()) detail::fail("the alphabet can spell none of the language model's words");
     unspellable.report(note, std::ssize(entries), "words of the language model");

@@ -6,12 +6,13 @@
 // 2014), and `tokens` counts the language model's words or characters.
 #pragma once
 
-#include <ductus/backend/cpu/lanes.hpp>
 #include <ductus/decode/lattice.hpp>
 #include <ductus/decode/posteriors.hpp>
+#include <ductus/simd/lanes.hpp>
 
 namespace ductus {
 
+/// The weights of a search, how wide it is, and what it returns.
 struct SearchOptions : SearchWeights {
   std::vector<float> priors{};  ///< by class, with the blank first; if empty, there are none to divide by
   /// Drops what falls so far behind the best, measured as `optical` is. HUGE_VALF opens the beam.
@@ -39,6 +40,7 @@ class SearchFailure : public Error {
   using Error::Error;
 };
 
+/// What a `Decoder` found.
 struct SearchResult {
   std::vector<Hypothesis> best;  ///< at least one, from the highest total down
   Lattice lattice{};

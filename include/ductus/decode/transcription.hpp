@@ -1,50 +1,29 @@
-// What reading a line gives, and how it is made from a decoder's characters.
+// How a `Transcription` is made from a decoder's characters.
 #pragma once
 
 #include <ductus/decode/best_path.hpp>
 #include <ductus/decode/lattice.hpp>
-#include <ductus/image/front_end.hpp>
+#include <ductus/front_end/front_end.hpp>
+#include <ductus/page/transcription.hpp>
 #include <ductus/text/alphabet.hpp>
 #include <ductus/text/unicode.hpp>
 #include <span>
 
 namespace ductus {
 
-struct Character {
-  std::string text;
-  float confidence = 0;  ///< its highest probability in its frames
-  Box box;               ///< around its ink, up to the emptiest columns before its neighbours' frames
-};
-
-struct Word {
-  std::string text;
-  float confidence = 0;  ///< the product of its characters', as the model's `Calibration` corrects it
-  Box box;               ///< around its ink, in the image
-  std::vector<Character> characters{};
-};
-
-struct Alternative : Scores {
-  std::string text;
-  double total = 0;
-};
-
-struct Transcription {
-  std::string text;      ///< UTF-8, as `normalize_text` gives it
-  float confidence = 1;  ///< the mean of its words' confidences
-  std::vector<Word> words;
-  std::vector<Alternative> alternatives{};  ///< from a search: as many as were asked for, starting with `text`
-  Lattice lattice{};                        ///< if that was asked for
-};
-
 namespace detail {
 
 /// The box in the image around the ink of the columns [first, end), or around all of them if they have none.
 inline Box box_of(const NormalLine& line, Index first, Index end) {
   constexpr int inked = 80;
-  float left = HUGE_VALF, right = -HUGE_VALF, top = HUGE_VALF, bottom = -HUGE_VALF;
+  float left = HUGE_VALF;
+  float right = -HUGE_VALF;
+  float top = HUGE_VALF;
+  float bottom = -HUGE_VALF;
   for (const int least : {inked, 0}) {
     for (Index x = first; x < end; ++x) {
-      Index highest = 0, lowest = line.size.height - 1;
+      Index highest = 0;
+      Index lowest = line.size.height - 1;
       while (highest <= lowest && line.column(x)[highest] < least) ++highest;
       if (highest > lowest) continue;
       while (line.column(x)[lowest] < least) --lowest;

@@ -4,13 +4,14 @@
 // scores only those of a known text.
 #pragma once
 
-#include <ductus/backend/cpu/lanes.hpp>
 #include <ductus/hmm/text_hmm.hpp>
 #include <ductus/layers/mixtures.hpp>
+#include <ductus/simd/lanes.hpp>
 #include <numbers>
 
 namespace ductus {
 
+/// A mixture of diagonal Gaussians for each HMM state, which EM re-estimates.
 class Gmm {
  public:
   /// For standardised features. Those of bare paper do not vary at all.
@@ -18,7 +19,8 @@ class Gmm {
 
   struct Gaussian {
     double weight = 1;
-    std::vector<double> mean, variance;
+    std::vector<double> mean;
+    std::vector<double> variance;
   };
 
   /// What the E step gathers.
@@ -33,7 +35,8 @@ class Gmm {
       };
       log_likelihood += other.log_likelihood;
       for (std::size_t s = 0; s < moments.size(); ++s) add_all(moments[s], other.moments[s]);
-      add_all(frames, other.frames), add_all(stays, other.stays);
+      add_all(frames, other.frames);
+      add_all(stays, other.stays);
     }
   };
 
@@ -66,7 +69,8 @@ class Gmm {
   void store(Matrix<float> w, float* b) const {
     const Index states = std::ssize(states_);
     for (Index column = 0; column < w.columns; ++column) {
-      const Index s = column % states, m = column / states;
+      const Index s = column % states;
+      const Index m = column / states;
       const bool used = m < std::ssize(states_[s]);
       for (Index row = 0; row < w.rows; ++row) w[row][column] = used ? packed(s)[row][m] : 0;
       b[column] = used ? packed(s)[w.rows][m] : detail::unused_gaussian;
@@ -88,7 +92,8 @@ class Gmm {
       Gaussian twin = heaviest;
       for (Index d = 0; d < features_; ++d) {
         const double step = (random.chance(0.5F) ? 0.2 : -0.2) * std::sqrt(twin.variance[d]);
-        heaviest.mean[d] += step, twin.mean[d] -= step;
+        heaviest.mean[d] += step;
+        twin.mean[d] -= step;
       }
       mixture.push_back(std::move(twin));
     }

@@ -12,6 +12,7 @@
 
 namespace ductus {
 
+/// A left-to-right hidden Markov model for each character, and two for the space. Their states are the classes.
 struct Hmms {
   static constexpr int space_states = 2;
   static constexpr int before_word = 0, after_word = space_states;  ///< their first states

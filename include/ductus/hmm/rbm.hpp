@@ -12,6 +12,7 @@
 
 namespace ductus {
 
+/// A restricted Boltzmann machine, whose weights start a sigmoid layer.
 class Rbm {
  public:
   Rbm(Index visible, Index hidden, bool gaussian, Random random, ThreadPool& pool)
@@ -33,7 +34,8 @@ class Rbm {
   /// One step on `frames` [frames, visible]. Returns the mean of (v₁ - v₀)².
   double learn(Matrix<const float> frames) {
     const Index n = frames.rows;
-    v_.resize(2 * n * visible_), h_.resize(2 * n * hidden_);
+    v_.resize(2 * n * visible_);
+    h_.resize(2 * n * hidden_);
     const Matrix<float> v(v_.data(), 2 * n, visible_), h(h_.data(), 2 * n, hidden_);
     const Matrix<float> v0 = v.middle_rows(0, n), v1 = v.middle_rows(n, n);
     const Matrix<float> h0 = h.middle_rows(0, n), h1 = h.middle_rows(n, n);
@@ -41,7 +43,10 @@ class Rbm {
     const float* const b = w.data + w.size();
     const float* const a = b + hidden_;
 
-    for (Index t = 0; t < n; ++t) std::copy_n(frames[t], visible_, v0[t]), std::copy_n(a, visible_, v1[t]);
+    for (Index t = 0; t < n; ++t) {
+      std::copy_n(frames[t], visible_, v0[t]);
+      std::copy_n(a, visible_, v1[t]);
+    }
     cpu_.project(v0, w, b, h0);
     squash(h0, 1);
     for (Index i = 0; i < h0.size(); ++i) h1.data[i] = random_.chance(h0.data[i]) ? 1 : 0;
@@ -73,22 +78,27 @@ class Rbm {
 
   /// Nothing bounds a Gaussian unit, so it needs a far lower rate.
   void update(float mean) {
-    constexpr float momentum = 0.9F, decay = 2e-4F;
+    constexpr float momentum = 0.9F;
+    constexpr float decay = 2e-4F;
     const float rate = gaussian_ ? 0.001F : 0.04F;
     cpu_.for_each(std::ssize(values_), [=, values = values_.data(), velocity = velocity_.data(),
                                         gradient = gradient_.data()](auto at) {
       const auto step = momentum * at.load(velocity) + rate * (mean * at.load(gradient) - decay * at.load(values));
-      at.store(velocity, step), at.store(values, at.load(values) + step), at.store(gradient, 0);
+      at.store(velocity, step);
+      at.store(values, at.load(values) + step);
+      at.store(gradient, 0);
     });
     cpu_.weights_changed();
   }
 
-  Index visible_, hidden_;
+  Index visible_;
+  Index hidden_;
   bool gaussian_;
   Random random_;
   Cpu cpu_;
   std::vector<float> values_, velocity_, gradient_;  ///< W, b, a
-  std::vector<float> v_, h_;
+  std::vector<float> v_;
+  std::vector<float> h_;
 };
 
 }  // namespace ductus

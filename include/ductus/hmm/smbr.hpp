@@ -12,7 +12,8 @@ namespace ductus {
 /// Node 0 is the start and the last node the end. All arcs into a node come before those out of it.
 struct StateLattice {
   struct Arc {
-    std::uint32_t from, to;
+    std::uint32_t from;
+    std::uint32_t to;
     int frame, state;  ///< -1 for an arc that reads no frame
     double score;      ///< all but the network's share: language model, transitions and priors
   };

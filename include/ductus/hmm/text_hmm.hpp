@@ -23,7 +23,8 @@ class TextHmm {
     int state;
     Index character;  ///< among the labels; -1 in the spaces at the ends of the line
     bool skips;       ///< whether it may also be entered from before the space that it follows
-    double enter, stay;
+    double enter;
+    double stay;
   };
 
   /// The share of all paths that are in a state at a frame.

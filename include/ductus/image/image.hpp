@@ -55,6 +55,7 @@ inline Box box_around(const Box& a, const Box& b) {
 
 }  // namespace detail
 
+/// An image of blank paper. It throws an `Error` for a size that is empty or too large.
 inline Image white_image(Index width, Index height) {
   detail::check_image_size(width, height);
   return Image({static_cast<std::size_t>(height), static_cast<std::size_t>(width)}, std::uint8_t{255});

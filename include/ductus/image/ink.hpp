@@ -15,7 +15,9 @@ struct InkPoint {
   bool operator==(const InkPoint&) const = default;
 };
 
+/// The pen's points from where it touches the surface to where it lifts.
 using InkStroke = std::vector<InkPoint>;
+/// The strokes of one line of online handwriting.
 using InkLine = std::vector<InkStroke>;
 
 namespace detail {
@@ -76,13 +78,18 @@ struct InkSize {
   double spread = 0;
 
   explicit InkSize(const InkLine& line) {
-    double weight = 1e-300, centre_x = 0, slope = 0, square = 1e-300;
+    double weight = 1e-300;
+    double centre_x = 0;
+    double slope = 0;
+    double square = 1e-300;
     for_moves(line, [&](InkPoint point, double rise) {
       if (!std::isfinite(point.x + point.y) || std::abs(point.x) + std::abs(point.y) > 1e15)
         fail("the ink has a point that is not a finite number");
       low = {std::min(low.x, point.x), std::min(low.y, point.y)};
       high = {std::max(high.x, point.x), std::max(high.y, point.y)};
-      weight += rise, centre_x += rise * point.x, middle += rise * point.y;
+      weight += rise;
+      centre_x += rise * point.x;
+      middle += rise * point.y;
     });
     centre_x /= weight;
     middle = std::clamp(middle / weight, std::min(low.y, high.y), high.y);
@@ -116,13 +123,16 @@ struct InkSize {
 /// Black on white, with the writing as large as in a scan at 200 dpi, and a pen `pen` pixels wide. Several lines
 /// are set side by side as one.
 inline Image draw_ink(std::vector<InkLine> lines, double pen = 3) {
-  constexpr double spread = 9.3, margin = 16;
+  constexpr double spread = 9.3;
+  constexpr double margin = 16;
   if (pen <= 0 || pen > margin || std::isnan(pen))
     detail::fail("the pen must be from 0 to ", margin, " pixels wide");
   for (InkLine& line : lines) std::erase(line, InkStroke());
   std::erase(lines, InkLine());
   if (lines.empty()) detail::fail("the ink has no strokes");
-  double width = 0, above = 0, below = 0;
+  double width = 0;
+  double above = 0;
+  double below = 0;
   for (InkLine& line : lines) {
     const detail::InkSize size(line);
     const double scale = spread / size.spread;

@@ -45,7 +45,10 @@ class Font {
       end = text.find('\n', start);
       lay_out(text.substr(start, end - start), baseline, glyphs);
     }
-    Index left = 0, right = 1, top = -3 * size / 4, bottom = size / 4;
+    Index left = 0;
+    Index right = 1;
+    Index top = -3 * size / 4;
+    Index bottom = size / 4;
     for (const Glyph& glyph : glyphs) {
       left = std::min(left, glyph.box.x);
       right = std::max(right, glyph.box.x + glyph.box.width);

@@ -18,11 +18,13 @@
 
 namespace ductus {
 
+/// Whether a line's text has any alignment with its frames.
 enum class CtcStatus : std::uint8_t {
   ok,
   impossible,  ///< no alignment exists, as when the text needs more frames than the line has
 };
 
+/// The CTC loss of one line.
 struct CtcResult {
   double loss = 0;  ///< -ln p(text); infinite when impossible
   CtcStatus status = CtcStatus::ok;

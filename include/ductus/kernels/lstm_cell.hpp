@@ -65,7 +65,9 @@ struct LstmForward : LstmBuffers<T> {
 
   template <class V>
   struct State {
-    V c, h, r;
+    V c;
+    V h;
+    V r;
   };
   template <class V>
   using Operands = Terms<V, 4>;  ///< W x + b
@@ -157,13 +159,20 @@ struct LstmBackward : LstmBuffers<T> {
   template <class V>
   struct State {
     V dc, dh;  ///< what later steps add
-    V db_i, db_f, db_g, db_o;
-    V dp_i, dp_f, dp_o;
+    V db_i;
+    V db_f;
+    V db_g;
+    V db_o;
+    V dp_i;
+    V dp_f;
+    V dp_o;
   };
   template <class V>
   struct Operands {
     Terms<V, 4> gates;
-    V c, c_previous, dy;
+    V c;
+    V c_previous;
+    V dy;
   };
 
   Touched<T> touches(const Step<T>& step) const {

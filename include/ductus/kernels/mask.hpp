@@ -70,7 +70,11 @@ struct Mask {
 
 /// The sites within a recurrent cell.
 struct CellMasks {
-  Mask recurrent, candidate, cell, hidden, output;
+  Mask recurrent;
+  Mask candidate;
+  Mask cell;
+  Mask hidden;
+  Mask output;
 };
 
 /// For `for_each_pixel`: y = mask x, or y += mask x. It is its own backward pass.

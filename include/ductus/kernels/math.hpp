@@ -12,6 +12,7 @@
 
 namespace ductus {
 
+/// One column of a row, for a back end that runs kernels without vectors.
 template <class T>
 struct ScalarLane {
   using Value = T;

@@ -70,7 +70,8 @@ struct Muon {
   T* m;
   T* work;  ///< zeros at first
   const T* factor;
-  T rate, decay;
+  T rate;
+  T decay;
 
   /// Returns X for one row of a block, after moving the momentum on and decaying the weights.
   template <class Lane>

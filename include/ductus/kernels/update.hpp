@@ -45,7 +45,11 @@ struct Update {
   T* m;
   T* v;  ///< null for SGD
   const T* factor;
-  T rate, decay, beta1, beta2, epsilon;
+  T rate;
+  T decay;
+  T beta1;
+  T beta2;
+  T epsilon;
   T m_correction, v_correction;  ///< 1 / (1 - βᵗ)
 
   template <class Lane>
@@ -65,9 +69,9 @@ struct Update {
   }
 };
 
-/// For `for_each`: moves `average` towards `w` by `share` of the way.
+/// For `for_each`: an exponential moving average (EMA). It moves `average` towards `w` by `share` of the way.
 template <class T>
-struct Follow {
+struct MovingAverage {
   const T* w;
   T* average;
   T share;
@@ -77,6 +81,9 @@ struct Follow {
   }
 };
 
+template <class T>
+using Follow = MovingAverage<T>;  // its released name
+
 /// For `for_each` over all parameters: the update that each one's role asks for, and then the average. The bounds
 /// are whole blocks of the parameter table, so no vector lies across one.
 template <class T>
@@ -84,8 +91,9 @@ struct UpdateAll {
   Index first;  ///< those before it are Muon's
   Index decayed_end;
   Index learned_end;
-  Update<T> decayed, spared;
-  Follow<T> average;
+  Update<T> decayed;
+  Update<T> spared;
+  MovingAverage<T> average;
 
   template <class Lane>
   DUCTUS_KERNEL void operator()(Lane at) const {

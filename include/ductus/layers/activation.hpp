@@ -46,6 +46,7 @@ struct Activation {
   }
 };
 
+/// The hyperbolic tangent of each value.
 struct Tanh : Activation<Tanh> {
   static std::string name() { return "Tanh"; }
   template <class V>
@@ -58,6 +59,7 @@ struct Tanh : Activation<Tanh> {
   }
 };
 
+/// The logistic function of each value.
 struct Sigmoid : Activation<Sigmoid> {
   static std::string name() { return "Sigmoid"; }
   template <class V>
@@ -70,6 +72,7 @@ struct Sigmoid : Activation<Sigmoid> {
   }
 };
 
+/// Each value, or 0 if it is negative.
 struct Relu : Activation<Relu> {
   static std::string name() { return "Relu"; }
   template <class V>

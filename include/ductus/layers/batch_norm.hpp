@@ -96,7 +96,8 @@ template <class T>
 struct NormaliseBack {
   Standardised<T> x_hat;
   const T* gamma;
-  Matrix<const T> sums, dy;
+  Matrix<const T> sums;
+  Matrix<const T> dy;
   T inverse_count;
   Matrix<T> dx;
   template <class Lane>
@@ -108,6 +109,7 @@ struct NormaliseBack {
 
 }  // namespace kernels
 
+/// Standardises each channel: over the batch in training, and by running averages in reading.
 class BatchNorm {
  public:
   static std::string name() { return "BatchNorm"; }
@@ -121,7 +123,7 @@ class BatchNorm {
   }
 
   template <class B>
-  void forward(Pass<B>& pass) const {
+  [[gnu::noinline]] void forward(Pass<B>& pass) const {
     using T = typename B::Scalar;
     const Matrix<const T> x = pass.x;
     Matrix<T> moments;
@@ -142,7 +144,7 @@ class BatchNorm {
   }
 
   template <class B>
-  void backward(Pass<B>& pass) const {
+  [[gnu::noinline]] void backward(Pass<B>& pass) const {
     using T = typename B::Scalar;
     const Matrix<const T> dy = pass.dy;
     const Matrix<T> sums = pass.zeros(2, dy.columns);
@@ -161,7 +163,10 @@ class BatchNorm {
     return {pass.x, pass.kept(0)[0], pass.kept(0)[1]};
   }
 
-  Parameter gamma_, beta_, mean_, variance_;
+  Parameter gamma_;
+  Parameter beta_;
+  Parameter mean_;
+  Parameter variance_;
 };
 
 }  // namespace ductus

@@ -71,7 +71,7 @@ class Convolution {
   }
 
   template <class B>
-  void forward(Pass<B>& pass) const {
+  [[gnu::noinline]] void forward(Pass<B>& pass) const {
     using T = typename B::Scalar;
     const Weights<T> w = pass.weights(w_);
     if constexpr (ConvolvesDirectly<B>) {
@@ -88,7 +88,7 @@ class Convolution {
   }
 
   template <class B>
-  void backward(Pass<B>& pass) const {
+  [[gnu::noinline]] void backward(Pass<B>& pass) const {
     using T = typename B::Scalar;
     pass.add_bias_gradient(b_, pass.dy);
     if constexpr (ConvolvesDirectly<B>) {
@@ -126,7 +126,8 @@ class Convolution {
   }
 
   ConvSettings settings_;
-  Parameter w_, b_;
+  Parameter w_;
+  Parameter b_;
 };
 
 }  // namespace detail

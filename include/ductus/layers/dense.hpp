@@ -11,12 +11,12 @@ class Affine {
   static constexpr bool takes_rounding = true;
 
   template <class B>
-  void forward(Pass<B>& pass) const {
+  [[gnu::noinline]] void forward(Pass<B>& pass) const {
     pass.backend.project(pass.x, pass.weights(w_), pass.weights(b_).data, pass.y);
   }
 
   template <class B>
-  void backward(Pass<B>& pass) const {
+  [[gnu::noinline]] void backward(Pass<B>& pass) const {
     pass.add_bias_gradient(b_, pass.dy);
     pass.backend.project_gradient(pass.x, pass.dy, pass.gradient(w_));
     if (pass.dx_wanted) pass.backend.project_back(pass.dy, pass.weights(w_), pass.dx, false);
@@ -30,11 +30,13 @@ class Affine {
   }
 
  private:
-  Parameter w_, b_;
+  Parameter w_;
+  Parameter b_;
 };
 
 }  // namespace detail
 
+/// A fully connected layer of `Units` outputs, on each frame or pixel.
 template <int Units>
 struct Dense : detail::Affine {
   static_assert(Units > 0, "A Dense layer needs at least one unit.");

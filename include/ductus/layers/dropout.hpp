@@ -6,6 +6,7 @@
 
 namespace ductus {
 
+/// Dropout as a layer of its own, under that policy.
 template <DropoutPolicy Policy>
 class DropoutWith {
   static_assert(Policy::sites == Site::input || Policy::sites == Site::output,

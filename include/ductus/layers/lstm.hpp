@@ -5,7 +5,7 @@
 #pragma once
 
 #include <ductus/kernels/lstm_cell.hpp>
-#include <ductus/layers/recurrent.hpp>
+#include <ductus/layers/detail/recurrent.hpp>
 
 namespace ductus {
 
@@ -39,7 +39,7 @@ class LstmLayer : public RecurrentLayer {
   }
 
   template <class B>
-  void forward(Pass<B>& pass) const {
+  [[gnu::noinline]] void forward(Pass<B>& pass) const {
     using T = typename B::Scalar;
     const Index frames = pass.x.rows;
     const Index rows = directions_ * frames;
@@ -57,7 +57,7 @@ class LstmLayer : public RecurrentLayer {
   }
 
   template <class B>
-  void backward(Pass<B>& pass) const {
+  [[gnu::noinline]] void backward(Pass<B>& pass) const {
     using T = typename B::Scalar;
     const kernels::LstmBuffers<T> shared = buffers(pass);
     const kernels::LstmBackward<T> cell{shared, pass.dy, pass.zeros(directions_ * shared.lines, 2 * cells_),
@@ -76,7 +76,9 @@ class LstmLayer : public RecurrentLayer {
   }
 
  private:
-  static constexpr Index gates_slot = 0, cells_slot = 1, fed_slot = 2;
+  static constexpr Index gates_slot = 0;
+  static constexpr Index cells_slot = 1;
+  static constexpr Index fed_slot = 2;
   /// Rows of gates are often a power of two long, and would then compete for a few cache sets.
   static constexpr Index padding = 16;
 
@@ -110,8 +112,10 @@ class LstmLayer : public RecurrentLayer {
   }
 
   bool peepholes_;
-  std::array<Parameter, 2> w_, r_;
-  Parameter b_, p_;
+  std::array<Parameter, 2> w_;
+  std::array<Parameter, 2> r_;
+  Parameter b_;
+  Parameter p_;
 };
 
 template <int Directions, int Cells, class... Options>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <ductus/kernels/mdlstm_cell.hpp>
-#include <ductus/layers/recurrent.hpp>
+#include <ductus/layers/detail/recurrent.hpp>
 
 namespace ductus {
 
@@ -62,7 +62,7 @@ class MdlstmLayer : public RecurrentLayer {
   }
 
   template <class B>
-  void forward(Pass<B>& pass) const {
+  [[gnu::noinline]] void forward(Pass<B>& pass) const {
     drop_input(pass);
     if (pass.training()) {
       pass.keep(z_slot, directions_ * pass.x.rows, 2 * cells_ + pass.x.columns + 1);
@@ -72,7 +72,7 @@ class MdlstmLayer : public RecurrentLayer {
   }
 
   template <class B>
-  void backward(Pass<B>& pass) const {
+  [[gnu::noinline]] void backward(Pass<B>& pass) const {
     using T = typename B::Scalar;
     kernels::Recurrence2dBack<T> job{recurrence(pass), pass.dy, {}, {}, pass.gradient(b_)};
     const Matrix<T> parts = pass.scratch(pass.dx_wanted ? directions_ * pass.x.rows : 0, pass.x.columns);
@@ -88,7 +88,8 @@ class MdlstmLayer : public RecurrentLayer {
   }
 
  private:
-  static constexpr Index z_slot = 0, slopes_slot = 1;
+  static constexpr Index z_slot = 0;
+  static constexpr Index slopes_slot = 1;
 
   template <class B>
   kernels::Recurrence2d<typename B::Scalar> recurrence(const Pass<B>& pass) const {

@@ -32,7 +32,8 @@ struct WithSquares {
 
 template <class T>
 struct WithSquaresBack {
-  Matrix<const T> x, d_both;
+  Matrix<const T> x;
+  Matrix<const T> d_both;
   Matrix<T> dx;
   template <class Lane>
   DUCTUS_KERNEL void operator()(Lane at, Index row) const {
@@ -56,7 +57,8 @@ struct MixtureSum {
 /// Turns z into its gradient.
 template <class T>
 struct MixtureSumBack {
-  Matrix<const T> y, dy;
+  Matrix<const T> y;
+  Matrix<const T> dy;
   Matrix<T> z;
   template <class Lane>
   DUCTUS_KERNEL void operator()(Lane at, Index row) const {
@@ -67,6 +69,7 @@ struct MixtureSumBack {
 
 }  // namespace kernels
 
+/// In place of `Classes`: each class's log-likelihood under a mixture of up to `M` diagonal Gaussians.
 template <int M>
 class Mixtures {
   static_assert(M > 0, "Mixtures needs at least one Gaussian for each class.");
@@ -121,7 +124,8 @@ class Mixtures {
     }
   }
 
-  Parameter w_, b_;
+  Parameter w_;
+  Parameter b_;
 };
 
 }  // namespace ductus

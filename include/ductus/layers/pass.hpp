@@ -136,7 +136,7 @@ class Pass {
   /// For statistics of a batch that several ranks share. `sums` is contiguous, and over `count` things of this
   /// rank. It is changed so that, divided by `count`, it gives the mean over the things of all ranks.
   void share_means(Matrix<T> sums, Index count) const {
-    const float own = static_cast<float>(count) / static_cast<float>(context_->ranks->total(count));
+    const float own = static_cast<float>(count) / static_cast<float>(context_->ranks->all_reduce(count));
     context_->add_up(backend, sums.data, sums.size(), own);
   }
 

@@ -45,7 +45,9 @@ struct PoolMax {
 template <class Size, class T>
 struct PoolMaxBack {
   const Line* input_lines;
-  Matrix<const T> x, y, dy;
+  Matrix<const T> x;
+  Matrix<const T> y;
+  Matrix<const T> dy;
   Matrix<T> dx;
 
   template <class Lane>
@@ -66,6 +68,7 @@ struct PoolMaxBack {
 
 }  // namespace kernels
 
+/// The highest value in each window of that `Size`. Windows do not overlap, and partial ones count.
 template <class Size = Window<2, 2>>
 struct MaxPool {
   static constexpr Form takes = Form::image;

@@ -51,6 +51,7 @@ struct SumContext {
 
 }  // namespace kernels
 
+/// Joins each frame with the `Context` frames before it and after it.
 template <int Context>
 struct Splice {
   static_assert(Context > 0, "Splice needs a context of at least one frame on each side.");

@@ -76,6 +76,7 @@ struct Tiling {
 
 }  // namespace detail
 
+/// Makes each block of pixels of that `Size` the channels of one pixel.
 template <class Size = Window<2, 2>>
 struct Tile : detail::Tiling<Size> {
   static std::string name() { return detail::concat("Tile<", Size::name(), ">"); }

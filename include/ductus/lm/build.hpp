@@ -6,11 +6,13 @@
 
 namespace ductus {
 
+/// The sentences of one source of text.
 struct Corpus {
   std::vector<std::string> sentences;  ///< UTF-8, as `normalize_text` leaves them
   double weight = 1;                   ///< against the other corpora
 };
 
+/// What `build_ngram_model` may be told.
 struct NgramOptions {
   Unit unit = Unit::word;
   Index order = 3;
@@ -55,7 +57,9 @@ class NgramBuilder {
 
  private:
   using Id = GramTrie::Id;
-  static constexpr Token start = 0, end = 1, unknown = 2;
+  static constexpr Token start = 0;
+  static constexpr Token end = 1;
+  static constexpr Token unknown = 2;
 
   Token add(std::string_view token) { return seen_.add(token == " " ? space_token : token); }
 

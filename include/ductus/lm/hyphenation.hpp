@@ -11,6 +11,7 @@ namespace ductus {
 /// For a word, the numbers of characters after which it may be broken.
 using WordBreaks = std::function<std::vector<Index>(std::u32string_view word)>;
 
+/// Which words `halves_of_words` breaks, and what marks a break.
 struct HyphenationOptions {
   Index above = 10;  ///< only words seen more often are broken
   std::vector<std::string> symbols{"-"};

@@ -12,6 +12,7 @@ namespace ductus {
 /// A model's own number for a word or a character.
 using Token = std::uint32_t;
 
+/// A language model's answer for one token: its log10 probability, and the state after it.
 template <class State>
 struct Scored {
   float log10_p;
@@ -29,6 +30,7 @@ concept LanguageModel = std::semiregular<typename M::State> &&
                           { model.finish(state) } -> std::convertible_to<float>;  // log10 p(the line ends)
                         };
 
+/// What a language model's tokens are.
 enum class Unit : std::uint8_t { character, word };
 
 }  // namespace ductus

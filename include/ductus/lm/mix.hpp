@@ -4,15 +4,17 @@
 // model lacks has no probability in it.
 #pragma once
 
-#include <ductus/lm/compile.hpp>
+#include <ductus/lm/detail/compile.hpp>
 
 namespace ductus {
 
+/// One part of a mixture. The weights need not add up to 1.
 struct WeightedModel {
   NgramModel model;
   double weight = 1;
 };
 
+/// The linear interpolation of the models, as one back-off model.
 inline NgramModel mix_ngram_models(std::span<const WeightedModel> parts) {
   using detail::GramTrie;
   GramTrie trie(1);

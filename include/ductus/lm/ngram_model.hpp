@@ -7,7 +7,7 @@
 #pragma once
 
 #include <cstring>
-#include <ductus/lm/gram_trie.hpp>
+#include <ductus/lm/detail/gram_trie.hpp>
 #include <memory>
 #include <span>
 #include <utility>
@@ -21,7 +21,12 @@ struct NgramHeader {
   static constexpr std::uint32_t highest_order = 255;
 
   std::array<char, our_name.size()> name;
-  std::uint32_t version, order, tokens, contexts, arcs, text_bytes;
+  std::uint32_t version;
+  std::uint32_t order;
+  std::uint32_t tokens;
+  std::uint32_t contexts;
+  std::uint32_t arcs;
+  std::uint32_t text_bytes;
 };
 
 /// What version 2 of the file puts in front of the bytes of version 1.
@@ -29,7 +34,8 @@ struct NgramEnvelope {
   static constexpr std::uint32_t own_version = 2;
 
   std::array<char, NgramHeader::our_name.size()> name;
-  std::uint32_t version, checksum;
+  std::uint32_t version;
+  std::uint32_t checksum;
 
   static bool starts(std::string_view bytes) {
     using std::string_view_literals::operator""sv;
@@ -196,7 +202,10 @@ class NgramModel {
                  text_starts_[header_.tokens] == header_.text_bytes;
     State reached = 1;
     for (State state = 0, order = 1, end_of_order = 1; sound && state < header_.contexts; ++state) {
-      if (state == end_of_order) ++order, end_of_order = reached;
+      if (state == end_of_order) {
+        ++order;
+        end_of_order = reached;
+      }
       const detail::NgramContext& own = contexts_[state];
       const std::uint32_t end = contexts_[state + 1].first_arc;
       sound = state < reached && order <= header_.order && own.first_arc <= end && end <= header_.arcs &&
@@ -216,7 +225,9 @@ class NgramModel {
   const detail::NgramArc* arcs_ = nullptr;
   const std::uint32_t* text_starts_ = nullptr;
   std::string_view texts_;
-  Token unknown_ = 0, end_ = 0, space_ = absent;
+  Token unknown_ = 0;
+  Token end_ = 0;
+  Token space_ = absent;
   State start_ = no_context;
 };
 

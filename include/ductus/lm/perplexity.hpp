@@ -5,6 +5,7 @@
 
 namespace ductus {
 
+/// The sum of a language model's scores over sentences.
 struct Perplexity {
   Index sentences = 0;
   Index tokens = 0;  ///< without the ends of sentences
@@ -22,7 +23,10 @@ struct Perplexity {
       total += next.log10_p;
       state = next.state;
       ++tokens;
-      if (token == model.unknown()) ++unknown, log10_p_of_unknown += next.log10_p;
+      if (token == model.unknown()) {
+        ++unknown;
+        log10_p_of_unknown += next.log10_p;
+      }
     }
     total += model.finish(state);
     ++sentences;

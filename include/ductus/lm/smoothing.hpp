@@ -8,11 +8,12 @@
 // γ(h) is what the first terms leave. Below the unigrams lies the uniform distribution.
 #pragma once
 
-#include <ductus/lm/gram_trie.hpp>
+#include <ductus/lm/detail/gram_trie.hpp>
 #include <optional>
 
 namespace ductus {
 
+/// How counts become probabilities; lm/smoothing.hpp has the formulas.
 enum class Smoothing : std::uint8_t { modified_kneser_ney, kneser_ney, witten_bell, good_turing };
 
 namespace detail {
@@ -85,7 +86,10 @@ inline std::vector<Index> smooth(GramTrie& trie, Smoothing smoothing) {
     for (const GramTrie::Id id : ids) {
       GramTrie::Gram& gram = trie.grams[id];
       // Katz takes nothing from high counts, which would leave nothing for what is unseen.
-      if (left[gram.context] == 0) left[gram.context] = 1, ++totals[gram.context];
+      if (left[gram.context] == 0) {
+        left[gram.context] = 1;
+        ++totals[gram.context];
+      }
       const double lower = smoothing != Smoothing::good_turing || order == 1 ? p[gram.suffix] : 0;
       p[id] = (counts[id] - discount(counts[id]) + left[gram.context] * lower) / totals[gram.context];
       gram.log10_p = log10_of(p[id]);

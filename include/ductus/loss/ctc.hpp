@@ -85,6 +85,7 @@ class CtcLoss {
 
 }  // namespace detail
 
+/// The CTC loss of one line, with its gradient.
 template <class T>
 struct CtcOutput : CtcResult {
   xt::xtensor<T, 2> gradient;  ///< of the loss with respect to the logits; zero when impossible

@@ -1,7 +1,7 @@
 // `Model`: a network type with its weights, on a back end. `Network` has its member functions.
 #pragma once
 
-#include <ductus/net/engine.hpp>
+#include <ductus/net/detail/engine.hpp>
 
 namespace ductus {
 namespace detail {
@@ -27,6 +27,7 @@ constexpr auto model_layers() {
 
 }  // namespace detail
 
+/// A `Chain` with its weights, on a back end. `Network` has its member functions.
 template <class Net, Backend B = Cpu>
 class Model final : public detail::Engine<B> {
  public:

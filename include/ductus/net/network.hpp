@@ -2,11 +2,12 @@
 #pragma once
 
 #include <ductus/core/batch.hpp>
+#include <ductus/core/cpu_check.hpp>
 #include <ductus/core/parameters.hpp>
 #include <ductus/core/precision.hpp>
 #include <ductus/core/ranks.hpp>
 #include <ductus/core/thread_pool.hpp>
-#include <ductus/dropout/choice.hpp>
+#include <ductus/dropout/detail/choice.hpp>
 #include <ductus/kernels/ctc.hpp>
 #include <memory>
 
@@ -15,6 +16,7 @@ namespace ductus {
 /// The class of the CTC blank in every network.
 inline constexpr int blank_class = 0;
 
+/// The sizes that a network's type leaves open, and where it computes.
 struct ModelOptions {
   Shape input;                         ///< the height (1 for sequences, 0 if it varies) and channels of the lines
   Index classes = 2;                   ///< the blank included
@@ -95,6 +97,11 @@ class Network {
   /// run at once, until the weights change. Empty if the back end is better served by one batch at a time.
   virtual std::vector<Network*> readers() { return {}; }
 
+  /// A network that predicts with these weights on one thread, also while this one does, until `weights_version`
+  /// changes. It must not outlive this one. Null if the back end cannot share its weights.
+  virtual std::unique_ptr<Network> fork() const { return nullptr; }
+  virtual Index weights_version() const { return 0; }
+
   /// How many threads' worth of lines keep the back end busy in reading.
   virtual Index reading_width() const { return pool().size(); }
 
@@ -123,6 +130,7 @@ class Network {
 
  protected:
   explicit Network(ModelOptions options) : options_(std::move(options)) {
+    check_cpu();
     if (options_.input.height < 0 || options_.input.channels < 1)
       detail::fail("a model's input needs at least one channel");
     if (options_.classes < 1) detail::fail("a model needs at least one class, the blank");

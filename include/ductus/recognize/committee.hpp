@@ -1,11 +1,12 @@
 // `Committee`: several models that read the same lines, and agree on one text for each.
 #pragma once
 
-#include <ductus/decode/mbr.hpp>
+#include <ductus/decode/combine/mbr.hpp>
 #include <ductus/recognize/recognizer.hpp>
 
 namespace ductus {
 
+/// By minimum Bayes risk over the members' lattices, or by ROVER's votes among their best texts.
 enum class Combination : std::uint8_t { mbr, rover };
 
 /// The members may differ in everything: alphabet, front end, CTC or HMMs. The best should come first.
@@ -33,10 +34,11 @@ class Committee {
     }
   }
 
-  Transcription read(const Image& line) {
+  /// Reads the image of one line with every member. Threads may share a committee as they may a recogniser.
+  Transcription read(const Image& line) const {
     std::vector<Transcription> readings;
     readings.reserve(members.size());
-    for (Recognizer& member : members) readings.push_back(member.read(line));
+    for (const Recognizer& member : members) readings.push_back(member.read(line));
     return combine(std::move(readings));
   }
 

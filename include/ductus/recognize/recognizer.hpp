@@ -1,96 +1,151 @@
-// `Recognizer`: reads line images with a model file, with no template knowledge needed.
+// `Recognizer`: reads lines and pages with a model file, with no template knowledge needed.
 #pragma once
 
 #include <ductus/architectures/stock.hpp>
-#include <ductus/decode/read_lines.hpp>
-#include <ductus/io/image_file.hpp>
-#include <ductus/io/model_file.hpp>
+#include <ductus/model/decoding_options.hpp>
+#include <ductus/model/detail/model_file.hpp>
+#include <ductus/net/detail/shared_network.hpp>
+#include <ductus/recognize/detail/read_page.hpp>
 
 namespace ductus {
 
+/// How a `Recognizer` computes and searches.
 struct RecognizerOptions {
   int threads = 0;             ///< 0 for all available CPUs
   float scan_dpi = 0;          ///< of the images, for a model that scales to a resolution; 0 keeps the model's
   bool language_model = true;  ///< whether to read with the one that the model file holds
   Precision precision = Precision::fastest;
   int device = -1;                 ///< as in `ModelOptions`
-  std::shared_ptr<Ranks> ranks{};  ///< if it is one of several, so that each takes its own GPU
+  std::shared_ptr<Ranks> ranks{};  ///< if it is one of several, which then share each job's lines
+  DecodingOptions decoding{};
+  Handlers handlers{};  ///< hears the warnings of opening
 };
 
-/// One thread at a time may use a recogniser. A line's result does not depend on the lines read with it.
+/// What `Recognizer::read_page` may be told.
+struct ReadPageOptions {
+  ImageKind layout = ImageKind::page;
+  Handlers handlers{};
+};
+
+/// A model that is open for reading. A line's result does not depend on the lines read with it.
+///
+/// Any number of threads may call its `const` members at once. One call at a time gets the recogniser's own
+/// threads, and each other call computes on its caller's, with the same weights. On a GPU the calls take turns.
 class Recognizer {
  public:
-  /// Opens a model of a stock network or, as `load<Net>`, of the user's own type.
+  /// Opens a model of a stock network or, as `load<Net>`, of the user's own type. The word `bundled` stands for the
+  /// model that comes with Ductus.
   template <class Net = void, Backend B = Cpu>
   static Recognizer load(const Path& model, const RecognizerOptions& options = {}) {
-    if constexpr (std::is_void_v<Net>) {
-      return {model, stock_architectures<B>(), options};
-    } else {
-      return {model, {Architecture::of<Net, B>()}, options};
-    }
+    return {model, detail::architectures_of<Net, B>(), options};
+  }
+
+  /// The same. It checks the CPU before the caller has had to build a path and options; see `check_cpu`.
+  template <class Net = void, Backend B = Cpu, std::size_t Size>
+  DUCTUS_ANY_CPU static Recognizer load(const char (&model)[Size]) {
+    check_cpu();
+    return load_named<Net, B>(model);
   }
 
   /// Opens a model of any of the `known` networks.
-  Recognizer(const Path& model, const std::vector<Architecture>& known, const RecognizerOptions& options = {}) {
+  Recognizer(const Path& model, const std::vector<Architecture>& known, const RecognizerOptions& options = {})
+      : name_(model.filename().string()) {
+    check_cpu();
     detail::ModelFile file = detail::ModelFile::load(model);
     alphabet_ = file.alphabet;
     front_end_ = file.front_end;
     front_end_.set_scan_dpi(options.scan_dpi);
-    const auto pool = std::make_shared<ThreadPool>(options.threads);
-    const Architecture* architecture = detail::find_architecture(known, file.network, "");
-    if (architecture != nullptr) architecture->require_backend();  // no fault of the file's
-    detail::naming(model.string(), [&] {
-      network_ = detail::architecture_of(known, file.network)
-                     .make_network({front_end_.input(), file.classes(), 1, pool, options.precision, options.ranks,
-                                    options.device});
-      network_->set_weights(detail::gather_tensors(file.tensors, network_->parameters(), ""));
-      file.give_dropout(*network_);
-      language_ = std::move(file.language);
-      decoding =
-          (options.language_model ? language_ : language_.without_models()).decoding(alphabet_, {}, file.hmms);
-    });
+    network_ = std::make_unique<detail::SharedNetwork>(make_network(model, file, known, options));
+    language_ = std::move(file.language);
+    decoding = detail::decoding_of(options.decoding, options.language_model, model, language_, alphabet_, file.hmms,
+                                   detail::Reporter(options.handlers).warning);
   }
 
-  Transcription read(const Image& line) { return read(std::span(&line, 1)).front(); }
+  /// Reads the image of one line. The boxes are in its pixels.
+  Transcription read(const Image& line) const { return read(std::span(&line, 1)).front(); }
 
-  /// Faster than one line at a time.
-  std::vector<Transcription> read(std::span<const Image> lines) {
+  /// Reads several, which is faster than one at a time.
+  std::vector<Transcription> read(std::span<const Image> lines) const {
+    const auto network = borrow_network();
     std::vector<NormalLine> normal(lines.size());
-    network_->pool().run(std::ssize(lines),
-                         [&](Index i, Index) { normal[i] = normalize_line(lines[i], front_end_); });
-    return read(normal);
+    network->pool().run(std::ssize(lines),
+                        [&](Index i, Index) { normal[i] = normalize_line(lines[i], front_end_); });
+    return detail::read_lines(*network, alphabet_, front_end_, normal, {}, decoding);
   }
 
   /// For lines that have been through `normalize_line` with this recogniser's `front_end()`.
-  std::vector<Transcription> read(std::span<const NormalLine> lines) {
+  std::vector<Transcription> read(std::span<const NormalLine> lines) const {
     for (const NormalLine& line : lines) detail::check_normalised(line, front_end_);
-    return detail::read_lines(*network_, alphabet_, front_end_, lines, {}, decoding);
+    return detail::read_lines(*borrow_network(), alphabet_, front_end_, lines, {}, decoding);
+  }
+
+  /// Finds the lines of a page and reads them. An image on which none are found is read as one line, and gives no
+  /// lines if that is empty.
+  Page read_page(const Image& image, const ReadPageOptions& options = {}) const {
+    const detail::Reporter reporter(options.handlers);
+    Page page =
+        detail::read_page({*borrow_network(), front_end_, alphabet_, decoding}, image, options.layout, reporter);
+    page.model = name_;
+    reporter.advance(std::ssize(page.lines));
+    return page;
   }
 
   /// Forced alignment, as in `Decoding::force`. It fails if the text is too long for the line.
-  Transcription align(const Image& line, std::string_view text) {
+  Transcription align(const Image& line, std::string_view text) const {
     const NormalLine normal = normalize_line(line, front_end_);
     Transcription result;
-    detail::predict_lines(*network_, front_end_, std::span(&normal, 1), [&](Index, Matrix<const float> log_p) {
-      result = decoding.force(log_p, text, alphabet_, &normal);
-    });
+    detail::predict_lines(
+        *borrow_network(), front_end_, std::span(&normal, 1),
+        [&](Index, Matrix<const float> log_p) { result = decoding.force(log_p, text, alphabet_, &normal); });
     return result;
   }
 
+  /// The name of the model's file, without its folder.
+  const std::string& name() const { return name_; }
+  /// The characters that it can read.
   const Alphabet& alphabet() const { return alphabet_; }
+  /// How it normalises lines.
   const FrontEnd& front_end() const { return front_end_; }
-  Network& network() { return *network_; }
-  /// What the model file holds.
+  /// The language models and the search that the model file holds.
   const LanguageSetup& language() const { return language_; }
+  /// The processes that share its jobs.
+  Ranks& ranks() const { return network_->itself().ranks(); }
 
-  /// How `read` searches. It may be changed, as for a language model of your own.
+  /// The network itself. No other thread may use the recogniser meanwhile.
+  Network& network() { return network_->itself(); }
+  /// A pointer to a network that this thread alone may predict with, for as long as it keeps the pointer.
+  detail::SharedNetwork::Lease borrow_network() const { return network_->borrow(); }
+
+  /// How `read` searches. It may be changed between calls, as for a language model of your own.
   Decoding decoding;
 
  private:
+  template <class Net, Backend B>
+  [[gnu::noinline]] static Recognizer load_named(const char* model) {
+    return load<Net, B>(Path(model));
+  }
+
+  std::unique_ptr<Network> make_network(const Path& model, const detail::ModelFile& file,
+                                        const std::vector<Architecture>& known,
+                                        const RecognizerOptions& options) const {
+    const auto pool = std::make_shared<ThreadPool>(options.threads);
+    // Outside `naming`, since a missing GPU is no fault of the file's.
+    if (const Architecture* found = detail::find_architecture(known, file.network, "")) found->require_backend();
+    return detail::naming(model.string(), [&] {
+      const ModelOptions sizes{front_end_.input(), file.classes(), 1, pool, options.precision,
+                               options.ranks,      options.device};
+      std::unique_ptr<Network> network = detail::architecture_of(known, file.network).make_network(sizes);
+      network->set_weights(detail::gather_tensors(file.tensors, network->parameters(), ""));
+      file.give_dropout(*network);
+      return network;
+    });
+  }
+
+  std::string name_;
   Alphabet alphabet_;
   FrontEnd front_end_;
   LanguageSetup language_;
-  std::unique_ptr<Network> network_;
+  std::unique_ptr<detail::SharedNetwork> network_;
 };
 
 }  // namespace ductus

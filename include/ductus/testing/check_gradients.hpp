@@ -2,10 +2,11 @@
 #pragma once
 
 #include <ductus/backend/reference.hpp>
-#include <ductus/net/engine.hpp>
+#include <ductus/net/detail/engine.hpp>
 
 namespace ductus {
 
+/// The input on which `check_gradients` tries a layer, and how close it must come.
 struct GradientCheckOptions {
   Index channels = 3;
   Index height = 5;                    ///< for layers that take images
@@ -15,6 +16,7 @@ struct GradientCheckOptions {
   double tolerance = 1e-6;
 };
 
+/// What `check_gradients` found. It converts to true if the layer passed.
 struct GradientReport {
   bool passed = true;
   double error = 0;   ///< the largest |analytic - numeric| / (1 + |numeric|)

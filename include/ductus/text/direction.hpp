@@ -6,6 +6,7 @@
 
 namespace ductus {
 
+/// From left to right, or from right to left.
 enum class TextDirection : std::uint8_t { ltr, rtl };
 
 namespace detail {

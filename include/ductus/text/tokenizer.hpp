@@ -1,7 +1,7 @@
 // The tokens of Bluche et al. 2014, which keep a vocabulary small, and the way back to text.
 #pragma once
 
-#include <ductus/text/broken_words.hpp>
+#include <ductus/text/detail/broken_words.hpp>
 
 namespace ductus {
 
@@ -30,7 +30,8 @@ inline bool usually_joined(std::u32string_view left, std::u32string_view right) 
 
 /// The length of the token at `at` in `word`. A combining mark stays with its character.
 inline std::size_t token_size(std::u32string_view word, std::size_t at) {
-  std::size_t first = at, end = at + 1;
+  std::size_t first = at;
+  std::size_t end = at + 1;
   if (is_letter(word[at])) {
     while (first > 0 && (is_letter(word[first - 1]) || is_mark(word[first - 1]))) --first;
     while (end < word.size() && (is_letter(word[end]) || is_mark(word[end]))) ++end;
@@ -68,7 +69,8 @@ inline std::string tokenize(std::string_view text, Spacing spacing = Spacing::lo
 inline std::string detokenize(std::string_view tokens) {
   const std::u32string line = normalize_text(tokens);
   std::u32string text;
-  std::u32string_view last, mark;
+  std::u32string_view last;
+  std::u32string_view mark;
   for (const std::u32string_view token : detail::split_words(line)) {
     if (token == detail::join_mark || token == detail::space_mark) {
       mark = token;

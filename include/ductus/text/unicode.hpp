@@ -1,21 +1,17 @@
-// UTF-8, and the one normal form in which texts are learned and scored.
+// The one normal form in which texts are learned and scored.
 #pragma once
 
 #include <utf8proc.h>
 
 #include <array>
 #include <cstdlib>
-#include <ductus/core/shape.hpp>
+#include <ductus/sys/utf8.hpp>
 #include <memory>
 #include <string>
 #include <string_view>
 
 namespace ductus {
 namespace detail {
-
-inline const utf8proc_uint8_t* as_bytes(std::string_view text) {
-  return reinterpret_cast<const utf8proc_uint8_t*>(text.data());
-}
 
 inline utf8proc_category_t category_of(char32_t c) { return utf8proc_category(static_cast<utf8proc_int32_t>(c)); }
 
@@ -35,34 +31,6 @@ inline bool leaves_no_ink(char32_t c) {
   return std::u32string_view(U"\u00AD\u061C\u200B\u200E\u200F\u2060\uFEFF").find(c) != std::u32string_view::npos ||
          (c >= 0x202A && c <= 0x202E) || (c >= 0x2066 && c <= 0x2069);
 }
-
-}  // namespace detail
-
-inline std::u32string decode_utf8(std::string_view text) {
-  std::u32string decoded;
-  for (Index at = 0; at < std::ssize(text);) {
-    utf8proc_int32_t c = 0;
-    const Index length = utf8proc_iterate(detail::as_bytes(text) + at, std::ssize(text) - at, &c);
-    if (length < 0) detail::fail("the text is not UTF-8 (byte ", at + 1, "); save it as UTF-8");
-    decoded += static_cast<char32_t>(c);
-    at += length;
-  }
-  return decoded;
-}
-
-inline std::string encode_utf8(std::u32string_view text) {
-  std::string encoded;
-  for (const char32_t c : text) {
-    if (!utf8proc_codepoint_valid(static_cast<utf8proc_int32_t>(c)))
-      detail::fail("the number ", std::uint32_t{c}, " is no Unicode character");
-    std::array<utf8proc_uint8_t, 4> bytes{};
-    const Index length = utf8proc_encode_char(static_cast<utf8proc_int32_t>(c), bytes.data());
-    encoded.append(reinterpret_cast<const char*>(bytes.data()), length);
-  }
-  return encoded;
-}
-
-namespace detail {
 
 /// As in "'é' (U+00E9)". What cannot be seen, or would act on a terminal, has only its number.
 inline std::string character_name(char32_t c) {

@@ -5,8 +5,8 @@
 #pragma once
 
 #include <ductus/backend/cpu/packing.hpp>
-#include <ductus/backend/cpu/tile.hpp>
 #include <ductus/backend/cpu/workers.hpp>
+#include <ductus/simd/tile.hpp>
 
 namespace ductus::detail {
 inline namespace DUCTUS_ISA {

@@ -3,20 +3,29 @@
 
 #include <ductus/backend/backend.hpp>
 #include <ductus/backend/cpu/convolution.hpp>
-#include <ductus/backend/cpu/cpu_check.hpp>
 #include <ductus/backend/cpu/scan.hpp>
 #include <ductus/backend/cpu/scan_2d.hpp>
 #include <ductus/backend/cpu/winograd.hpp>
+#include <ductus/core/cpu_check.hpp>
+#include <ductus/core/handlers.hpp>
 
 namespace ductus {
 inline namespace DUCTUS_ISA {
 
+/// The tuned back end for CPUs. Making one fails if the CPU lacks instructions that the program was compiled for.
 class Cpu : public detail::HostMemory {
  public:
   using Scalar = float;
   static constexpr std::string_view name = "cpu";
 
-  explicit Cpu(ThreadPool& pool) : workers_{&pool, detail::Arena()} {}
+  explicit Cpu(ThreadPool& pool) : workers_{&pool, detail::Arena()} {
+    check_cpu();
+#ifndef __OPTIMIZE__
+    static std::once_flag once;
+    std::call_once(once, detail::say_warning,
+                   "Ductus was compiled without optimisation, which makes it about 150 times slower; add -O2");
+#endif
+  }
   void weights_changed() {
     packed_.invalidate();
     ++weights_version_;

@@ -3,9 +3,9 @@
 // A word takes one value from each half or quarter of the depth, so that packing needs no shuffles.
 #pragma once
 
-#include <ductus/backend/cpu/dot.hpp>
-#include <ductus/backend/cpu/lanes.hpp>
 #include <ductus/core/precision.hpp>
+#include <ductus/simd/dot.hpp>
+#include <ductus/simd/lanes.hpp>
 
 DUCTUS_BEGIN_INTRINSICS
 
@@ -29,7 +29,8 @@ constexpr Precision precision_at(Index depth, Precision wanted) {
 /// Each row has its own scale, so that a line's result does not depend on its batch.
 inline void round_to_bytes(const float* row, Index depth, float* words) {
   const Index quarter = depth / 4;
-  Vec least = row[0], most = row[0];
+  Vec least = row[0];
+  Vec most = row[0];
   sweep(0, quarter, [&](auto at) DUCTUS_LAMBDA {
     const Vec a = at.load(row), b = at.load(row + quarter), c = at.load(row + 2 * quarter),
               d = at.load(row + 3 * quarter);
@@ -47,7 +48,7 @@ inline void round_to_bytes(const float* row, Index depth, float* words) {
 }
 
 /// `a` as the tiles of `precision` read it: itself in fp32, and otherwise rounded into the start of `buffer`.
-[[gnu::noinline]] inline Matrix<const float> narrowed(Matrix<const float> a, Precision precision, float* buffer) {
+[[gnu::noinline]] inline Matrix<const float> quantised(Matrix<const float> a, Precision precision, float* buffer) {
   if (precision == Precision::fp32) return a;
   const Matrix<float> words(buffer, a.rows, words_for(a.columns, precision));
   for (Index row = 0; row < a.rows; ++row) {
@@ -69,7 +70,8 @@ inline Vec step_of_strip(const float* strip, Index quarter) {
   Vec step = 1e-30F;
   for (Index half = 0; half < 2; ++half) {
     for (Index first = 0; first < quarter; first += Quads::run) {
-      Vec above = 0, below = 0;
+      Vec above = 0;
+      Vec below = 0;
       for (Index k = 2 * first; k < 2 * std::min(quarter, first + Quads::run); ++k) {
         const Vec w = Vec::load(strip + ((2 * half + k % 2) * quarter + k / 2) * lanes);
         above = above + Vec::max(w, 0);
@@ -141,8 +143,8 @@ struct Int8Tiles {
 };
 
 inline const TileTable& tiles_for(Precision precision) {
-  if (precision == Precision::int8) return tile_table<Int8Tiles>;
-  return precision == Precision::bf16 ? tile_table<Bf16Tiles> : tile_table<Fp32Tiles>;
+  if (precision == Precision::int8) return tiles_of<Int8Tiles>();
+  return precision == Precision::bf16 ? tiles_of<Bf16Tiles>() : tiles_of<Fp32Tiles>();
 }
 
 }  // namespace DUCTUS_ISA

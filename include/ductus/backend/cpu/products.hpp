@@ -2,8 +2,8 @@
 #pragma once
 
 #include <ductus/backend/cpu/packing.hpp>
-#include <ductus/backend/cpu/tile.hpp>
 #include <ductus/backend/cpu/workers.hpp>
+#include <ductus/simd/tile.hpp>
 #include <numeric>
 
 namespace ductus::detail {
@@ -14,7 +14,7 @@ inline namespace DUCTUS_ISA {
 inline constexpr Index strip_depth = 256;
 
 /// c = start + a b, on this thread. `start` has no data for zeros, and a stride of 0 for a bias.
-/// `a` has been `narrowed` to the precision of `b`.
+/// `a` has been `quantised` to the precision of `b`.
 inline void multiply_block(Matrix<const float> a, const Packed& b, Matrix<const float> start, Matrix<float> c,
                            Upcoming needed_next = {}, bool from_right = false) {
   // An int8 tile finds its scales at the end of the depth.
@@ -48,7 +48,7 @@ inline void multiply(Workers& workers, Matrix<const float> a, const Packed& b, M
   const Matrix<float> buffers = workers.take_rows(workers.pool->size(), words);
   workers.pool->run(tasks, [&](Index task, Index thread) {
     const Slice rows(c.rows, task, tasks, tile_rows);
-    multiply_block(narrowed(a.middle_rows(rows.first, rows.size()), b.precision, buffers[thread]), b,
+    multiply_block(quantised(a.middle_rows(rows.first, rows.size()), b.precision, buffers[thread]), b,
                    start.data == nullptr ? start : start.middle_rows(rows.first, rows.size()),
                    c.middle_rows(rows.first, rows.size()));
   });

@@ -73,7 +73,7 @@ inline void run_scan(Workers& workers, const kernels::Recurrence<float>& job, co
       // To and fro: if the weights overflow a cache, a step starts with those that the last one left there.
       const Packed& r = weights[direction];
       multiply_block(
-          narrowed(carry.middle_rows(0, running).middle_columns(0, job.carry_size()), r.precision, words[task]), r,
+          quantised(carry.middle_rows(0, running).middle_columns(0, job.carry_size()), r.precision, words[task]), r,
           {}, product.middle_rows(0, running).middle_columns(0, job.product_size()),
           Upcoming(touched, running * pieces), done % 2 == 1);
     }

@@ -13,7 +13,8 @@ namespace ductus::detail {
 inline namespace DUCTUS_ISA {
 namespace winograd {
 
-inline constexpr Index patch = 4, points = 36;
+inline constexpr Index patch = 4;
+inline constexpr Index points = 36;
 
 template <std::size_t Size>
 using Column = std::array<Vec, Size>;
@@ -24,7 +25,10 @@ DUCTUS_INLINE Column<6> b_transposed(const Column<6>& d) {
           Vec::fma(-4, s, d[5] - d[3])};
 }
 DUCTUS_INLINE Column<4> a_transposed(const Column<6>& m) {
-  const Vec p = m[1] + m[2], q = m[1] - m[2], r = m[3] + m[4], s = m[3] - m[4];
+  const Vec p = m[1] + m[2];
+  const Vec q = m[1] - m[2];
+  const Vec r = m[3] + m[4];
+  const Vec s = m[3] - m[4];
   return {m[0] + p + r, Vec::fma(2, s, q), Vec::fma(4, r, p), Vec::fma(8, s, q + m[5])};
 }
 DUCTUS_INLINE Column<6> a(const Column<4>& y) {
@@ -114,7 +118,8 @@ class Convolution {
   /// dw += Gᵀ [Σ over patches of (Bᵀ d B) ⊙ (A dy Aᵀ)] G.
   void add_gradient(Matrix<const float> dy, Matrix<float> dw) const {
     constexpr Index block = 48;
-    const Index size = x_.columns * outputs_, stride = size + 16;
+    const Index size = x_.columns * outputs_;
+    const Index stride = size + 16;
     const Matrix<float> buffers = take_buffers(block);
     const Index tasks = workers_.tasks_for(patches_, block, 1);
     const Matrix<float> parts = workers_.take_rows(tasks, points * stride);
@@ -185,9 +190,11 @@ class Convolution {
     for (Index slot = 0, index = first; slot < count; ++slot, ++index) {
       while (index >= patches_of(*line)) index -= patches_of(*line++);
       const Index down = ceil_div(line->height, patch), margin = (Size - patch) / 2;
-      const Index left = index / down * patch - margin, top = index % down * patch - margin;
+      const Index left = index / down * patch - margin;
+      const Index top = index % down * patch - margin;
       body(slot, [&](int point) DUCTUS_LAMBDA {
-        const Index x = left + point / Size, y = top + point % Size;
+        const Index x = left + point / Size;
+        const Index y = top + point % Size;
         return x >= 0 && x < line->width && y >= 0 && y < line->height ? line->row(x, y) : -1;
       });
     }

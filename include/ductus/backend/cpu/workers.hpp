@@ -1,10 +1,10 @@
 // The threads of the CPU back end with their scratch memory, and the ways in which work is split among them.
 #pragma once
 
-#include <ductus/backend/cpu/lanes.hpp>
 #include <ductus/core/layout.hpp>
 #include <ductus/core/memory.hpp>
 #include <ductus/core/thread_pool.hpp>
+#include <ductus/simd/lanes.hpp>
 #include <numeric>
 
 namespace ductus::detail {

@@ -12,7 +12,8 @@ enum class Transposed : std::uint8_t { neither, a, b };
 
 /// c = a b, or c += a b. The matrices are given as they are stored.
 struct Product {
-  Matrix<const float> a, b;
+  Matrix<const float> a;
+  Matrix<const float> b;
   Matrix<float> c;
   Transposed transposed = Transposed::neither;
   bool add = false;
@@ -24,7 +25,9 @@ class Blas {
  public:
   /// From each matrix of one product to that of the next, in values.
   struct Gaps {
-    Index a = 0, b = 0, c = 0;
+    Index a = 0;
+    Index b = 0;
+    Index c = 0;
     bool operator==(const Gaps&) const = default;
   };
 
@@ -56,7 +59,8 @@ class Blas {
     const int m = narrow(p.c.columns), n = narrow(p.c.rows),
               k = narrow(on_a == CUBLAS_OP_T ? p.a.rows : p.a.columns);
     const int lda = narrow(p.a.stride), ldb = narrow(p.b.stride), ldc = narrow(p.c.stride);
-    const float alpha = 1, beta = p.add ? 1 : 0;
+    const float alpha = 1;
+    const float beta = p.add ? 1 : 0;
     const cublasComputeType_t compute = bf16 ? CUBLAS_COMPUTE_32F_FAST_16BF : CUBLAS_COMPUTE_32F;
     constexpr cudaDataType fp32 = CUDA_R_32F;
     library_->check(count == 1

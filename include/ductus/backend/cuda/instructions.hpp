@@ -81,7 +81,10 @@ struct FragmentPlace {
         g(lane / 4),
         t(lane % 4) {}
 
-  int lane, warp, g, t;
+  int lane;
+  int warp;
+  int g;
+  int t;
 };
 
 }  // namespace ductus::detail::gpu

@@ -16,7 +16,8 @@ inline constexpr Index block_size = 256;
 /// The grid's x, which alone is long enough, counts rows. Its y counts columns, and its threads take several
 /// each if it falls short. A block is at most a warp wide, so narrow rows leave few threads idle.
 inline Grid grid_over(Index rows, Index columns, Index threads = block_size) {
-  constexpr Index warp = 32, most_blocks_in_y = 65535;
+  constexpr Index warp = 32;
+  constexpr Index most_blocks_in_y = 65535;
   const Index across = std::bit_ceil(static_cast<unsigned>(std::min(warp, columns)));
   const Index down = threads / across;
   return {dim3(ceil_div(rows, down), std::min(ceil_div(columns, across), most_blocks_in_y)), dim3(across, down)};

@@ -50,7 +50,8 @@ struct SumTiles {
 struct Start {
   Blocks blocks;
   Matrix<const float> gram;
-  Matrix<float> a, q;
+  Matrix<float> a;
+  Matrix<float> q;
   __device__ void operator()(Lane at, Index row) const {
     const kernels::MuonBlock block = blocks.maths.blocks[row / side];
     float trace = kernels::NewtonSchulz::least_trace;

@@ -3,6 +3,7 @@
 
 #include <cuda_runtime.h>
 
+#include <ductus/core/handlers.hpp>
 #include <ductus/core/memory.hpp>
 #include <exception>
 
@@ -16,7 +17,7 @@ inline void check(cudaError_t status, const char* action) {
 /// For destructors. It stays silent when an error is already on its way, or when the runtime has shut down.
 inline void check_release(bool succeeded, const char* reason) {
   if (succeeded || std::uncaught_exceptions() > 0) return;
-  std::fprintf(stderr, "warning: the GPU failed to release a resource: %s\n", reason);
+  say_warning(concat("the GPU failed to release a resource: ", reason));
 }
 inline void check_release(cudaError_t status) {
   check_release(status == cudaSuccess || status == cudaErrorCudartUnloading, cudaGetErrorString(status));
@@ -63,7 +64,8 @@ inline Memory allocate_device(Index bytes) {
   const cudaError_t status = cudaMalloc(&block, std::max<Index>(bytes, 1));
   if (status == cudaErrorMemoryAllocation) {
     static_cast<void>(cudaGetLastError());  // clears this status, which cuBLAS would later take for its own
-    std::size_t free = 0, total = 0;
+    std::size_t free = 0;
+    std::size_t total = 0;
     check(cudaMemGetInfo(&free, &total), "report its free memory");
     fail("the GPU has too little memory: ", megabytes(bytes), " MB more are needed and ", free / 1'000'000,
          " MB are free, so use smaller batches");

@@ -75,7 +75,8 @@ class Transfers {
 
  private:
   struct Buffer {
-    Memory pinned, device;
+    Memory pinned;
+    Memory device;
     std::vector<Memory> outgrown;
     Index capacity = 0;
     Event copied;    ///< the device has all that was sent

@@ -2,8 +2,8 @@
 // rest.
 #pragma once
 
-#include <ductus/train/run.hpp>
-#include <ductus/train/validation.hpp>
+#include <ductus/train/detail/run.hpp>
+#include <ductus/train/detail/validation.hpp>
 
 namespace ductus::detail {
 
@@ -41,7 +41,7 @@ class Criterion {
   explicit Criterion(Run& run) : run_(run) {}
 
   Validation validate_with(const LineLoss& loss) const {
-    return validate_on(run_.validation, *run_.reader, run_.description, loss, run_.ranks());
+    return validate_on(run_.data.validation, *run_.learner.reader, run_.description, loss, run_.ranks());
   }
 
   /// For a criterion that stops after `patience` validations in a row without a lower `figure`.
@@ -52,7 +52,7 @@ class Criterion {
     seen.best_loss = std::min(seen.best_loss, figure);
     return verdict;
   }
-  bool out_of_patience() const { return run_.state.stopping.stale >= run_.recipe.patience; }
+  bool out_of_patience() const { return run_.state.stopping.stale >= run_.plan.recipe.patience; }
 
   Run& run_;
 };

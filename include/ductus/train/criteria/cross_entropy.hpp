@@ -28,12 +28,12 @@ class CrossEntropyCriterion final : public AlignedCriterion {
 
   void prepare(const Enough& enough) override {
     AlignedCriterion::prepare(enough);
-    std::vector<double> counts(run_.network->classes());
+    std::vector<double> counts(run_.learner.network->classes());
     for (const Index line : order_.of(0)) {
       for (const int state : states_[line]) ++counts[state];
     }
     present(run_.description.hmms).set_priors(counts);
-    if (!run_.resumed && !run_.adapting && recipe_.pretraining > 0) pretrain(enough);
+    if (!run_.plan.resumed && !run_.plan.adapting && recipe_.pretraining > 0) pretrain(enough);
   }
 
   Learned step(const std::function<float()>& rate, const Enough& /*enough*/) override {
@@ -41,7 +41,7 @@ class CrossEntropyCriterion final : public AlignedCriterion {
     std::vector<int> states;
     for (const Index line : lines) states.insert(states.end(), states_[line].begin(), states_[line].end());
     Learned learned{std::ssize(lines), 0, std::ssize(states), std::ssize(states)};
-    const Random random = stream(run_.seed, Stream::augmentation, run_.state.steps);
+    const Random random = stream(run_.plan.seed, Stream::augmentation, run_.state.steps);
     in_batches(
         lines, first_layer_, recipe_.batch_frames, random, [&](const Batch& batch, std::span<const Index> rows) {
           const float mean = 1 / static_cast<float>(recipe_.batch_frames);
@@ -53,21 +53,23 @@ class CrossEntropyCriterion final : public AlignedCriterion {
               learned.loss -= log_p.all[t][states[rows[t]]];
             }
           };
-          run_.network->backpropagate_frames(batch, run_.optimizer->steps(), loss, first_layer_);
-          run_.optimizer->step(rate() * static_cast<float>(run_.recipe.rate_per_line ? recipe_.batch_frames : 1));
+          run_.learner.network->backpropagate_frames(batch, run_.learner.optimizer->steps(), loss, first_layer_);
+          run_.learner.optimizer->step(
+              rate() * static_cast<float>(run_.plan.recipe.rate_per_line ? recipe_.batch_frames : 1));
         });
     return learned;
   }
 
   /// A small set gets several epochs between validations, or the halving rule would stop it before it learns.
   bool validation_due() const override {
-    const Index frames = std::ssize(states_[0]) * run_.training.size();
+    const Index frames = std::ssize(states_[0]) * run_.data.training.size();
     return run_.state.position == 0 &&
            run_.state.epoch % ceil_div(100 * recipe_.batch_frames, std::max<Index>(1, frames)) == 0;
   }
 
   Validation validate() override {
-    std::atomic<Index> wrong = 0, frames = 0;
+    std::atomic<Index> wrong = 0;
+    std::atomic<Index> frames = 0;
     const Validation seen = validate_with([&](Index line, Matrix<const float> log_p) {
       const std::vector<int>& states = valid_states_[line];
       double loss = 0;
@@ -92,12 +94,13 @@ class CrossEntropyCriterion final : public AlignedCriterion {
   bool stopped() const override { return HalvingRule::stopped(run_.state.stopping); }
 
  private:
-  static constexpr Index lines_to_shuffle = 64, rbm_frames = 128;
+  static constexpr Index lines_to_shuffle = 64;
+  static constexpr Index rbm_frames = 128;
 
   /// Shows `take` what `layer` is given of the `lines`, in shuffled batches, with each frame's row before that.
   void in_batches(std::span<const Index> lines, Index layer, Index size, Random random,
                   const std::function<void(const Batch& batch, std::span<const Index> rows)>& take) {
-    const Matrix<const float> input = run_.network->input_of(layer, lines_.frames(lines));
+    const Matrix<const float> input = run_.learner.network->input_of(layer, lines_.frames(lines));
     frames_.assign(input.data, input.data + input.size());
     std::vector<Index> order(input.rows);
     draw_order(order, random);
@@ -129,16 +132,17 @@ class CrossEntropyCriterion final : public AlignedCriterion {
   }
 
   void pretrain_layer(Index layer, const Enough& enough) {
-    const std::vector<ParameterInfo>& entries = run_.network->parameters().entries();
+    const std::vector<ParameterInfo>& entries = run_.learner.network->parameters().entries();
     const auto w = std::ranges::find(entries, concat(layer, ".W"), &ParameterInfo::name), b = w + 1;
-    Rbm rbm(w->rows, w->columns, layer == first_layer_, stream(run_.seed, Stream::weights, 3, layer),
-            run_.network->pool());
+    Rbm rbm(w->rows, w->columns, layer == first_layer_, stream(run_.plan.seed, Stream::weights, 3, layer),
+            run_.learner.network->pool());
     double error = 0;
     for (Index done = 0, next = 0; done < recipe_.pretraining && !enough(); next += lines_to_shuffle) {
-      const std::span<const Index> rest =
-          order_.of(-1 - layer).subspan(next = next < run_.training.size() ? next : 0);
+      if (next >= run_.data.training.size()) next = 0;
+      // Negative epochs give orders that training proper never takes.
+      const std::span<const Index> rest = order_.of(-1 - layer).subspan(next);
       in_batches(rest.first(std::min(lines_to_shuffle, std::ssize(rest))), layer, rbm_frames,
-                 stream(run_.seed, Stream::order, -1 - layer, done),
+                 stream(run_.plan.seed, Stream::order, -1 - layer, done),
                  [&](const Batch& batch, std::span<const Index> rows) {
                    if (done == 0 || 2 * std::ssize(rows) > rbm_frames)
                      error += 0.02 * (rbm.learn(frames_in(batch, 0)) - error);
@@ -148,13 +152,14 @@ class CrossEntropyCriterion final : public AlignedCriterion {
     if (!all_finite(rbm.weights()))
       return run_.note(concat("pre-training layer ", layer, " diverged, so it keeps its random weights"));
     run_.note(concat("pre-trained layer ", layer, " to a reconstruction error of ", error));
-    std::vector<float> weights = run_.network->weights();
+    std::vector<float> weights = run_.learner.network->weights();
     std::ranges::copy(rbm.weights(), weights.begin() + w->offset);
     std::ranges::copy(rbm.hidden_bias(), weights.begin() + b->offset);
-    run_.start_from(run_.best = weights);
+    run_.learner.best = weights;
+    run_.learner.start_from(weights);
   }
 
-  const HmmRecipe& recipe_ = present(run_.recipe.hmm);
+  const HmmRecipe& recipe_ = present(run_.plan.recipe.hmm);
   Index first_layer_;
   std::vector<float> frames_;
   double frame_error_ = 100;  ///< in per cent, at the latest validation

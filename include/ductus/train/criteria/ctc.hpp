@@ -1,9 +1,9 @@
 // Training by CTC, on batches of distorted lines.
 #pragma once
 
-#include <ductus/train/batcher.hpp>
+#include <ductus/data/detail/batcher.hpp>
 #include <ductus/train/criteria/criterion.hpp>
-#include <ductus/train/spliced_lines.hpp>
+#include <ductus/train/detail/spliced_lines.hpp>
 
 namespace ductus::detail {
 
@@ -11,9 +11,10 @@ class CtcCriterion final : public Criterion {
  public:
   explicit CtcCriterion(Run& run)
       : Criterion(run),
-        batcher_(run.training, run.description.alphabet, *run.network, run.description.front_end, run.seed) {
-    batch_pixels_ = std::min(run.ranks().size() * run.recipe.batch_pixels,
-                             ceil_div(run.training.pixels(), run.recipe.fewest_batches));
+        batcher_(run.data.training, run.description.alphabet, *run.learner.network, run.description.front_end,
+                 run.plan.seed) {
+    batch_pixels_ = std::min(run.ranks().size() * run.plan.recipe.batch_pixels,
+                             ceil_div(run.data.training.pixels(), run.plan.recipe.fewest_batches));
   }
 
   Learned step(const std::function<float()>& rate, const Enough& /*enough*/) override {
@@ -21,24 +22,27 @@ class CtcCriterion final : public Criterion {
     const Batch& batch = batcher_.make(state_.epoch, state_.position, batch_pixels_, recipe_.augment,
                                        [this](auto&&... all) { return spliced_.draw(all...); });
     Learned learned{batcher_.taken(), 0, std::max(batch.size(), std::ssize(batch.labels()))};
-    for (const CtcResult& result : run_.network->backpropagate(batch, state_.steps)) learned.loss += result.loss;
-    run_.optimizer->step(rate() * static_cast<float>(recipe_.rate_per_line ? learned.lines : 1));
-    for (const Line& line : batch.lines()) learned.frames += run_.network->frames({line.width, line.height});
+    for (const CtcResult& result : run_.learner.network->backpropagate(batch, state_.steps))
+      learned.loss += result.loss;
+    run_.learner.optimizer->step(rate() * static_cast<float>(recipe_.rate_per_line ? learned.lines : 1));
+    for (const Line& line : batch.lines())
+      learned.frames += run_.learner.network->frames({line.width, line.height});
     Ranks& ranks = run_.ranks();
-    return {learned.lines, ranks.total(learned.loss), ranks.total(learned.units), ranks.total(learned.frames)};
+    return {learned.lines, ranks.all_reduce(learned.loss), ranks.all_reduce(learned.units),
+            ranks.all_reduce(learned.frames)};
   }
 
   bool validation_due() const override {
     if (recipe_.loss_rule) return state_.position == 0;
     // A GPU takes its larger steps so fast that it would otherwise spend most of its time on validation.
-    const Index fewest = fewest_steps * run_.batch_growth;
+    const Index fewest = fewest_steps * run_.plan.batch_growth;
     return state_.steps - std::max<Index>(0, state_.validated_at) >= (state_.position == 0 ? fewest : most_steps);
   }
 
   /// Characters outside the alphabet would make the loss infinite, and are left out.
   Validation validate() override {
     return validate_with([&](Index line, Matrix<const float> log_p) {
-      const std::vector<int> labels = known_labels(run_.validation.texts[line], run_.description.alphabet,
+      const std::vector<int> labels = known_labels(run_.data.validation.texts[line], run_.description.alphabet,
                                                    run_.description.front_end.direction);
       return std::pair<double, Index>(ctc_loss(to_array(log_p), labels, blank_class).loss, std::ssize(labels));
     });
@@ -66,7 +70,7 @@ class CtcCriterion final : public Criterion {
   static constexpr Index fewest_steps = 100;  ///< between validations, for small sets with short epochs
   static constexpr Index most_steps = 2000;
 
-  const Recipe& recipe_ = run_.recipe;
+  const Recipe& recipe_ = run_.plan.recipe;
   RunState& state_ = run_.state;
   Batcher batcher_;
   SplicedLines spliced_{run_};

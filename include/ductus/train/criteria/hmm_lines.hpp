@@ -1,8 +1,8 @@
 // A set of lines as the criteria for HMMs need it: as frames, and with a state for each.
 #pragma once
 
-#include <ductus/hmm/gmm.hpp>
-#include <ductus/image/framer.hpp>
+#include <ductus/front_end/framer.hpp>
+#include <ductus/model/detail/stored_gmm.hpp>
 #include <ductus/train/criteria/criterion.hpp>
 
 namespace ductus::detail {
@@ -12,18 +12,6 @@ template <class Optional>
 auto& present(Optional& part) {
   if (!part) fail("this way of training needs a model with HMMs");
   return *part;
-}
-
-inline bool is_gmm(const std::string& type) {
-  return type.starts_with("Chain<Mixtures<") && layers_in(type).size() == 1;
-}
-
-/// `tensors` are those of a network that `is_gmm`.
-inline Gmm gmm_of(const std::vector<NamedTensor>& tensors, Index states) {
-  const NamedTensor &w = find_tensor(tensors, "0.W"), &b = find_tensor(tensors, "0.b");
-  if (std::ssize(b.values) != w.columns || w.columns % states != 0 || w.rows % 2 != 0)
-    fail("its tensors do not fit its HMMs");
-  return {states, {w.values.data(), w.rows, w.columns}, b.values.data()};
 }
 
 inline Matrix<const float> frames_in(const Batch& batch, Index line) {
@@ -89,18 +77,19 @@ class HmmLines {
 class AlignedCriterion : public Criterion {
  public:
   void prepare(const Enough& enough) override {
-    ThreadPool& pool = run_.network->pool();
-    states_ = HmmLines(run_.training, run_.aligner, pool).align(run_.aligning.get(), enough);
-    valid_states_ = HmmLines(run_.validation, run_.aligner, pool).align(run_.aligning.get(), enough);
-    run_.aligning.reset();
-    run_.aligner.tensors.clear();
+    ThreadPool& pool = run_.learner.network->pool();
+    states_ = HmmLines(run_.data.training, run_.aligner.model, pool).align(run_.aligner.network.get(), enough);
+    valid_states_ =
+        HmmLines(run_.data.validation, run_.aligner.model, pool).align(run_.aligner.network.get(), enough);
+    run_.aligner.network.reset();
+    run_.aligner.model.tensors.clear();
   }
 
  protected:
   explicit AlignedCriterion(Run& run)
       : Criterion(run),
-        lines_(run.training, run.description, run.network->pool()),
-        order_(run.training, run.seed) {}
+        lines_(run.data.training, run.description, run.learner.network->pool()),
+        order_(run.data.training, run.plan.seed) {}
 
   /// Up to `count` lines from the run's position on.
   std::span<const Index> next_lines(Index count) {
@@ -110,7 +99,8 @@ class AlignedCriterion : public Criterion {
 
   HmmLines lines_;
   EpochOrder order_;
-  std::vector<std::vector<int>> states_, valid_states_;
+  std::vector<std::vector<int>> states_;
+  std::vector<std::vector<int>> valid_states_;
 };
 
 }  // namespace ductus::detail

@@ -10,25 +10,26 @@ class LikelihoodCriterion final : public Criterion {
  public:
   explicit LikelihoodCriterion(Run& run)
       : Criterion(run),
-        lines_(run.training, run.description, run.network->pool()),
-        order_(run.training, run.seed) {}
+        lines_(run.data.training, run.description, run.learner.network->pool()),
+        order_(run.data.training, run.plan.seed) {}
 
   void prepare(const Enough& /*enough*/) override {
-    if (!run_.resumed && !run_.adapting) store(Gmm(hmms_.classes(), run_.network->input().channels));
+    if (!run_.plan.resumed && !run_.plan.adapting)
+      store(Gmm(hmms_.classes(), run_.learner.network->input().channels));
   }
 
   Learned step(const std::function<float()>& /*rate*/, const Enough& enough) override {
     // The network's weights are all that a checkpoint keeps, so each step starts from them.
     std::vector<NamedTensor> tensors;
-    add_tensors(tensors, run_.network->parameters(), run_.network->weights(), "");
+    add_tensors(tensors, run_.learner.network->parameters(), run_.learner.network->weights(), "");
     Gmm gmm = gmm_of(tensors, hmms_.classes());
     const std::span<const Index> order = order_.of(0);
     Index frames = 0;
     for (const Index line : order)
-      frames += run_.description.front_end.extent(run_.training.lines[line].size.width).width;
+      frames += run_.description.front_end.extent(run_.data.training.lines[line].size.width).width;
     if (starts_stage()) grow(gmm, find_tensor(tensors, "0.b").columns / hmms_.classes(), frames);
 
-    ThreadPool& pool = run_.network->pool();
+    ThreadPool& pool = run_.learner.network->pool();
     const Index parts = pool.size();
     std::vector<Gmm::Sums> sums(parts, gmm.no_sums());
     for (Index first = 0; first < std::ssize(order); first += 32 * parts) {
@@ -45,7 +46,7 @@ class LikelihoodCriterion final : public Criterion {
     store(gmm);
     // Counted from the most that the narrowest Gaussian can give, the loss is never negative.
     const double most = -0.5 * std::log(2 * std::numbers::pi * Gmm::least_variance) *
-                        static_cast<double>(run_.network->input().channels);
+                        static_cast<double>(run_.learner.network->input().channels);
     return {std::ssize(order), most * static_cast<double>(frames) - sums[0].log_likelihood, frames};
   }
 
@@ -61,7 +62,7 @@ class LikelihoodCriterion final : public Criterion {
   bool starts_stage() const { return run_.state.epoch > stage && run_.state.epoch % stage == 0; }
 
   void grow(Gmm& gmm, Index most, Index frames) const {
-    Random random = stream(run_.seed, Stream::weights, 2, run_.state.epoch);
+    Random random = stream(run_.plan.seed, Stream::weights, 2, run_.state.epoch);
     for (Index s = 0; s < hmms_.classes(); ++s) {
       const auto afforded = static_cast<Index>(hmms_.priors[s] * static_cast<double>(frames) / frames_per_gaussian);
       gmm.grow(s, std::min({most, afforded, 2 * std::ssize(gmm[s])}), random);
@@ -69,10 +70,10 @@ class LikelihoodCriterion final : public Criterion {
   }
 
   void store(const Gmm& gmm) const {
-    const std::vector<ParameterInfo>& entries = run_.network->parameters().entries();
-    std::vector<float> weights(run_.network->parameters().size());
+    const std::vector<ParameterInfo>& entries = run_.learner.network->parameters().entries();
+    std::vector<float> weights(run_.learner.network->parameters().size());
     gmm.store({&weights[entries[0].offset], entries[0].rows, entries[0].columns}, &weights[entries[1].offset]);
-    run_.start_from(weights);
+    run_.learner.start_from(weights);
   }
 
   Hmms& hmms_ = present(run_.description.hmms);

@@ -2,8 +2,8 @@
 // the latest weights, under a weak language model: a strong one would leave few errors to learn from.
 #pragma once
 
+#include <ductus/recognize/detail/stored_language.hpp>
 #include <ductus/train/criteria/hmm_lines.hpp>
-#include <ductus/train/stored_language.hpp>
 
 namespace ductus::detail {
 
@@ -25,13 +25,13 @@ class SmbrCriterion final : public AlignedCriterion {
     const Batch& batch = lines_.frames(lines);
     std::vector<double> errors(lines.size());
     const auto loss = [&](const Posteriors& log_p, Matrix<float> gradient) {
-      run_.network->pool().run(batch.size(), [&](Index i, Index) {
+      run_.learner.network->pool().run(batch.size(), [&](Index i, Index) {
         errors[i] = errors_of(log_p[i], states_[lines[i]],
                               gradient.middle_rows(log_p.lines[i].first, log_p.lines[i].width));
       });
     };
-    run_.network->backpropagate_frames(batch, run_.state.steps, loss, 0);
-    run_.optimizer->step(rate());
+    run_.learner.network->backpropagate_frames(batch, run_.state.steps, loss, 0);
+    run_.learner.optimizer->step(rate());
     return {batch.size(), std::accumulate(errors.begin(), errors.end(), 0.0), batch.pixels(), batch.pixels()};
   }
 
@@ -48,7 +48,7 @@ class SmbrCriterion final : public AlignedCriterion {
   /// A unigram of words, or a bigram of characters for a script without spaces.
   static NgramModel weak_model(const Run& run) {
     const bool words = run.description.alphabet.space() > 0;
-    return build_ngram_model(in_scan_order(run.training.texts, run.description.front_end.direction),
+    return build_ngram_model(in_scan_order(run.data.training.texts, run.description.front_end.direction),
                              {.unit = words ? Unit::word : Unit::character, .order = words ? 1 : 2});
   }
 
@@ -66,7 +66,7 @@ class SmbrCriterion final : public AlignedCriterion {
     }
   }
 
-  const HmmRecipe& recipe_ = present(run_.recipe.hmm);
+  const HmmRecipe& recipe_ = present(run_.plan.recipe.hmm);
   GraphSearch search_;
   SearchOptions options_;
   std::vector<int> groups_;

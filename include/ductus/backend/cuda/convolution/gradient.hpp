@@ -37,7 +37,8 @@ struct GradientJob {
 
   Extent window;
   const Patch* patches;
-  Matrix<const float> x, dy;
+  Matrix<const float> x;
+  Matrix<const float> dy;
   Matrix<float> parts;  ///< a row for each share
   int rows;             ///< of the weights
   int row_bands;

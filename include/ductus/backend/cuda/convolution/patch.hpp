@@ -16,7 +16,10 @@ struct alignas(16) Patch {
   std::int32_t corner = 0;  ///< the row of its top left pixel, were that inside
   std::int32_t height = 0;  ///< of the line
   // The part that lies within the line, as [left, right) and [top, bottom).
-  std::int16_t left = 0, right = 0, top = 0, bottom = 0;
+  std::int16_t left = 0;
+  std::int16_t right = 0;
+  std::int16_t top = 0;
+  std::int16_t bottom = 0;
 
   __device__ static Patch of(const kernels::Windows& windows, const Pixel& pixel) {
     const Line line = windows.input_lines[pixel.line];

@@ -84,7 +84,8 @@ struct DiagonalForward : Diagonal {
   static constexpr Index products = kernels::gate_count_2d;
 
   Matrix<const float> bias;
-  Matrix<float> y, z;
+  Matrix<float> y;
+  Matrix<float> z;
   Cell cell;
 
   __device__ void operator()(Lane at, const Slots& slots, const SlotPlace& place) const {

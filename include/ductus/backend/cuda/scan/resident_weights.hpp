@@ -16,7 +16,8 @@ inline constexpr int tile_lines = 4;
 /// The weights of all directions, in the order of the carries and with zeros beyond the cells.
 template <class Cell>
 struct RecurrentWeights {
-  Matrix<const float> first, second;
+  Matrix<const float> first;
+  Matrix<const float> second;
   int cells;
   bool backward;
 

@@ -13,7 +13,8 @@ struct ScanStep {
   const Line* lines;
   std::uint32_t line_count;
   bool backward;
-  Matrix<float> product, carry;
+  Matrix<float> product;
+  Matrix<float> carry;
   Cell cell;
   StepNumber number;
 

@@ -1,0 +1,126 @@
+// `ductus read` and `ductus eval`.
+#pragma once
+
+#include <ductus/app/detail/reading_flags.hpp>
+#include <ductus/app/detail/results.hpp>
+#include <ductus/recognize/evaluate.hpp>
+#include <ductus/recognize/read_documents.hpp>
+
+namespace ductus::detail {
+
+/// Nothing for a format that is printed.
+inline std::optional<ResultFolder> read_output(const Arguments& arguments, const std::string& format) {
+  if (format == "page" || format == "alto" || format == "hocr") {
+    if (!arguments.has("output")) throw OptionError(concat("--format ", format, " needs -o DIR"));
+    return result_folder(arguments, format);
+  }
+  if (arguments.has("output")) throw OptionError("-o needs --format page, alto or hocr");
+  for (const char* flag : {"mirror", "page-version"}) {
+    if (arguments.has(flag)) throw OptionError(concat("--", flag, " is for results that are written with -o"));
+  }
+  return {};
+}
+
+inline int run_read(const Arguments& arguments, const Networks& known, Console& console) {
+  const std::string format = arguments.choice("format", concat(printed_formats, "|page|alto|hocr"));
+  ReadOptions options{.layout = layout_of(arguments),
+                      .forced = arguments.has("forced"),
+                      .output = read_output(arguments, format),
+                      .images = arguments.paths("images"),
+                      .encoding = encoding_of(arguments),
+                      .handlers = console.handlers()};
+  ResultPrinter printer(arguments, format);
+  const Committee committee = open_committee(arguments, known, console);
+  const Recognizer& first = committee.members[0];
+  options.on_line = [&](const LineResult& line) {
+    printer.add(line.source.id, line.reading ? &*line.reading : nullptr, first.alphabet(), first.decoding.search);
+  };
+  const ReadSummary done = read_documents(committee, arguments.inputs(), options);
+  if (!arguments.ranks->leads()) return exit_success;
+
+  printer.finish();
+  console.flush();
+  if (options.output) {
+    print_error(concat(done.lines_found, " lines in, ", done.lines_written,
+                       " lines out; files written: ", done.files_written));
+  } else if (done.has_pages) {
+    print_error(concat(done.lines_found, " lines in, ", done.lines_read, " lines out"));
+  }
+  return console.status();
+}
+
+inline std::string scores_json(const Scores& scores) {
+  const ErrorRates& errors = scores.errors;
+  Json::Value json;
+  json["cer"] = errors.cer();
+  json["wer"] = errors.wer();
+  json["calibration_error"] = scores.calibration_error;
+  json["lines"] = Json::Int64{errors.lines};
+  json["characters"] = Json::Int64{errors.characters};
+  json["character_errors"] = Json::Int64{errors.character_errors};
+  json["words"] = Json::Int64{errors.words};
+  json["word_errors"] = Json::Int64{errors.word_errors};
+  return to_json(json, 8) + "\n";
+}
+
+inline std::string scores_text(const ErrorRates& errors) {
+  std::string text = concat("CER    ", fixed(errors.cer(), 2), "%  (", errors.character_errors, " errors in ",
+                            errors.characters, " characters)\n");
+  text += concat("WER    ", fixed(errors.wer(), 2), "%  (", errors.word_errors, " errors in ", errors.words,
+                 " words)\n");
+  return text + concat("lines  ", errors.lines, "\n");
+}
+
+inline int run_eval(const Arguments& arguments, const Networks& known, Console& console) {
+  EvaluateOptions options{.layout = layout_of(arguments),
+                          .images = arguments.paths("images"),
+                          .encoding = encoding_of(arguments),
+                          .handlers = console.handlers()};
+  const bool leads = arguments.ranks->leads();
+  if (leads && arguments.has("report"))
+    options.report = output_of(arguments, {"model", "lm", "graph", "rescore"}, "report");
+  const Scores scores = evaluate(open_committee(arguments, known, console), arguments.inputs(), options);
+  if (!leads) return exit_success;
+  console.flush();
+  print(arguments.has("json") ? scores_json(scores) : scores_text(scores.errors));
+  return console.status();
+}
+
+inline constexpr std::array machine_flags{layout_flag,  images_flag,    dpi_flag,
+                                          threads_flag, precision_flag, backend_flag,
+                                          device_flag,  encoding_flag,  all_warnings_flag};
+inline constexpr auto read_flags = joined(
+    std::array{models_flag, combine_flag, model_shares_flag,
+               Flag{"format", "NAME", "text, tsv, json, csv or ctm; or page, alto or hocr, with -o"},
+               Flag{"output", "DIR", "where to write a file for each page", 'o'}, mirror_flag, page_version_flag,
+               Flag{"forced", nullptr, "do not read, but find where the words of each line's known text are"}},
+    result_flags, language_flags, weight_flags, machine_flags);
+
+inline constexpr Command read_command{
+    "read",
+    "INPUT... [-m MODEL] [options]",
+    "Read lines, or the lines of pages",
+    "INPUT is a PAGE or ALTO file, an image of a line or of a page (PNG, JPEG, TIFF, WebP, JPEG 2000, PNM or a\n"
+    "scanned PDF), an ink file (InkML or IAM-OnDB), a list with a path in each row, a folder or zip archive of\n"
+    "these, or - for the standard input. The results come in the inputs' order.",
+    "new-lines/ -m letters.safetensors --format tsv",
+    read_flags,
+    run_read,
+    true};
+
+inline constexpr auto eval_flags =
+    joined(std::array{models_flag, combine_flag, model_shares_flag, Flag{"json", nullptr, "print one JSON object"},
+                      Flag{"report", "FILE.html", "also write a page with the worst lines and the confusions"}},
+           language_flags, weight_flags, machine_flags);
+
+inline constexpr Command eval_command{
+    "eval",
+    "DATA... [-m MODEL] [options]",
+    "Score a model on lines with known texts",
+    "DATA is as for train. It prints the character and word error rates (CER and WER), in per cent.",
+    "test.tsv -m letters.safetensors --json",
+    eval_flags,
+    run_eval,
+    true};
+
+}  // namespace ductus::detail

@@ -1,0 +1,145 @@
+// `ductus train`.
+#pragma once
+
+#include <ductus/app/detail/progress.hpp>
+#include <ductus/app/detail/shared_flags.hpp>
+#include <ductus/train/train.hpp>
+
+namespace ductus::detail {
+
+inline constexpr std::array train_flags{
+    Flag{"output", "MODEL", "where to write the best model", 'o'},
+    Flag{"valid", "DATA", "lines to validate on; may be repeated (default: hold a tenth out)"},
+    Flag{"minutes", "N", "end within N minutes, loading included"},
+    Flag{"epochs", "N", "end after N passes over the data"},
+    net_flag,
+    Flag{"recipe", "quick|paper", "the modern way to train the network (the default), or its paper's"},
+    Flag{"from", "MODEL", "start from a trained model, such as 'bundled'; new characters are added"},
+    Flag{"shares", "X,X...", "each DATA's share of the lines in an epoch (default: by its size)"},
+    Flag{"align-with", "MODEL", "for a DNN-HMM: the GMM-HMM whose alignments it learns from"},
+    Flag{"smbr", nullptr, "for a DNN-HMM: go on --from it by sequence training"},
+    text_flag,
+    Flag{"no-lm", nullptr, "store no language model"},
+    Flag{"resume", nullptr, "go on from MODEL.checkpoint, or start afresh if there is none"},
+    Flag{"seed", "N", "for weights, order, distortions and dropout (default: 1)"},
+    threads_flag,
+    Flag{"precision", "NAME", "of the large products: fastest (the default), fp32 or bf16"},
+    backend_flag,
+    device_flag,
+    Flag{"optimizer", "NAME", "muon, adamw, or sgd (with momentum)"},
+    Flag{"learning-rate", "X", "the schedule's highest rate"},
+    Flag{"averaging", "X", "the share of the weights' running average that a step keeps; 0 for none"},
+    Flag{"batch-pixels", "N",
+         "a batch's size after normalisation; for the default network, a line has about 22000"},
+    Flag{"dropout", "[NAME=]X", "the rate of all dropout, or of a policy or rule; may be repeated"},
+    Flag{"placement", "P[,P...]", "which dropout each layer uses, as in before,none,inside+after"},
+    Flag{"augment", "X", "the strength of the distortions: 0 for none, 1 for the usual"},
+    Flag{"splice", "X", "the share of lines that give way to new text, joined from pieces of the others"},
+    Flag{"frames", "X", "widen the lines if a character has fewer frames than this; 0 never does"},
+    Flag{"patience", "N", "without limits: validations with no gain that make a plateau"},
+    direction_flag,
+    encoding_flag,
+    all_warnings_flag,
+    images_flag,
+    dpi_flag,
+};
+
+inline const Recipe& choose_recipe(const Arguments& arguments, const Architecture& architecture) {
+  if (arguments.choice("recipe", "quick|paper") == "quick") return architecture.recipe;
+  if (!architecture.paper_recipe)
+    throw OptionError(concat("the network '", architecture.name, "' has no paper's recipe"));
+  return *architecture.paper_recipe;
+}
+
+inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
+  for (const Method method : {Method::muon, Method::adamw, Method::sgd}) {
+    if (arguments.has("optimizer") && arguments.choice("optimizer", "muon|adamw|sgd") == name_of(method))
+      recipe = with_optimizer(recipe, method);
+  }
+  if (arguments.has("from")) recipe = for_fine_tuning(recipe);
+  if (arguments.has("smbr")) recipe = with_smbr(recipe);
+  for (const char* flag : {"augment", "splice", "batch-pixels"}) {
+    if (recipe.hmm && arguments.has(flag))
+      throw OptionError(concat("--", flag, " is for CTC networks, not for HMMs"));
+  }
+  recipe.schedule.rate =
+      static_cast<float>(arguments.number<double>("learning-rate", recipe.schedule.rate, 1e-9, 1e9));
+  recipe.batch_pixels = arguments.number<Index>("batch-pixels", recipe.batch_pixels, 1, 100'000'000);
+  if (arguments.has("batch-pixels")) recipe.fewest_batches = 1;
+  if (arguments.has("batch-pixels") || arguments.has("learning-rate")) recipe.batch_growth = 1;
+  recipe.augment = static_cast<float>(arguments.number<double>("augment", recipe.augment, 0, 3));
+  recipe.splice = static_cast<float>(arguments.number<double>("splice", recipe.splice, 0, 0.9));
+  if (arguments.has("frames") && (recipe.front_end.steps || arguments.has("from")))
+    throw OptionError("--frames is for a new model with the centre-line front end");
+  recipe.frames_per_character =
+      static_cast<float>(arguments.number<double>("frames", recipe.frames_per_character, 0, 20));
+  float& averaging = recipe.optimizer.averaging;
+  averaging = static_cast<float>(arguments.number<double>("averaging", averaging, 0, 0.99999));
+  recipe.patience = arguments.number<Index>("patience", recipe.patience, 1, 1'000'000);
+  recipe.placement = arguments.text("placement", recipe.placement.c_str());
+  for (const std::string& setting : arguments.all("dropout")) {
+    const std::size_t sign = setting.find('=');
+    const bool named = sign != std::string::npos;
+    const auto rate = parse_number<double>("dropout", named ? setting.substr(sign + 1) : setting, 0, 0.99);
+    recipe.dropout.push_back({named ? setting.substr(0, sign) : "", static_cast<float>(rate)});
+  }
+  return recipe;
+}
+
+inline int run_train(const Arguments& arguments, const Networks& known, Console& console) {
+  TrainOptions options{.data = arguments.inputs(),
+                       .output = arguments.text("output"),
+                       .from = arguments.text("from", ""),
+                       .resume = arguments.has("resume"),
+                       .minutes = arguments.number<double>("minutes", 0, 0.001, 1e6),
+                       .epochs = arguments.number<Index>("epochs", 0, 1, 1'000'000'000),
+                       .threads = threads_of(arguments),
+                       .scan_dpi = dpi_of(arguments)};
+  check_valid_flag(arguments);
+  options.precision = precision_of(arguments, "fastest|fp32|bf16");
+  options.ranks = arguments.ranks;
+  options.device = device_of(arguments);
+  options.valid = arguments.paths("valid");
+  options.text = arguments.paths("text");
+  options.align_with = arguments.text("align-with", "");
+  options.shares = shares_of(arguments, options.data.size(), "inputs");
+  options.images = arguments.paths("images");
+  options.encoding = encoding_of(arguments);
+  options.direction = direction_of(arguments);
+  options.language_model = !arguments.has("no-lm");
+  if (arguments.has("seed")) options.seed = arguments.number<std::uint64_t>("seed", 1, 0, UINT64_MAX);
+  const Architecture& architecture =
+      arguments.has("net") ? named_architecture(arguments, known) : architecture_for(known, options);
+  options.recipe = adjust_recipe(arguments, choose_recipe(arguments, architecture));
+
+  ProgressDisplay display(console, !arguments.ranks->leads());
+  const TrainResult result = train(architecture, options, display);
+  if (!arguments.ranks->leads()) return exit_success;
+  if (result.interrupted) {
+    display.note("interrupted; repeat the command with --resume to go on");
+    return exit_interrupted;
+  }
+  if (result.best_cer >= 80)
+    display.note("the model reads next to nothing; it needs more time or lines, or a lower learning rate");
+  if (result.skipped > 0) display.note(concat("inputs skipped, each named above: ", result.skipped));
+  print(concat(options.output, ": validation CER ", fixed(result.best_cer.value_or(100), 2), "%",
+               result.cer_with_language_model
+                   ? concat(", or ", fixed(*result.cer_with_language_model, 2), "% with its language model")
+                   : "",
+               "\n"));
+  return result.skipped > 0 ? exit_failure : exit_success;
+}
+
+inline constexpr Command train_command{
+    "train",
+    "DATA... -o MODEL [options]",
+    "Train a model on lines and their texts",
+    "DATA is a PAGE or ALTO file, a list (image path, tab, text; also CSV, PyLaia's and IAM's), an image or ink\n"
+    "file with NAME.gt.txt beside it, or a folder or zip archive of these.\n"
+    "Without --minutes or --epochs, training stops when validation stops improving.",
+    "lines/ -o letters.safetensors --minutes 30",
+    train_flags,
+    run_train,
+    true};
+
+}  // namespace ductus::detail

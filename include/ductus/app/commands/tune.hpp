@@ -1,0 +1,41 @@
+// `ductus tune`.
+#pragma once
+
+#include <ductus/app/detail/reading_flags.hpp>
+#include <ductus/recognize/tune.hpp>
+
+namespace ductus::detail {
+
+inline int run_tune(const Arguments& arguments, const Networks& known, Console& console) {
+  const TuneResult tuned = tune(known, arguments.inputs(),
+                                {.model = arguments.text("model"),
+                                 .output = arguments.text("output", ""),
+                                 .recognizer = recognizer_options(arguments, console),
+                                 .text = arguments.paths("text"),
+                                 .images = arguments.paths("images"),
+                                 .encoding = encoding_of(arguments),
+                                 .handlers = console.handlers()});
+  print(concat(tuned.output, ": ", Tuning{tuned.best_path, tuned.searched}.text(), "\n", describe(tuned.search),
+               "\n"));
+  return console.status();
+}
+
+inline constexpr auto tune_flags = joined(
+    std::array{model_flag, Flag{"output", "MODEL", "where to write the tuned model (default: in its place)", 'o'},
+               text_flag},
+    language_flags,
+    std::array{images_flag, dpi_flag, threads_flag, precision_flag, backend_flag, device_flag, encoding_flag,
+               all_warnings_flag});
+
+inline constexpr Command tune_command{
+    "tune",
+    "DATA... -m MODEL [options]",
+    "Give a model a language model or a graph, with tuned weights",
+    "It chooses the weights on the lines of DATA, which neither model should have learned from, and stores them "
+    "with\n"
+    "the language models or the graph in the model file. The earlier file is kept under a new name.",
+    "valid.tsv -m letters.safetensors --lm words.arpa",
+    tune_flags,
+    run_tune};
+
+}  // namespace ductus::detail

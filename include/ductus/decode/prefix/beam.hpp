@@ -1,0 +1,257 @@
+// Prefix beam search (Graves and Jaitly 2014), with a model of characters, of words, or both.
+//
+// A prefix has two sums over its paths: those that end in a blank, and those that end in its last character. They
+// are kept as plain numbers, language model included, and rescaled at each frame, so the inner loop takes no
+// logarithm. A prefix meets the language model once, when it is first made.
+#pragma once
+
+#include <bit>
+#include <ductus/decode/prefix/scorers.hpp>
+
+namespace ductus {
+namespace detail {
+
+/// The part of `Scores` that a prefix needs. A search makes so many prefixes that their size counts.
+struct LanguageScores {
+  double language = 0;
+  Index tokens = 0;
+
+  LanguageScores plus(double log_p, Index more_tokens) const { return {language + log_p, tokens + more_tokens}; }
+  Scores whole() const { return {0, language, tokens}; }
+};
+
+/// The search of one line.
+template <class Scorer>
+class PrefixTree {
+ public:
+  PrefixTree(const Scorer& scorer, const SearchOptions& options)
+      : scorer_(scorer),
+        options_(options),
+        floor_(std::exp(-double{options.beam})),
+        bonus_(std::max(1.0, factor_of(0, 1))) {
+    nodes_.reserve(1024);
+    nodes_.push_back({.state = scorer.start()});
+  }
+
+  /// `row` holds a frame's scores, of which `top` is the highest.
+  void advance(std::span<const float> row, float top) {
+    const float least = top - Scorer::reach * options_.beam;
+    choose_labels(row, top, least);
+    // A lexicon may rule out every character, so the blank keeps a trace, and the beam never empties.
+    const bool blank_tried = Scorer::reach == 1 || row[0] >= least;
+    const double blank = std::max(1e-200, blank_tried ? std::exp(double{row[0] - top}) : 0);
+    next_.clear();
+    double best = 0;
+    for (const Entry& entry : beam_) {
+      nodes_[entry.node].place = static_cast<std::uint32_t>(next_.size());
+      next_.push_back({entry.node, entry.sum() * blank, entry.in_label * p_[nodes_[entry.node].label]});
+      best = std::max(best, next_.back().sum());
+    }
+    double bar = std::max(best * floor_, labels_.empty() ? 0 : sum_at_width());  // what a new prefix must reach
+    std::size_t raised_at = next_.size();
+    for (const int label : labels_) {
+      for (const Entry& entry : beam_) {
+        if (entry.sum() * p_[label] * bonus_ < bar) continue;
+        const double paths = (label == nodes_[entry.node].label ? entry.in_blank : entry.sum()) * p_[label];
+        if (paths > 0) best = std::max(best, add(child(entry.node, label), paths, bar));
+      }
+      bar = std::max(bar, best * floor_);
+      if (2 * (next_.size() - raised_at) < beam_.size()) continue;
+      bar = std::max(bar, sum_at_width());
+      raised_at = next_.size();
+    }
+    for (const int label : labels_) p_[label] = 0;
+    keep_best(best);
+    shift_ += top + std::log(best);
+  }
+
+  std::vector<Hypothesis> finish() const {
+    std::vector<std::pair<Scores, std::uint32_t>> ends;
+    for (const bool insist : {true, false}) {  // if all end within a word, the best of those is better than none
+      for (const Entry& entry : beam_) {
+        const Node& node = nodes_[entry.node];
+        const double optical =
+            shift_ + std::log(entry.sum()) - node.scores.whole().total(options_) / options_.optical_scale;
+        const auto end = scorer_.finish(node.state, options_);
+        if (insist && !std::isfinite(end.log_p)) continue;
+        ends.emplace_back(node.scores.whole() + (insist ? Scores{optical, end.log_p, end.tokens} : Scores{optical}),
+                          entry.node);
+      }
+      if (!ends.empty()) break;
+    }
+    std::sort(ends.begin(), ends.end(),
+              [&](const auto& a, const auto& b) { return a.first.total(options_) > b.first.total(options_); });
+    std::vector<Hypothesis> best(std::min(options_.count, std::ssize(ends)));
+    for (std::size_t i = 0; i < best.size(); ++i) {
+      best[i] = {ends[i].first, {}};
+      for (std::uint32_t id = ends[i].second; id != 0; id = nodes_[id].parent)
+        best[i].labels.push_back(nodes_[id].label);
+      std::reverse(best[i].labels.begin(), best[i].labels.end());
+    }
+    return best;
+  }
+
+ private:
+  static constexpr std::uint32_t unplaced = ~0U;
+
+  struct Node {
+    std::uint32_t parent = 0;
+    std::uint32_t first_child = 0;
+    std::uint32_t sibling = 0;
+    std::uint32_t place = unplaced;  ///< in `next_`
+    int label = 0;
+    typename Scorer::State state;
+    double factor = 1;  ///< the language model's, for the last character
+    LanguageScores scores{};
+  };
+
+  struct Entry {
+    std::uint32_t node;
+    double in_blank;
+    double in_label;
+    double sum() const { return in_blank + in_label; }
+  };
+
+  double factor_of(float log_p, int tokens) const {
+    const double log_factor = Scores{0, log_p, tokens}.total(options_) / options_.optical_scale;
+    return std::exp(std::min(log_factor, 500.0));
+  }
+
+  /// The characters that score at least `least`, from the likeliest down. At most frames there are none or one.
+  void choose_labels(std::span<const float> row, float top, float least) {
+    p_.resize(row.size());
+    labels_.clear();
+    for (int label = 1; label < std::ssize(row); ++label) {
+      if (row[label] >= least) labels_.push_back(label);
+    }
+    const auto is_likelier = [&](int a, int b) { return row[a] > row[b]; };
+    // Where a network cannot tell thousands of characters apart, trying them all would take minutes a line.
+    constexpr Index most_labels = 128;
+    if (std::ssize(labels_) > most_labels) {
+      std::nth_element(labels_.begin(), labels_.begin() + most_labels, labels_.end(), is_likelier);
+      labels_.resize(most_labels);
+    }
+    for (const int label : labels_) p_[label] = std::exp(double{row[label] - top});
+    std::sort(labels_.begin(), labels_.end(), is_likelier);
+  }
+
+  std::uint32_t child(std::uint32_t parent, int label) {
+    for (std::uint32_t id = nodes_[parent].first_child; id != 0; id = nodes_[id].sibling) {
+      if (nodes_[id].label == label) return id;
+    }
+    const auto next = scorer_.extend(nodes_[parent].state, label, options_);
+    const auto id = static_cast<std::uint32_t>(nodes_.size());
+    nodes_.push_back({parent, 0, std::exchange(nodes_[parent].first_child, id), unplaced, label, next.state,
+                      factor_of(next.log_p, next.tokens), nodes_[parent].scores.plus(next.log_p, next.tokens)});
+    return id;
+  }
+
+  /// Returns the prefix's new sum.
+  double add(std::uint32_t id, double paths, double bar) {
+    Node& node = nodes_[id];
+    if (node.place == unplaced) {
+      if (paths * node.factor < bar) return 0;
+      node.place = static_cast<std::uint32_t>(next_.size());
+      next_.push_back({id, 0, 0});
+    }
+    next_[node.place].in_label += paths * node.factor;
+    return next_[node.place].sum();
+  }
+
+  /// The sum of the last prefix that the width would keep if the frame ended now; 0 while there is room.
+  double sum_at_width() {
+    if (std::ssize(next_) < options_.width) return 0;
+    sums_.clear();
+    for (const Entry& entry : next_) sums_.push_back(entry.sum());
+    const auto last = sums_.end() - options_.width;
+    std::nth_element(sums_.begin(), last, sums_.end());
+    return *last;
+  }
+
+  /// Of prefixes that differ only in what the models have forgotten, all but the best can hardly win, and would
+  /// fill the beam with versions of earlier words.
+  void recombine() {
+    if constexpr (requires { Scorer::future_of(nodes_[0].state, 0); }) {
+      const std::size_t size = std::bit_ceil(2 * beam_.size());
+      futures_.assign(size, {0, unplaced});
+      std::uint32_t kept = 0;
+      for (const Entry entry : beam_) {
+        const std::uint64_t future = Scorer::future_of(nodes_[entry.node].state, nodes_[entry.node].label);
+        std::size_t slot = future >> 32U & (size - 1);
+        while (futures_[slot].second != unplaced && futures_[slot].first != future) slot = (slot + 1) & (size - 1);
+        if (futures_[slot].second == unplaced) {
+          futures_[slot] = {future, kept};
+          beam_[kept++] = entry;
+        } else if (Entry& rival = beam_[futures_[slot].second]; entry.sum() > rival.sum()) {
+          rival = entry;
+        }
+      }
+      beam_.resize(kept);
+    }
+  }
+
+  void keep_best(double best) {
+    beam_.clear();
+    const double scale = 1 / best;
+    for (const Entry& entry : next_) {
+      nodes_[entry.node].place = unplaced;
+      const Entry scaled{entry.node, entry.in_blank * scale, entry.in_label * scale};
+      if (scaled.sum() > floor_) beam_.push_back(scaled);
+    }
+    if (std::ssize(beam_) >= options_.width && options_.count == 1) recombine();
+    if (std::ssize(beam_) <= options_.width) return;
+    std::nth_element(beam_.begin(), beam_.begin() + options_.width, beam_.end(),
+                     [](const Entry& a, const Entry& b) { return a.sum() > b.sum(); });
+    beam_.resize(options_.width);
+  }
+
+  const Scorer& scorer_;
+  const SearchOptions& options_;
+  double floor_;  ///< the share of the best sum that a prefix must have
+  double bonus_;  ///< the most that a character is expected to gain
+  std::vector<Node> nodes_;
+  std::vector<Entry> beam_{{0, 1, 0}}, next_;
+  std::vector<int> labels_;
+  std::vector<double> p_;
+  std::vector<double> sums_;
+  std::vector<std::pair<std::uint64_t, std::uint32_t>> futures_;  ///< a hash table of places in `beam_`
+  double shift_ = 0;
+};
+
+template <class Scorer>
+class PrefixBeam final : public Decoder {
+ public:
+  PrefixBeam(const Alphabet& alphabet, Scorer scorer) : Decoder(alphabet.classes()), scorer_(std::move(scorer)) {}
+  SearchOptions defaults() const override { return Scorer::defaults(); }
+
+ private:
+  SearchResult run(const Frames& frames, const SearchOptions& options) const override {
+    if (options.lattice) fail("a lattice needs a graph to search");
+    PrefixTree<Scorer> tree(scorer_, options);
+    std::vector<float> row(frames.log_p.columns);
+    for (Index t = 0; t < frames.log_p.rows; ++t) tree.advance(row, frames.fill(t, row.data()));
+    return {tree.finish()};
+  }
+
+  Scorer scorer_;
+};
+
+}  // namespace detail
+
+/// With a model of characters, or with none.
+template <LanguageModel Characters = detail::NoModel>
+std::shared_ptr<const Decoder> prefix_beam(const Alphabet& alphabet, Characters characters = {}) {
+  using Scorer = detail::CharacterScorer<Characters>;
+  return std::make_shared<detail::PrefixBeam<Scorer>>(alphabet, Scorer(std::move(characters), alphabet));
+}
+
+/// With a model of words. It reads only those of the lexicon, unless it also has a model of characters.
+template <LanguageModel Words, LanguageModel Characters = detail::NoModel>
+std::shared_ptr<const Decoder> prefix_beam(const Alphabet& alphabet, Words words, Lexicon lexicon,
+                                           Characters characters = {}) {
+  using Scorer = detail::WordScorer<Words, Characters>;
+  return std::make_shared<detail::PrefixBeam<Scorer>>(
+      alphabet, Scorer(std::move(words), std::move(lexicon), std::move(characters), alphabet));
+}
+
+}  // namespace ductus

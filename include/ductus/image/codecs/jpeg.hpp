@@ -1,0 +1,89 @@
+// JPEG, through libjpeg.
+#pragma once
+
+#include <csetjmp>
+#include <cstdio>
+#include <ductus/image/codecs/exif.hpp>
+#include <vector>
+// libjpeg's headers need <cstdio> first, and this order.
+// clang-format off
+#include <jpeglib.h>
+#include <jerror.h>
+// clang-format on
+
+namespace ductus::detail {
+
+class JpegDecoder {
+ public:
+  JpegDecoder() {
+    info_.err = jpeg_std_error(&errors_);
+    info_.client_data = this;
+    errors_.error_exit = give_up;
+    // libjpeg only warns when data is missing, and fills the rest of the image with grey.
+    errors_.emit_message = [](j_common_ptr info, int level) {
+      const int code = info->err->msg_code;
+      const bool lost = code == JWRN_JPEG_EOF || code == JWRN_HIT_MARKER || code == JWRN_HUFF_BAD_CODE ||
+                        code == JWRN_MUST_RESYNC;
+      if (level < 0 && lost) give_up(info);
+    };
+  }
+  ~JpegDecoder() { jpeg_destroy_decompress(&info_); }
+  JpegDecoder(const JpegDecoder&) = delete;
+  JpegDecoder& operator=(const JpegDecoder&) = delete;
+
+  StoredImage decode(std::string_view bytes) {
+    guarded([&] {
+      jpeg_create_decompress(&info_);
+      jpeg_mem_src(&info_, reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size());
+      jpeg_save_markers(&info_, JPEG_APP0 + 1, 0xFFFF);
+      jpeg_read_header(&info_, TRUE);
+    });
+    Image image = white_image(info_.image_width, info_.image_height);
+    const bool inks = info_.num_components == 4;
+    info_.out_color_space = inks ? JCS_CMYK : JCS_GRAYSCALE;
+    std::vector<JSAMPLE> cmyk(inks ? 4 * image.shape(1) : 0);
+    guarded([&] {
+      jpeg_start_decompress(&info_);
+      for (std::size_t y = 0; y < image.shape(0); ++y) {
+        JSAMPLE* grey = image.data() + y * image.shape(1);
+        JSAMPLE* row = inks ? cmyk.data() : grey;
+        jpeg_read_scanlines(&info_, &row, 1);
+        for (std::size_t x = 0; inks && x < image.shape(1); ++x) grey[x] = grey_of_inks(row + 4 * x);
+      }
+    });
+    const float dpi = static_cast<float>(info_.X_density) * (info_.density_unit == 1   ? 1
+                                                             : info_.density_unit == 2 ? 2.54F
+                                                                                       : 0);
+    for (jpeg_saved_marker_ptr marker = info_.marker_list; marker != nullptr; marker = marker->next) {
+      const std::string_view data(reinterpret_cast<const char*>(marker->data), marker->data_length);
+      if (data.starts_with("Exif")) return {std::move(image), exif_orientation(data), dpi};
+    }
+    return {std::move(image), as_stored, dpi};
+  }
+
+ private:
+  /// libjpeg reports an error by jumping, so `calls` may hold nothing that has a destructor.
+  template <class Calls>
+  void guarded(const Calls& calls) {
+    if (setjmp(escape_) != 0) fail("damaged JPEG: ", message_.data());
+    calls();
+  }
+
+  [[noreturn]] static void give_up(j_common_ptr info) {
+    auto* self = static_cast<JpegDecoder*>(info->client_data);
+    info->err->format_message(info, self->message_.data());
+    std::longjmp(self->escape_, 1);
+  }
+
+  JSAMPLE grey_of_inks(const JSAMPLE* inks) const {
+    const auto light = [&](int i) { return info_.saw_Adobe_marker != 0 ? inks[i] : 255 - inks[i]; };
+    return static_cast<JSAMPLE>(grey_of(light(0), light(1), light(2)) * light(3) / 255);
+  }
+
+  jpeg_decompress_struct info_{};
+  jpeg_error_mgr errors_{};
+  std::jmp_buf escape_{};
+  std::array<char, JMSG_LENGTH_MAX> message_{};
+};
+
+}  // namespace ductus::detail

@@ -1,0 +1,144 @@
+// What a PDF's page draws, as far as it tells whether the page is one scan, and which way up.
+#pragma once
+
+#include <cmath>
+#include <ductus/image/codecs/qpdf.hpp>
+#include <ductus/image/detail/orientation.hpp>
+
+namespace ductus::detail {
+
+/// A stream's bytes with its filters of general use undone. A few bytes can unpack to any size, hence `most`.
+inline std::string pdf_stream_bytes(QPDFObjectHandle stream, std::size_t most) {
+  struct Collector : Pipeline {
+    explicit Collector(std::size_t limit) : Pipeline("stream", nullptr), most(limit) {}
+    void write(const unsigned char* data, std::size_t size) override {
+      too_large = too_large || bytes.size() + size > most;
+      if (too_large) throw std::runtime_error("too large");  // QPDF catches it, and stops
+      bytes.append(reinterpret_cast<const char*>(data), size);
+    }
+    void finish() override {}
+
+    std::size_t most;
+    std::string bytes;
+    bool too_large = false;
+  } collector(most);
+  bool filtered = false;
+  const bool whole = stream.pipeStreamData(&collector, &filtered, 0, qpdf_dl_specialized, true);
+  if (collector.too_large) fail("too large: a stream of the PDF unpacks to more than ", most, " bytes");
+  if (!whole || !filtered) fail("damaged PDF: a stream cannot be unpacked");
+  return std::move(collector.bytes);
+}
+
+/// The linear part of a PDF's transformation: (x, y) goes to (a x + c y, b x + d y), with y upward.
+struct PdfTransform {
+  double a = 1;
+  double b = 0;
+  double c = 0;
+  double d = 1;
+
+  static PdfTransform of(std::vector<QPDFObjectHandle> numbers) {
+    if (numbers.size() != 6) return {};
+    const auto at = [&](std::size_t i) { return numbers[i].isNumber() ? numbers[i].getNumericValue() : 0; };
+    return {at(0), at(1), at(2), at(3)};
+  }
+
+  PdfTransform then(const PdfTransform& next) const {
+    return {a * next.a + b * next.c, a * next.b + b * next.d, c * next.a + d * next.c, c * next.b + d * next.d};
+  }
+  double area() const { return std::abs(a * d - b * c); }
+
+  /// For an image, whose rows run along x and whose first row is at the top of the unit square.
+  int orientation() const {
+    if (std::abs(a) >= std::abs(b)) return d > 0 ? (a > 0 ? 1 : 2) : (a > 0 ? 4 : 3);
+    return b < 0 ? (c > 0 ? 6 : 5) : (c > 0 ? 7 : 8);
+  }
+};
+
+class PdfContent {
+ public:
+  struct PlacedImage {
+    QPDFObjectHandle stream;
+    PdfTransform transform;
+  };
+
+  explicit PdfContent(QPDFPageObjectHelper& page) {
+    QPDFObjectHandle rotation = page.getAttribute("/Rotate", false);
+    const long long quarters = rotation.isInteger() ? (rotation.getIntValue() / 90 % 4 + 4) % 4 : 0;
+    for (long long i = 0; i < quarters; ++i) state_.transform = state_.transform.then({0, -1, 1, 0});
+    for (const QPDFObjectHandle& stream : page.getPageContents()) spend(stream);
+    Parser parser(*this, page.getAttribute("/Resources", false), 0);
+    page.parseContents(&parser);
+  }
+
+  std::vector<PlacedImage> images;
+  bool shows_text = false;  ///< that of OCR, which is invisible, does not count
+
+ private:
+  static constexpr int most_depth = 8;
+
+  struct State {
+    PdfTransform transform;
+    bool text_is_visible = true;
+  };
+
+  class Parser : public QPDFObjectHandle::ParserCallbacks {
+   public:
+    Parser(PdfContent& content, const QPDFObjectHandle& resources, int depth)
+        : content_(content), resources_(resources), depth_(depth) {}
+
+    using ParserCallbacks::handleObject;
+    void handleObject(QPDFObjectHandle object) override {
+      if (object.isOperator()) return run(object.getOperatorValue(), std::exchange(operands_, {}));
+      if (operands_.size() < 8) operands_.push_back(object);
+    }
+    void handleEOF() override {}
+
+   private:
+    void run(const std::string& name, std::vector<QPDFObjectHandle> operands) {
+      State& state = content_.state_;
+      if (name == "q") saved_.push_back(state);
+      if (name == "Q" && !saved_.empty()) {
+        state = saved_.back();
+        saved_.pop_back();
+      }
+      if (name == "cm") state.transform = PdfTransform::of(operands).then(state.transform);
+      if (name == "Tj" || name == "TJ" || name == "'" || name == "\"") content_.shows_text |= state.text_is_visible;
+      if (operands.size() != 1) return;
+      if (name == "Tr") state.text_is_visible = !operands[0].isInteger() || operands[0].getIntValue() != 3;
+      if (name == "Do" && operands[0].isName())
+        draw(resources_.getKeyIfDict("/XObject").getKeyIfDict(operands[0].getName()));
+    }
+
+    void draw(QPDFObjectHandle object) {
+      if (object.isImage(false)) content_.images.push_back({object, content_.state_.transform});
+      if (!object.isFormXObject() || depth_ == most_depth) return;
+      content_.spend(object);
+      const State outer = content_.state_;
+      QPDFObjectHandle matrix = object.getDict().getKey("/Matrix");
+      if (matrix.isArray())
+        content_.state_.transform = PdfTransform::of(matrix.getArrayAsVector()).then(outer.transform);
+      QPDFObjectHandle own = object.getDict().getKey("/Resources");
+      Parser parser(content_, own.isDictionary() ? own : resources_, depth_ + 1);
+      object.parseAsContents(&parser);
+      content_.state_ = outer;
+    }
+
+    PdfContent& content_;
+    QPDFObjectHandle resources_;
+    int depth_;
+    std::vector<QPDFObjectHandle> operands_;
+    std::vector<State> saved_;
+  };
+
+  /// Forms may draw each other without end, so all that a page draws has one limit.
+  void spend(const QPDFObjectHandle& stream) {
+    constexpr std::size_t least_cost = 1024;
+    if (room_ == 0) fail("too large: the page draws too much to be a scan");
+    room_ -= std::min(room_, pdf_stream_bytes(stream, room_).size() + least_cost);
+  }
+
+  State state_;
+  std::size_t room_ = std::size_t{16} << 20U;
+};
+
+}  // namespace ductus::detail

@@ -1,0 +1,88 @@
+// Netpbm's PBM, PGM and PPM, in their plain and their raw form, as scanners' programs write them.
+#pragma once
+
+#include <charconv>
+#include <ductus/image/detail/orientation.hpp>
+#include <utility>
+
+namespace ductus::detail {
+
+class PnmDecoder {
+ public:
+  /// By the whole header, since a text may well start with "P1".
+  static bool recognises(std::string_view bytes) {
+    if (bytes.size() < 3 || bytes[0] != 'P' || bytes[1] < '1' || bytes[1] > '6') return false;
+    PnmDecoder header(bytes);
+    return white_space.find(bytes[2]) != std::string_view::npos && header.number() > 0 && header.number() > 0;
+  }
+
+  explicit PnmDecoder(std::string_view bytes) : kind_(bytes[1] - '0'), rest_(bytes.substr(2)) {}
+
+  StoredImage decode() {
+    const Index width = number();
+    const Index height = number();
+    if (!is_bitonal()) white_ = number();
+    if (white_ < 1 || white_ > 65535) fail("damaged PNM: its greatest value is not from 1 to 65535");
+    check_image_size(width, height);
+    if (width * height / 8 > std::ssize(rest_)) fail("damaged PNM: the file ends too early");
+    if (is_raw()) byte();  // the one space after the header
+    Image image = white_image(width, height);
+    for (Index y = 0; y < height; ++y) {
+      for (Index x = 0; x < width; ++x) image(y, x) = static_cast<std::uint8_t>(pixel(x));
+    }
+    return {std::move(image)};
+  }
+
+ private:
+  static constexpr std::string_view white_space = " \t\r\n\v\f";
+
+  bool is_raw() const { return kind_ > 3; }
+  bool is_bitonal() const { return kind_ % 3 == 1; }
+
+  void skip_space() {
+    while (!rest_.empty() && (rest_[0] == '#' || white_space.find(rest_[0]) != std::string_view::npos))
+      rest_.remove_prefix(rest_[0] == '#' ? std::min(rest_.size(), rest_.find_first_of("\r\n")) : 1);
+  }
+
+  /// -1 if there is none.
+  Index number() {
+    skip_space();
+    int value = -1;
+    rest_.remove_prefix(std::from_chars(rest_.data(), rest_.data() + rest_.size(), value).ptr - rest_.data());
+    return value;
+  }
+
+  unsigned byte() {
+    if (rest_.empty()) fail("damaged PNM: the file ends too early");
+    return static_cast<unsigned char>(std::exchange(rest_, rest_.substr(1))[0]);
+  }
+
+  int sample() {
+    Index value = is_raw() ? Index{byte()} : number();
+    if (is_raw() && white_ > 255) value = 256 * value + byte();
+    if (value < 0 || value > white_) fail("damaged PNM: a pixel is missing or beyond the greatest value");
+    return static_cast<int>((255 * value + white_ / 2) / white_);
+  }
+
+  int pixel(Index x) {
+    if (is_bitonal() && is_raw()) {
+      bits_ = x % 8 == 0 ? byte() : bits_ << 1U;
+      return (bits_ & 128U) != 0 ? 0 : 255;
+    }
+    if (is_bitonal()) {
+      skip_space();
+      return byte() == '1' ? 0 : 255;
+    }
+    if (kind_ % 3 == 2) return sample();
+    const int red = sample();
+    const int green = sample();
+    return grey_of(red, green, sample());
+  }
+
+  int kind_;
+  std::string_view rest_;
+  Index white_ = 1;
+  unsigned bits_ = 0;
+};
+
+}  // namespace ductus::detail

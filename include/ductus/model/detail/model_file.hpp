@@ -1,0 +1,178 @@
+// The model file: safetensors, with all that reading needs in its metadata. docs/formats.md has the fields.
+#pragma once
+
+#include <charconv>
+#include <ductus/core/parameters.hpp>
+#include <ductus/front_end/detail/fields.hpp>
+#include <ductus/front_end/front_end.hpp>
+#include <ductus/model/bundled.hpp>
+#include <ductus/model/language_setup.hpp>
+#include <ductus/net/network.hpp>
+#include <ductus/text/alphabet.hpp>
+#include <ductus/text/unicode.hpp>
+
+namespace ductus::detail {
+
+/// A kind of file, and the newest version of it that this release reads and writes.
+struct FileFormat {
+  const char* name;
+  int version;
+};
+inline constexpr FileFormat model_format{"ductus-model", 4};
+inline constexpr FileFormat checkpoint_format{"ductus-checkpoint", 2};
+
+/// Returns the file's version.
+inline int check_format(const Json::Value& metadata, FileFormat format) {
+  const std::string name =
+      metadata.isObject() && metadata["format"].isString() ? metadata["format"].asString() : "";
+  if (!name.starts_with("ductus-")) fail("a safetensors file, but not one that Ductus wrote");
+  if (name != format.name) fail("a ", name, " file, where a ", format.name, " file is needed");
+  const std::string text = text_field(metadata, "version");
+  int version = 0;
+  if (std::from_chars(text.data(), text.data() + text.size(), version).ptr != text.data() + text.size() ||
+      version < 1)
+    bad_field("version");
+  if (version > format.version) {
+    fail("its format version is ", version, ", and this Ductus reads up to ", format.version, "; upgrade Ductus");
+  }
+  return version;
+}
+
+/// Cuts a flat vector of parameters into tensors, and puts `prefix` before their names.
+inline void add_tensors(std::vector<NamedTensor>& tensors, const ParameterTable& table, std::span<const float> flat,
+                        std::string_view prefix) {
+  for (const ParameterInfo& info : table.entries()) {
+    const std::span<const float> values = flat.subspan(info.offset, info.size());
+    tensors.push_back({concat(prefix, info.name), info.rows, info.columns, {values.begin(), values.end()}});
+  }
+}
+
+/// The inverse of `add_tensors`.
+inline std::vector<float> gather_tensors(const std::vector<NamedTensor>& tensors, const ParameterTable& table,
+                                         std::string_view prefix) {
+  std::vector<float> flat(table.size());
+  for (const ParameterInfo& info : table.entries()) {
+    const NamedTensor& tensor = find_tensor(tensors, concat(prefix, info.name));
+    if (tensor.rows != info.rows || tensor.columns != info.columns) {
+      fail("its tensor '", tensor.name, "' is ", tensor.rows, " by ", tensor.columns, ", but the network needs ",
+           info.rows, " by ", info.columns);
+    }
+    std::copy(tensor.values.begin(), tensor.values.end(), flat.begin() + info.offset);
+  }
+  return flat;
+}
+
+inline bool all_finite(std::span<const float> values) {
+  return std::all_of(values.begin(), values.end(), [](float value) { return std::isfinite(value); });
+}
+
+inline void store_hmms(const Hmms& hmms, TensorFile& file) {
+  Json::Value json;
+  json["states"] = hmms.states;
+  json["generative"] = hmms.generative;
+  file.metadata["hmms"] = to_json(json);
+  file.tensors.push_back({"hmms.loops", 1, hmms.classes(), hmms.loops});
+  file.tensors.push_back({"hmms.priors", 1, hmms.classes(), hmms.priors});
+}
+
+/// Takes their tensors out of `tensors`.
+inline Hmms read_hmms(const Json::Value& json, const Alphabet& alphabet, std::vector<NamedTensor>& tensors) {
+  Hmms hmms(alphabet, count_field(json, "states"));
+  if (!json["generative"].isBool()) bad_field("generative");
+  hmms.generative = json["generative"].asBool();
+  for (const auto& [name, values] :
+       {std::pair("hmms.loops", &hmms.loops), std::pair("hmms.priors", &hmms.priors)}) {
+    const std::vector<float>& stored = find_tensor(tensors, name).values;
+    if (stored.size() != values->size() || std::ranges::min(stored) <= 0 || std::ranges::max(stored) >= 1)
+      fail("its tensor '", name, "' is damaged");
+    *values = stored;
+  }
+  std::erase_if(tensors, [](const NamedTensor& tensor) { return tensor.name.starts_with("hmms."); });
+  return hmms;
+}
+
+/// What a model or a checkpoint holds.
+struct ModelFile {
+  int version = 0;      ///< of the file that this was read from
+  std::string network;  ///< as `type_name` gives it
+  Alphabet alphabet;
+  FrontEnd front_end;
+  Json::Value dropout{Json::objectValue};   ///< each rule's rate, which some policies need in reading
+  Json::Value training{Json::objectValue};  ///< how the weights came about
+  std::vector<NamedTensor> tensors;
+  LanguageSetup language;
+  std::optional<Hmms> hmms;  ///< if the network's classes are their states
+
+  Index classes() const { return hmms ? hmms->classes() : alphabet.classes(); }
+
+  /// The `--net` that it was trained as; files of version 1 do not say.
+  std::string net() const { return training["net"].isString() ? training["net"].asString() : ""; }
+
+  void take_dropout(const Network& from) {
+    for (const DropoutRule& rule : from.dropout()) dropout[rule.name] = rule.rate;
+  }
+  void give_dropout(Network& to) const {
+    for (const std::string& name : dropout.getMemberNames()) {
+      to.set_dropout(name, static_cast<float>(number_field(dropout, name.c_str())));
+    }
+  }
+
+  void save(const Path& path, FileFormat format = model_format) const {
+    write_file(path, naming(path.string(), [&] { return encode(format); }));
+  }
+
+  std::string encode(FileFormat format = model_format) const {
+    TensorFile file{.tensors = tensors};
+    add_front_end_tensors(front_end, file.tensors);
+    file.metadata["format"] = format.name;
+    file.metadata["version"] = concat(format.version);
+    file.metadata["network"] = network;
+    file.metadata["alphabet"] = encode_utf8(alphabet.characters());
+    file.metadata["direction"] = name_of(front_end.direction);
+    file.metadata["normal_form"] = "NFC";
+    file.metadata["front_end"] = to_json(front_end_json(front_end), 9);
+    file.metadata["dropout"] = to_json(dropout, 9);
+    file.metadata["training"] = to_json(training);
+    store_language(language, file);
+    if (hmms) store_hmms(*hmms, file);
+    return encode_safetensors(file);
+  }
+
+  static ModelFile load(const Path& name, FileFormat format = model_format) {
+    const Path path = means_bundled(name) ? bundled_model() : name;
+    const MappedFile file(path, model_limit);
+    return naming(path.string(), [&] { return decode(file.bytes, format); });
+  }
+
+  /// Reads only the file's header.
+  static std::string network_of(const Path& path) {
+    const MappedFile file(path, model_limit);
+    return naming(path.string(), [&] { return text_field(SafetensorsReader(file.bytes).metadata(), "network"); });
+  }
+
+  static ModelFile decode(std::string_view bytes, FileFormat format) {
+    const SafetensorsReader reader(bytes);
+    const Json::Value& metadata = reader.metadata();
+    ModelFile model;
+    model.version = check_format(metadata, format);
+    model.network = text_field(metadata, "network");
+    model.alphabet.add(decode_utf8(text_field(metadata, "alphabet")));
+    choice_field(metadata, "normal_form", std::array{"NFC"});
+    model.dropout = parse_json(text_field(metadata, "dropout"));
+    model.training = parse_json(text_field(metadata, "training"));
+    model.tensors = reader.tensors();
+    reader.verify_checksum();
+    for (const NamedTensor& tensor : model.tensors) {
+      if (!all_finite(tensor.values))
+        fail("its tensor '", tensor.name, "' is damaged: it holds values that are not finite");
+    }
+    model.front_end = read_front_end(parse_json(text_field(metadata, "front_end")), model.tensors);
+    model.front_end.direction = static_cast<TextDirection>(choice_field(metadata, "direction", direction_names));
+    if (metadata.isMember("hmms"))
+      model.hmms = read_hmms(parse_json(text_field(metadata, "hmms")), model.alphabet, model.tensors);
+    model.language = read_language(reader, model.classes());
+    return model;
+  }
+};
+
+}  // namespace ductus::detail

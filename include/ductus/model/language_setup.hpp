@@ -1,0 +1,131 @@
+// `LanguageSetup`: the language models or the graph that go with a network, and the weights tuned for them.
+#pragma once
+
+#include <ductus/decode/decoding.hpp>
+#include <ductus/decode/prefix/beam.hpp>
+#include <ductus/decode/wfst/fst_file.hpp>
+#include <ductus/decode/wfst/graph_search.hpp>
+#include <ductus/lm/detail/packed_ngrams.hpp>
+#include <ductus/sys/detail/safetensors.hpp>
+
+namespace ductus {
+
+/// The language models or the graph that go with a network, and the weights that were tuned for them.
+struct LanguageSetup {
+  std::optional<NgramModel> characters{};
+  std::optional<NgramModel> words{};
+  std::string graph{};                   ///< an OpenFst file's bytes; it takes the place of both models
+  std::optional<NgramModel> rescorer{};  ///< for the graph's lattices
+  SearchOptions search{};
+  Calibration calibration{};        ///< for reading with these
+  Calibration plain_calibration{};  ///< for reading with none
+
+  LanguageSetup without_models() const {
+    return {.calibration = calibration, .plain_calibration = plain_calibration};
+  }
+  bool empty() const { return !characters && !words && graph.empty(); }
+  const Calibration& own_calibration() const { return empty() ? plain_calibration : calibration; }
+
+  /// Null if it is empty, unless it is for `hmms`. `note` hears what does not fit the alphabet.
+  std::shared_ptr<const Decoder> decoder(const Alphabet& alphabet, const Note& note = {},
+                                         const std::optional<Hmms>& hmms = {}) const {
+    if (hmms && graph.empty())
+      return std::make_shared<GraphSearch>(alphabet, *hmms, words ? words : characters, note);
+    if (hmms) return std::make_shared<GraphSearch>(decode_graph(graph), alphabet, *hmms, rescorer, note);
+    if (!graph.empty()) return std::make_shared<GraphSearch>(decode_graph(graph), alphabet, rescorer, note);
+    if (!words) return characters ? prefix_beam(alphabet, *characters) : nullptr;
+    Lexicon lexicon(*words, alphabet, note);
+    return characters ? prefix_beam(alphabet, *words, std::move(lexicon), *characters)
+                      : prefix_beam(alphabet, *words, std::move(lexicon));
+  }
+
+  Decoding decoding(const Alphabet& alphabet, const Note& note = {}, const std::optional<Hmms>& hmms = {}) const {
+    const std::shared_ptr<const Decoder> made = decoder(alphabet, note, hmms);
+    return {made, made && empty() ? made->defaults() : search, hmms, own_calibration()};
+  }
+};
+
+namespace detail {
+
+/// Calls `field(name, value)` for each of the models, and for each of the stored numbers.
+template <class Setup, class Field>
+void language_models(Setup& setup, const Field& field) {
+  field("language.characters", setup.characters);
+  field("language.words", setup.words);
+  field("language.rescorer", setup.rescorer);
+}
+
+template <class Options, class Field>
+void search_numbers(Options& search, const Field& field) {
+  field("optical_scale", search.optical_scale);
+  field("insertion_penalty", search.insertion_penalty);
+  field("prior_scale", search.prior_scale);
+  field("spelling_share", search.spelling_share);
+  field("beam", search.beam);
+  field("width", search.width);
+}
+
+template <class Setup, class Field>
+void calibrations(Setup& setup, const Field& field) {
+  field("searched", setup.calibration);
+  field("plain", setup.plain_calibration);
+}
+
+inline void store_calibrations(const LanguageSetup& setup, TensorFile& file) {
+  Json::Value json;
+  calibrations(setup, [&](const char* name, const Calibration& calibration) {
+    if (calibration.weights == Calibration::neutral) return;
+    for (const double weight : calibration.weights) json[name].append(weight);
+  });
+  if (!json.empty()) file.metadata["confidence"] = to_json(json, 6);
+}
+
+inline void read_calibrations(const Json::Value& json, LanguageSetup& setup) {
+  calibrations(setup, [&](const char* name, Calibration& calibration) {
+    if (!json.isMember(name)) return;
+    if (!json[name].isArray() || json[name].size() != calibration.weights.size()) bad_field("confidence");
+    std::transform(json[name].begin(), json[name].end(), calibration.weights.begin(),
+                   [](const Json::Value& weight) {
+                     if (!weight.isNumeric() || std::abs(weight.asDouble()) > 1e6) bad_field("confidence");
+                     return weight.asDouble();
+                   });
+  });
+}
+
+inline void store_language(const LanguageSetup& setup, TensorFile& file) {
+  store_calibrations(setup, file);
+  if (setup.empty()) return;
+  language_models(setup, [&](const char* name, const std::optional<NgramModel>& model) {
+    if (model) file.blobs.emplace(name, is_rounded(*model) ? pack_ngrams(*model) : std::string(model->bytes()));
+  });
+  if (!setup.graph.empty()) file.blobs.emplace("language.graph", setup.graph);
+  Json::Value json;
+  search_numbers(setup.search, [&](const char* name, auto value) { json[name] = std::min<double>(value, 1e9); });
+  json["priors"] = Json::arrayValue;
+  for (const float prior : setup.search.priors) json["priors"].append(prior);
+  file.metadata["search"] = to_json(json, 9);
+}
+
+inline LanguageSetup read_language(const SafetensorsReader& reader, Index classes) {
+  LanguageSetup setup;
+  if (reader.metadata().isMember("confidence"))
+    read_calibrations(parse_json(text_field(reader.metadata(), "confidence")), setup);
+  if (!reader.metadata().isMember("search")) return setup;
+  language_models(setup, [&](const char* name, std::optional<NgramModel>& model) {
+    if (const std::string_view bytes = reader.blob(name); !bytes.empty())
+      model = is_gzip(bytes) ? unpack_ngrams(bytes) : NgramModel(std::string(bytes));
+  });
+  setup.graph = reader.blob("language.graph");
+  if (setup.empty()) fail("it lacks its language model");
+  const Json::Value json = parse_json(text_field(reader.metadata(), "search"));
+  search_numbers(setup.search, [&]<class T>(const char* name, T& value) {
+    value = static_cast<T>(std::clamp(number_field(json, name), -1e9, 1e9));
+  });
+  for (const Json::Value& prior : json["priors"])
+    setup.search.priors.push_back(prior.isNumeric() ? prior.asFloat() : 0);
+  setup.search.check(classes);
+  return setup;
+}
+
+}  // namespace detail
+}  // namespace ductus

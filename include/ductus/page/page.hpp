@@ -1,0 +1,51 @@
+// `Page`: the regions, lines and words of a page, in the pixels of its image.
+#pragma once
+
+#include <ductus/page/transcription.hpp>
+#include <ductus/text/direction.hpp>
+
+namespace ductus {
+
+/// A place on a page, in pixels from its top left corner.
+struct PagePoint {
+  float x = 0;
+  float y = 0;
+
+  bool operator==(const PagePoint&) const = default;
+};
+
+/// A block of lines that belong together, such as a column.
+struct PageRegion {
+  std::string id{};
+  std::vector<PagePoint> polygon{};  ///< its outline; if empty, the box around its lines
+};
+
+/// A line of a page with its reading. The boxes of its words and characters are on the page.
+struct ReadLine : Transcription {
+  std::string id{};
+  std::vector<PagePoint> baseline{};
+  std::vector<PagePoint> polygon{};
+  std::size_t region = 0;  ///< its place in `Page::regions`
+};
+
+/// What `Recognizer::read_page` gives and `write_page` takes.
+struct Page {
+  Extent size{0, 0};  ///< of the image
+  std::vector<PageRegion> regions{};
+  std::vector<ReadLine> lines{};  ///< in reading order
+  TextDirection direction = TextDirection::ltr;
+  std::string image{};  ///< the name by which a written file refers to the image
+  std::string model{};  ///< the name of the model that read it
+
+  /// The lines' texts, with a newline after each.
+  std::string text() const {
+    std::string rows;
+    for (const ReadLine& line : lines) rows += line.text + "\n";
+    return rows;
+  }
+};
+
+/// PAGE XML, ALTO 4.2 or hOCR.
+enum class PageFormat : std::uint8_t { page, alto, hocr };
+
+}  // namespace ductus

@@ -1,0 +1,152 @@
+// `describe_model`: what a model file holds, in words and as a picture, as `ductus info` shows it.
+#pragma once
+
+#include <ductus/architectures/architecture.hpp>
+#include <ductus/core/handlers.hpp>
+#include <ductus/front_end/pictures.hpp>
+#include <ductus/image/image_file.hpp>
+#include <ductus/model/detail/model_file.hpp>
+#include <ductus/model/detail/stored_gmm.hpp>
+#include <ductus/sys/detail/output.hpp>
+
+namespace ductus {
+
+/// One row of a model's description.
+struct ModelFact {
+  std::string label;  ///< such as "alphabet"; several rows may have the same
+  std::string text;
+};
+
+/// What `describe_model` may be told.
+struct DescribeOptions {
+  std::vector<Architecture> known{};  ///< by which the network is named, such as `stock_architectures()`
+  Path weights{};  ///< a PNG file for a picture of the weights from a frame into a first layer that is an LSTM
+  Handlers handlers{};
+};
+
+namespace detail {
+
+inline std::string normalisation_text(const FrontEnd& front_end) {
+  const char* upright = front_end.deslant ? ", upright" : "";
+  if (!front_end.steps) {
+    return concat("centre line, height ", front_end.height, ", reach ", front_end.reach, ", squeeze ",
+                  front_end.squeeze, upright);
+  }
+  const Steps& steps = *front_end.steps;
+  const std::array<std::string, 4> sizes{
+      "not scaled",
+      concat("scaled to ", steps.dpi, " dpi from ",
+             steps.scan_dpi > 0 ? concat(steps.scan_dpi) : "the size of the writing"),
+      concat("height ", front_end.height), concat("height ", front_end.height, " in three zones")};
+  return concat(sizes[static_cast<std::size_t>(steps.scaling)], steps.stretch ? ", contrast stretched" : "",
+                steps.level ? ", level" : "", upright,
+                steps.padding > 0 ? concat(", padding ", steps.padding) : "");
+}
+
+inline std::string window_text(const SlidingWindow& window, Index height) {
+  return concat("window ", window.width, ", shift ", window.shift, ", ", window.feature_count(height),
+                " features (", features_names[static_cast<std::size_t>(window.features)], ")",
+                window.components > 0 ? concat(", PCA to ", window.components) : "", ", standardised");
+}
+
+inline bool is_lstm(const std::string& layer) { return layer.starts_with("Lstm<") || layer.starts_with("Blstm<"); }
+
+/// The mean absolute and the root mean square weight, as in table VII of Pham et al. 2014. Biases are left out.
+inline std::string norms_text(const ModelFile& model, std::size_t layer) {
+  double count = 0;
+  double sum = 0;
+  double squares = 0;
+  for (const NamedTensor& tensor : model.tensors) {
+    if (!tensor.name.starts_with(concat(layer, ".W")) && !tensor.name.starts_with(concat(layer, ".R"))) continue;
+    for (const double value : tensor.values) {
+      ++count;
+      sum += std::abs(value);
+      squares += value * value;
+    }
+  }
+  count = std::max(count, 1.0);
+  return concat("L1 ", fixed(sum / count, 4), ", L2 ", fixed(std::sqrt(squares / count), 4));
+}
+
+inline Image first_weights(const ModelFile& model) {
+  const std::vector<std::string> layers = layers_in(model.network);
+  if (layers.empty() || !is_lstm(layers[0]))
+    fail("--weights draws a first layer that is an Lstm or a Blstm, and this network has none");
+  const NamedTensor& weights = find_tensor(model.tensors, "0.W0");
+  if (model.front_end.shift() == 0 || weights.rows != model.front_end.input().channels ||
+      weights.columns % 4 != 0) {
+    fail("its tensor '0.W0' does not fit its front end");
+  }
+  return picture_of_weights({weights.values.data(), weights.rows, weights.columns}, model.front_end);
+}
+
+inline void add_network_facts(std::vector<ModelFact>& facts, const ModelFile& model,
+                              std::span<const Architecture> known) {
+  const Architecture* architecture = find_architecture(known, model.network, model.net());
+  Index parameters = 0;
+  for (const NamedTensor& tensor : model.tensors) parameters += std::ssize(tensor.values);
+  const std::u32string& characters = model.alphabet.characters();
+  facts.push_back({"network", architecture != nullptr ? architecture->name : "not in this program"});
+  facts.push_back({"type", model.network});
+  facts.push_back({"parameters", concat(parameters)});
+  facts.push_back({"alphabet", concat(characters.size(), " characters: ", encode_utf8(characters))});
+  if (model.hmms)
+    facts.push_back({"HMMs", concat(model.hmms->states, " states a character, ", model.classes(), " in all")});
+  if (is_gmm(model.network))
+    facts.push_back({"Gaussians", concat(gmm_of(model.tensors, model.classes()).gaussians())});
+}
+
+inline void add_front_end_facts(std::vector<ModelFact>& facts, const FrontEnd& front_end) {
+  facts.push_back(
+      {"text", front_end.direction == TextDirection::ltr ? "left to right, NFC" : "right to left, NFC"});
+  facts.push_back({"front end", normalisation_text(front_end)});
+  if (front_end.window) facts.push_back({"frame", window_text(*front_end.window, front_end.height)});
+  if (front_end.stack > 0) facts.push_back({"frame", concat(front_end.stack, " columns")});
+}
+
+inline void add_training_facts(std::vector<ModelFact>& facts, const ModelFile& model) {
+  for (const std::string& rule : model.dropout.getMemberNames())
+    facts.push_back({"dropout", concat(rule, " = ", number_field(model.dropout, rule.c_str()))});
+  const std::vector<std::string> layers = layers_in(model.network);
+  for (std::size_t i = 0; i < layers.size(); ++i) {
+    if (!is_lstm(layers[i]) && !layers[i].starts_with("Mdlstm<") && layers[i] != "Classes") continue;
+    const std::string kind = layers[i].substr(0, layers[i].find('<'));
+    facts.push_back({"weight norms", concat(i, ".", kind, ": ", norms_text(model, i))});
+  }
+  const Json::Value& training = model.training;
+  if (training.empty()) return facts.push_back({"training", "by a program's own loop"});
+  facts.push_back({"training", concat(count_field(training, "lines"), " lines, ",
+                                      fixed(number_field(training, "epochs"), 1), " epochs, ",
+                                      text_field(training, "optimizer"), ", seed ", text_field(training, "seed"))});
+  facts.push_back({"validation CER", fixed(number_field(training, "valid_cer"), 2) + "%"});
+}
+
+inline void add_language_facts(std::vector<ModelFact>& facts, const LanguageSetup& language) {
+  language_models(language, [&](std::string_view name, const std::optional<NgramModel>& stored) {
+    if (stored) facts.push_back({name.ends_with("rescorer") ? "rescoring" : "language model", describe(*stored)});
+  });
+  if (!language.graph.empty()) facts.push_back({"graph", concat(language.graph.size(), " bytes")});
+  facts.push_back({"search", language.empty() ? "best path" : describe(language.search)});
+}
+
+}  // namespace detail
+
+/// The model's network, alphabet, front end, weight norms, training and language models. It works for any network,
+/// since it runs none.
+inline std::vector<ModelFact> describe_model(const Path& path, const DescribeOptions& options = {}) {
+  using namespace detail;
+  const ModelFile model = ModelFile::load(path);
+  std::vector<ModelFact> facts{{"format", concat(model_format.name, ", version ", model.version)}};
+  Image picture;
+  naming(path.string(), [&] {
+    add_network_facts(facts, model, options.known);
+    add_front_end_facts(facts, model.front_end);
+    add_training_facts(facts, model);
+    add_language_facts(facts, model.language);
+    if (!options.weights.empty()) picture = first_weights(model);
+  });
+  if (!options.weights.empty()) write_output(options.weights, encode_png(picture), options.handlers.note);
+  return facts;
+}
+
+}  // namespace ductus

@@ -1,0 +1,60 @@
+// Where the result for each input goes within a folder of results.
+#pragma once
+
+#include <ductus/data/find_lines.hpp>
+
+namespace ductus::detail {
+
+class ResultNames {
+ public:
+  /// The results mirror the inputs' subfolders if `mirror` says so, or if two would otherwise share a name.
+  ResultNames(const std::vector<Path>& inputs, const FindOptions& options, bool mirror) {
+    std::vector<Path> files;  // a pipe has no subfolders, and must not be read yet
+    std::ranges::copy_if(inputs, std::back_inserter(files),
+                         [](const Path& input) { return is_file(input) || is_folder(input); });
+    std::map<std::string, Path> folders;  // by the stems
+    const auto take = [&](const Path& file) {
+      const Path folder = Path(identity_of(file)).parent_path();
+      widen_root(folder);
+      mirror |= folders.emplace(lower_case(file.stem().string()), folder).first->second != folder;
+    };
+    const auto take_line = [&](const LineSource& line) {
+      if (line.place == 0) take(line.page ? line.page->file : line.image);
+    };
+    SourceFinder(
+        Texts::ignored, [](const std::string&) {},
+        {options.images, {}, take, options.encoding, options.passed_over}, take_line)
+        .find(files);
+    for (const Path& input : files) {
+      if (is_folder(input)) widen_root(identity_of(input));
+    }
+    if (!mirror) root_.clear();
+  }
+
+  bool mirrors() const { return !root_.empty(); }
+
+  /// Relative to the folder of results. `renamed` tells whether it needed a number to be new.
+  Path take(const Path& input, const std::string& suffix, const std::string& extension, bool& renamed) {
+    Path folder = mirrors() ? Path(identity_of(input)).parent_path().lexically_relative(root_) : "";
+    if (folder == "." || (!folder.empty() && *folder.begin() == "..")) folder.clear();
+    const std::string stem = (folder / concat(input == "-" ? "stdin" : input.stem(), suffix)).string();
+    std::string name = stem + extension;
+    // Names that differ only in case are one on some disks.
+    for (Index& number = numbers_[stem]; !taken_.insert(lower_case(name)).second;)
+      name = concat(stem, "-", ++number + 1, extension);
+    renamed = name != stem + extension;
+    return name;
+  }
+
+ private:
+  void widen_root(const Path& folder) {
+    if (root_.empty()) root_ = folder;
+    while (std::ranges::mismatch(root_, folder).in1 != root_.end()) root_ = root_.parent_path();
+  }
+
+  Path root_;  ///< the lowest folder above all inputs; empty if the results do not mirror them
+  std::set<std::string> taken_;
+  std::map<std::string, Index> numbers_;
+};
+
+}  // namespace ductus::detail

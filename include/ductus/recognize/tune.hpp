@@ -1,0 +1,111 @@
+// `tune`: gives a model a language model or a graph, with weights chosen on lines with known texts.
+#pragma once
+
+#include <ductus/data/detail/data_loader.hpp>
+#include <ductus/recognize/detail/tuner.hpp>
+#include <ductus/recognize/recognizer.hpp>
+#include <ductus/sys/detail/output.hpp>
+
+namespace ductus {
+
+/// What `tune` is told.
+struct TuneOptions {
+  Path model{};
+  Path output{};  ///< by default the model's own file, whose earlier content is kept under a new name
+  /// Its `decoding` names the language models or the graph to store, and may set the beam.
+  RecognizerOptions recognizer{};
+  std::vector<Path> text{};    ///< to build a language model from, or to add to the stored one
+  std::vector<Path> images{};  ///< as in `FindOptions`
+  std::string encoding{};      ///< likewise
+  Handlers handlers{};
+};
+
+/// The errors on the lines that `tune` chose by, and what it chose.
+struct TuneResult {
+  Path output;
+  ErrorRates best_path;  ///< with no language model
+  ErrorRates searched;
+  SearchOptions search;
+};
+
+namespace detail {
+
+inline void mix_in_text(ModelFile& model, const std::vector<std::string>& text,
+                        const std::vector<std::string>& lines) {
+  LanguageSetup& setup = model.language;
+  const bool words = has_own_words(setup) || (!setup.words && !model.hmms && worth_words(text));
+  LanguageSetup mixed = stored_language({}, broken_like(lines, text), setup, model.front_end.direction, words);
+  if (!words) mixed.words = setup.words;
+  setup = std::move(mixed);
+}
+
+inline Path prepare_tuned_output(const std::vector<Path>& inputs, const TuneOptions& options) {
+  if (options.output.empty()) {
+    if (means_bundled(options.model))
+      throw OptionError("the bundled model stays as it is; give -o for the tuned one");
+    return options.model;
+  }
+  const DecodingOptions& decoding = options.recognizer.decoding;
+  for (const std::vector<Path>* files : {&inputs, &options.text, &decoding.language_models})
+    prepare_output(options.output, *files);
+  prepare_output(options.output, {decoding.graph, decoding.rescorer});
+  return options.output;
+}
+
+}  // namespace detail
+
+/// Chooses the search's weights and calibrates the confidences on the lines of `inputs`, which neither the network
+/// nor the language model should have learned from, and writes the model with them. Its network is one of `known`.
+inline TuneResult tune(const std::vector<Architecture>& known, const std::vector<Path>& inputs,
+                       const TuneOptions& options) {
+  using namespace detail;
+  const Reporter reporter(options.handlers);
+  DecodingOptions decoding = options.recognizer.decoding;
+  if (decoding.encoding.empty()) decoding.encoding = options.encoding;
+  check_options(decoding);
+  const Path output = prepare_tuned_output(inputs, options);
+  RecognizerOptions network_only = options.recognizer;
+  network_only.language_model = false;
+  network_only.decoding = {};
+  Recognizer recognizer(options.model, known, network_only);
+  check_writable(output);
+
+  ModelFile model = ModelFile::load(options.model);
+  LanguageSetup& setup = model.language;
+  replace_language(decoding, setup, model.alphabet, reporter.warning);
+  if (setup.empty() && options.text.empty())
+    throw OptionError("the model has no language model to tune; give --text, --lm or --graph");
+  const FindOptions finding = find_options_of(options, reporter);
+  const std::vector<std::string> text =
+      read_extra_text(options.text, model.alphabet, reporter.skipped, reporter.warning, finding);
+  const DataLoader loader{recognizer.network(), recognizer.front_end(), 1, reporter.skipped, reporter.warning};
+  const DataSet data =
+      loader.load(find_lines(inputs, Texts::needed, reporter.skipped, finding), false, [&](Index loaded) {
+        reporter.advance(loaded);
+        return loaded >= Tuner::most_lines(model);
+      });
+  if (data.size() == 0) fail("there are no lines with texts to tune on");
+  reporter.advance(data.size());
+  if (!text.empty()) mix_in_text(model, text, data.texts);
+
+  const std::shared_ptr<const Decoder> decoder =
+      decoder_of(decoding, options.model, setup, model.alphabet, model.hmms, reporter.warning);
+  const Tuner tuner(data, recognizer.network(), model);
+  setup.search = first_search(setup, *decoder);
+  setup.search.priors = tuner.priors();
+  replace_search(decoding, setup.search);
+  const Tuning tuning = tuner.tune(setup, *decoder, [&] {
+    reporter.stop_if_cancelled();
+    return false;
+  });
+  write_output(output, naming(output.string(), [&] { return model.encode(); }), reporter.note);
+  return {output, tuning.best_path, tuning.searched, setup.search};
+}
+
+/// The same, for a stock network or, as `tune<Net>`, for one of your own.
+template <class Net = void, Backend B = Cpu>
+TuneResult tune(const std::vector<Path>& inputs, const TuneOptions& options) {
+  return tune(detail::architectures_of<Net, B>(), inputs, options);
+}
+
+}  // namespace ductus

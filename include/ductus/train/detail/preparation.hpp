@@ -1,0 +1,300 @@
+// Prepares a training run: finds and loads its lines, and makes its networks afresh or from a file.
+#pragma once
+
+#include <bit>
+#include <ductus/data/detail/fit_squeeze.hpp>
+#include <ductus/front_end/fit_window.hpp>
+#include <ductus/train/detail/adapting.hpp>
+#include <ductus/train/detail/aligner.hpp>
+#include <ductus/train/detail/check_options.hpp>
+#include <ductus/train/detail/large_batches.hpp>
+#include <ductus/train/detail/learned_texts.hpp>
+#include <ductus/train/detail/run_language.hpp>
+#include <ductus/train/detail/small_sets.hpp>
+
+namespace ductus::detail {
+
+class Preparation {
+ public:
+  Preparation(const Architecture& architecture, const TrainOptions& options, TrainObserver& observer)
+      : architecture_(architecture), options_(options), observer_(observer) {}
+
+  /// Fills `run`. It can be called once.
+  void prepare() {
+    run.plan.recipe = options_.recipe.value_or(options_.from.empty() ? architecture_.recipe
+                                                                     : for_fine_tuning(architecture_.recipe));
+    const auto is_sgd = [](const Recipe& recipe) { return recipe.optimizer.method == Method::sgd; };
+    if (is_sgd(run.plan.recipe) == is_sgd(architecture_.recipe))
+      run.plan.usual_rate = architecture_.recipe.schedule.rate;
+    run.plan.output = options_.output;
+    run.note = note_;
+    check_options(architecture_, options_, run.plan.recipe, ranks_->size());
+    check_output(options_, run.plan.recipe);
+    read_start();
+    find(options_.data, training_);
+    find(options_.valid, validation_);
+    describe();
+    if (run.plan.recipe.hmm) describe_hmms(*run.plan.recipe.hmm);
+    build();
+    widen();
+    run.data.text = read_extra_text(options_.text, run.description.alphabet, skip_, note_, find_options());
+    load();
+    if (ranks_->leads() && !observer_.interrupts()) prepare_language(run, options_, start_.language);
+    release_memory();
+  }
+
+  Run run;
+  Index skipped = 0;
+
+ private:
+  void read_start() {
+    if (options_.resume && file_exists(checkpoint_path(run.plan.output))) {
+      start_path_ = checkpoint_path(run.plan.output);
+      start_ = ModelFile::load(start_path_, checkpoint_format);
+      run.plan.resumed = true;
+    } else if (!options_.from.empty()) {
+      start_path_ = options_.from;
+      start_ = ModelFile::load(start_path_);
+    }
+    if (options_.resume && !run.plan.resumed)
+      observer_.note(concat("there is no ", checkpoint_path(run.plan.output), "; starting afresh"));
+    if (!start_path_.empty() && start_.network != architecture_.type) {
+      fail(start_path_, ": its network is ", start_.network, ", not ", architecture_.type);
+    }
+    if (start_.hmms && !run.plan.recipe.hmm) fail(start_path_, ": it has HMMs, and this recipe is for CTC");
+    run.plan.seed = options_.seed.value_or(1);
+    if (run.plan.resumed && !options_.seed) {
+      run.plan.seed = std::strtoull(
+          naming(start_path_.string(), [&] { return text_field(start_.training, "seed"); }).c_str(), nullptr, 10);
+    }
+  }
+
+  FindOptions find_options() const {
+    return {.images = options_.images, .warn = warn_, .encoding = options_.encoding};
+  }
+
+  /// The cache lies beside the model, since a folder for temporary files is often in memory.
+  void find(const std::vector<Path>& inputs, SourceList& sources) {
+    sources = SourceList(std::make_shared<Spool>(std::filesystem::absolute(run.plan.output).parent_path()));
+    const auto take = [&](const LineSource& line) { sources.add(line); };
+    SourceFinder(Texts::needed, skip_, find_options(), take, FileOrder::by_bytes).find(inputs);
+  }
+
+  /// Stands for the texts and their order, which moving the files does not change.
+  std::string fingerprint() const {
+    std::uint64_t hash = training_.size();
+    for (const SourceList* sources : {&training_, &validation_}) {
+      for (const std::string& text : sources->texts) {
+        for (const char c : text + "\n") hash = Random({hash, static_cast<unsigned char>(c)}).next();
+      }
+    }
+    for (const double share : options_.shares) hash = Random({hash, std::bit_cast<std::uint64_t>(share)}).next();
+    return concat(hash);
+  }
+
+  void describe() {
+    if (training_.size() == 0) fail("there are no lines with texts to train on");
+    ModelFile& description = run.description;
+    description.network = architecture_.type;
+    description.front_end = start_path_.empty() ? run.plan.recipe.front_end : start_.front_end;
+    description.front_end.set_scan_dpi(options_.scan_dpi);
+    description.training["net"] = architecture_.name;
+    description.training["seed"] = concat(run.plan.seed);
+    description.training["data"] = fingerprint();
+    const HmmObjective objective =
+        run.plan.recipe.hmm ? run.plan.recipe.hmm->objective : HmmObjective::cross_entropy;
+    description.training["optimizer"] =
+        objective == HmmObjective::likelihood
+            ? "EM"
+            : concat(name_of(run.plan.recipe.optimizer.method), objective == HmmObjective::smbr ? " on sMBR" : "");
+    for (const char* name : {"seed", "data", "optimizer"}) {
+      if (!run.plan.resumed || start_.training[name] == description.training[name]) continue;
+      // An earlier release kept such marks in its texts, so the same files no longer give its fingerprint.
+      if (name == std::string_view("data") && !start_.training.isMember("learned") &&
+          std::ranges::any_of(start_.alphabet.characters(), leaves_no_ink)) {
+        warn_(concat(start_path_,
+                     ": its texts had marks that leave no ink, so it cannot be told whether these are the same"));
+        continue;
+      }
+      fail(start_path_, ": the run that wrote it differs from this one in its ", name,
+           "; repeat that run's command, or leave out --resume and use --from to go on from its model");
+    }
+    choose_direction();
+    Alphabet found;
+    for (const std::string& text : training_.texts)
+      found.add(scan_order(decode_utf8(text), description.front_end.direction));
+    std::u32string characters = found.characters();
+    if (characters.empty()) fail("all the training texts are empty");
+    std::sort(characters.begin(), characters.end());
+    description.alphabet = Alphabet(start_.alphabet.characters() + characters);
+    std::string added;
+    for (const char32_t c : description.alphabet.characters().substr(start_.alphabet.characters().size()))
+      added += " " + character_name(c);
+    if (start_path_.empty() || added.empty()) return;
+    if (start_.hmms) fail(start_path_, " has no HMMs for", added, "; train a new GMM-HMM on these lines");
+    note_(concat("new characters, which ", start_path_, " lacks:", added));
+  }
+
+  /// A DNN takes its alphabet and its HMMs from its aligner.
+  void describe_hmms(const HmmRecipe& recipe) {
+    ModelFile& description = run.description;
+    if (!start_path_.empty() && !start_.hmms) fail(start_path_, ": it was trained by CTC, and has no HMMs");
+    if (recipe.objective != HmmObjective::likelihood) {
+      run.aligner = load_aligner(architecture_, options_, pool_, recipe, description.front_end);
+      for (const char32_t c : description.alphabet.characters()) {
+        if (!run.aligner.model.alphabet.contains(c))
+          fail("the aligner has no HMM for ", character_name(c), "; train it on the same lines");
+      }
+      if (start_.hmms &&
+          (start_.alphabet != run.aligner.model.alphabet || start_.classes() != run.aligner.model.classes()))
+        fail(start_path_, ": its HMMs are not those of the aligner");
+      description.alphabet = run.aligner.model.alphabet;
+    }
+    description.hmms =
+        start_.hmms ? *start_.hmms : run.aligner.model.hmms.value_or(Hmms(description.alphabet, recipe.states));
+    description.hmms->generative = recipe.objective == HmmObjective::likelihood;
+  }
+
+  void choose_direction() {
+    TextDirection& direction = run.description.front_end.direction;
+    DirectionCount letters;
+    for (const std::string& text : training_.texts) letters.add(decode_utf8(text));
+    const TextDirection chosen =
+        options_.direction.value_or(run.plan.resumed ? direction : letters.most(direction));
+    if (run.plan.resumed && chosen != direction) fail(start_path_, ": its run reads in the other direction");
+    if (chosen == TextDirection::rtl) note_("the lines are read from right to left");
+    if (!start_path_.empty() && chosen != direction)
+      warn_(concat(start_path_, " reads in the other direction, so little of what it has learned will carry over"));
+    direction = chosen;
+  }
+
+  void build() {
+    ModelOptions shape{run.description.front_end.input(),
+                       run.description.classes(),
+                       run.plan.seed,
+                       pool_,
+                       options_.precision,
+                       ranks_,
+                       options_.device};
+    run.learner.network = architecture_.make_network(shape);
+    if (shape.precision != Precision::fp32) shape.precision = Precision::fastest;
+    run.learner.reader = architecture_.make_network(shape);
+    if (!options_.from.empty()) choose_adapting_dropout(run.plan.recipe, training_.size());
+    apply_recipe(run.plan.recipe, run.plan.seed, *run.learner.network);
+    run.description.take_dropout(*run.learner.network);
+    run.description.give_dropout(*run.learner.reader);
+    run.plan.adapting = !run.plan.resumed && !start_path_.empty();
+    if (run.plan.adapting) naming(start_path_.string(), [&] { adopt_weights(start_, *run.learner.network); });
+    run.learner.best = run.learner.network->weights();
+    run.learner.optimizer = architecture_.make_optimizer(*run.learner.network, run.plan.recipe.optimizer);
+    if (run.plan.resumed)
+      restore(naming(start_path_.string(),
+                     [&] { return Checkpoint::from(start_, run.learner.network->parameters()); }));
+    set_limits();
+    ranks_->check_same(concat(fingerprint(), " ", run.state.steps), "their lines or their checkpoint");
+  }
+
+  void restore(const Checkpoint& checkpoint) {
+    run.state = checkpoint.state;
+    run.learner.best = checkpoint.best;
+    run.curves = checkpoint.curves;
+    run.learner.network->set_weights(checkpoint.weights);
+    run.learner.optimizer->set_state(checkpoint.optimizer);
+    observer_.note(concat("resuming at step ", run.state.steps, ", in epoch ", run.state.epoch + 1));
+  }
+
+  /// A resumed run keeps its limits unless it is given new ones. The same minutes mean what is left of them.
+  void set_limits() {
+    const bool given = options_.minutes > 0 || options_.epochs > 0;
+    if (!given || options_.minutes == run.state.minute_limit) run.clock.earlier_calls = run.state.seconds;
+    if (!given) return;
+    run.state.minute_limit = options_.minutes;
+    run.state.epoch_limit = options_.epochs;
+  }
+
+  void widen() {
+    FrontEnd& front_end = run.description.front_end;
+    if (!start_path_.empty()) return;
+    const float usual = std::exchange(front_end.squeeze, fitted_squeeze(training_, *run.learner.network, front_end,
+                                                                        run.plan.recipe.frames_per_character));
+    if (front_end.squeeze < usual)
+      note_(concat("the writing is crowded, so its lines are widened ", fixed(usual / front_end.squeeze, 2),
+                   " times"));
+  }
+
+  DataSet load_part(SourceList sources, bool training, double share_of_time) {
+    const DataLoader loader{*run.learner.network,
+                            run.description.front_end,
+                            run.plan.seed,
+                            skip_,
+                            warn_,
+                            run.description.hmms ? run.description.hmms->states : 0};
+    const double seconds = 60 * run.state.minute_limit * share_of_time;
+    const char* use = training ? "training" : "validation";
+    DataSet set = loader.load(sources, training, [&](Index loaded) {
+      if (ranks_->broadcast(seconds == 0 || run.clock.this_call.seconds() < seconds))
+        return ranks_->any(observer_.interrupts());
+      observer_.note(
+          concat("time is short, so only ", loaded, " of the ", sources.size(), " lines for ", use, " are used"));
+      return true;
+    });
+    if (set.size() == 0) fail("none of the lines for ", use, " can be used");
+    ranks_->check_same(concat(set.size()), "the images that they can read");
+    return set;
+  }
+
+  void record_learned_texts() {
+    LearnedTexts learned(start_.training);
+    if (run.plan.adapting && learned.covers_many(run.data.validation.texts)) {
+      warn_(concat(start_path_,
+                   " has already learned from the lines that are validated on, so their CER says nothing about new "
+                   "ones; give --valid other lines"));
+    }
+    learned.add(run.data.training.texts);
+    learned.store(run.description.training);
+  }
+
+  void load() {
+    if (!options_.valid.empty()) run.data.validation = load_part(std::move(validation_), false, 0.15);
+    run.data.training = load_part(std::move(training_), true, 0.5);
+    release_memory();
+    if (ranks_->any(observer_.interrupts())) return;
+    if (options_.valid.empty()) run.data.validation = hold_out(run.data.training);
+    if (run.data.training.size() < ranks_->size())
+      fail("there are ", ranks_->size(), " ranks, and only ", run.data.training.size(), " lines to train on");
+    run.data.training.shares = options_.shares;
+    choose_ending(run.plan, run.state, run.data, options_, note_);
+    grow_batches(run.plan, run.data.training, ranks_->size(), note_);
+    if (FrontEnd& front_end = run.description.front_end; front_end.window && !front_end.window->fitted()) {
+      fit_window(front_end, run.data.training.sample(fitting_lines, *pool_), *pool_);
+    }
+    if (run.state.position >= run.data.training.size())
+      run.state.position = 0;  // fewer lines could be loaded this time
+    record_learned_texts();
+    run.description.training["lines"] = Json::Int64{run.data.training.size()};
+    observer_.note(concat("training on ", run.data.training.size(), " lines, validating on ",
+                          run.data.validation.size(), options_.valid.empty() ? " held out; " : "; ",
+                          run.description.alphabet.characters().size(),
+                          " characters; threads: ", run.learner.network->pool().size(),
+                          ranks_->size() > 1 ? concat(" on each of ", ranks_->size(), " ranks") : ""));
+  }
+
+  const Architecture& architecture_;
+  const TrainOptions& options_;
+  TrainObserver& observer_;
+  SkipHandler skip_ = [this](const std::string& message) {
+    ++skipped;
+    observer_.skipped(message);
+  };
+  Note note_ = [this](const std::string& message) { observer_.note(message); };
+  Note warn_ = [this](const std::string& message) { observer_.warned(message); };
+  std::shared_ptr<Ranks> ranks_ = options_.ranks ? options_.ranks : std::make_shared<Ranks>();
+  std::shared_ptr<ThreadPool> pool_ =
+      std::make_shared<ThreadPool>(options_.threads > 0 ? options_.threads : ranks_->threads());
+  Path start_path_;  ///< the checkpoint or model that the run starts from, if any
+  ModelFile start_;
+  SourceList training_;  ///< until its lines are loaded
+  SourceList validation_;
+};
+
+}  // namespace ductus::detail

@@ -1,0 +1,66 @@
+// What a run will store with its network: which language models, and whose search.
+#pragma once
+
+#include <ductus/recognize/detail/tuner.hpp>
+#include <ductus/train/detail/small_sets.hpp>
+
+namespace ductus::detail {
+
+/// It sees no line that is held out.
+inline void build_run_language(Run& run, const LanguageSetup& earlier) {
+  std::vector<std::string> text = run.data.text;
+  // Building takes about two seconds for each million characters, and gets a tenth of the time.
+  const double most = run.state.minute_limit > 0 ? 3e6 * run.state.minute_limit : HUGE_VAL;
+  if (const auto bytes = static_cast<double>(bytes_of(text)); bytes > most) {
+    text.resize(static_cast<std::size_t>(static_cast<double>(text.size()) * most / bytes));
+    run.note(concat("time is short, so only the first ", text.size(), " sentences of the extra text are used"));
+  }
+  const std::vector<std::string> own = first_texts(run.data.training.texts, most_own_text);
+  if (own.size() < run.data.training.texts.size())
+    run.note(concat("the language model learns from ", own.size(), " of the lines; --text gives it more"));
+  if (bytes_of(own) + bytes_of(text) == 0) return;
+  // An inherited search fits only its own kind of models, and HMMs can spell no unknown word.
+  const bool words =
+      !run.plan.recipe.hmm && (has_own_words(earlier) || (!run.language.inherited && worth_words(text)));
+  run.language.setup =
+      stored_language(own, broken_like(own, text), earlier, run.description.front_end.direction, words);
+}
+
+/// Before the training, so that its time is known. `start` is of the file that the run starts from.
+inline void prepare_language(Run& run, const TrainOptions& options, const LanguageSetup& start) {
+  const bool too_few = validates_on_few(run.data);
+  // A checkpoint has no language model, so a resumed run looks to the model that it started from.
+  const bool reload = (options.language_model || too_few) && run.plan.resumed && !options.from.empty();
+  const LanguageSetup earlier = reload ? ModelFile::load(options.from).language : start;
+  const bool alike = earlier.characters && (!earlier.words || has_own_words(earlier)) && earlier.graph.empty() &&
+                     !run.plan.recipe.hmm;
+  if (alike && too_few) run.language.inherited = earlier;
+  if (options.language_model) build_run_language(run, earlier);
+}
+
+/// After the training: completes the `stored` setup with a search and calibrations for the best weights. It gives
+/// nothing if there is no language model to score.
+inline std::optional<Tuning> tune_language(RunLanguage& stored, const Learner& learner, const ModelFile& model,
+                                           const DataSet& validation, const std::function<bool()>& enough) {
+  LanguageSetup& language = stored.setup;
+  if (stored.inherited) {
+    language.search = stored.inherited->search;
+    language.calibration = stored.inherited->calibration;
+    language.plain_calibration = stored.inherited->plain_calibration;
+    if (language.empty()) return {};
+  }
+  learner.reader->set_weights(learner.best);
+  const Tuner tuner(validation, *learner.reader, model);
+  if (language.empty()) {
+    language.plain_calibration = tuner.plain_calibration();
+    return {};
+  }
+  const std::shared_ptr<const Decoder> decoder = language.decoder(model.alphabet, {}, model.hmms);
+  if (!stored.inherited) language.search = first_search(language, *decoder);
+  std::vector<float>& priors = language.search.priors;
+  if (priors.empty()) priors = tuner.priors();
+  priors.resize(model.classes(), std::ranges::min(priors));  // new characters are rare
+  return stored.inherited ? tuner.score(*decoder, language.search, enough) : tuner.tune(language, *decoder, enough);
+}
+
+}  // namespace ductus::detail

@@ -1,0 +1,40 @@
+// A network soon learns a small set by heart, and a few validation lines cannot show when. These are all the ways
+// in which a run allows for that.
+#pragma once
+
+#include <ductus/train/detail/run.hpp>
+
+namespace ductus::detail {
+
+inline constexpr Index lines_to_choose_a_model_by = 10;
+inline constexpr Index lines_to_tune_on = 30;
+inline constexpr Index lines_of_a_few_pages = 100;
+
+inline bool validates_on_few(const RunData& data) { return data.validation.size() < lines_to_tune_on; }
+
+/// For a trained model that goes on with this many `lines`.
+inline void choose_adapting_dropout(Recipe& recipe, Index lines) {
+  if (std::cmp_less(lines, Recipe::few_lines) && !recipe.dropout.empty())
+    recipe.dropout[0].rate = recipe.adapting_dropout.value_or(recipe.dropout[0].rate);
+}
+
+/// Once the lines are loaded: when the run ends, and whether its last model is the one that it keeps.
+inline void choose_ending(RunPlan& plan, RunState& state, const RunData& data, const TrainOptions& options,
+                          const Note& note) {
+  const Index brief = plan.recipe.adapting_epochs;
+  // On ten lines, a run of minutes would end worse than it began.
+  const bool should_be_brief =
+      !options.from.empty() && brief > 0 && data.training.size() < lines_of_a_few_pages && validates_on_few(data);
+  if (should_be_brief && state.epoch_limit == 0) {
+    state.epoch_limit = brief;
+    note(concat("so few lines are soon learned by heart, so it stops after ", brief,
+                " epochs; --epochs sets another limit"));
+  }
+  const bool ends_at_its_best = options.from.empty() || (should_be_brief && state.epoch_limit <= brief);
+  // On a few lines, an early model can win by luck.
+  plan.keeps_latest = state.limited() && options.valid.empty() && ends_at_its_best &&
+                      data.validation.size() < lines_to_choose_a_model_by && !plan.recipe.loss_rule;
+  if (plan.keeps_latest) note("too few lines are held out to choose a model by, so the last one is kept");
+}
+
+}  // namespace ductus::detail
