@@ -16,7 +16,7 @@ from headers import INCLUDE, ROOT, our_namespaces, parse
 PAGE = ROOT / "docs" / "reference.md"
 INTRODUCTION = """# Reference
 
-These are the public names of the namespace `ductus`, by header. Each stays in later releases, and so does each header.
+These are the public names of the namespace `ductus`, by header. Names and headers stay in later releases.
 `tests/project/reference.py --write` makes this page from the headers' comments; the headers have the signatures and
 the defaults. [library.md](library.md) says which entry header and which target give what.
 """

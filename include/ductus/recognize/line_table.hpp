@@ -48,7 +48,7 @@ inline std::string line_json(const std::string& id, const Transcription& line, b
 
 }  // namespace detail
 
-/// The forms of a `LineTable`; docs/formats.md has their fields. `nbest_json` is JSON with each line's
+/// The forms of a `LineTable`; docs/output.md has their fields. `nbest_json` is JSON with each line's
 /// alternatives.
 enum class TableFormat : std::uint8_t { text, tsv, json, nbest_json, csv, ctm };
 
