@@ -16,6 +16,7 @@ file(GENERATE OUTPUT flags.txt CONTENT "-std=c++20 -I$<JOIN:${include_dirs}, -I>
 set(compiler ${CMAKE_CXX_COMPILER} @${CMAKE_CURRENT_BINARY_DIR}/flags.txt)
 
 file(GLOB folders RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/ductus/*)
+list(REMOVE_ITEM folders include/ductus/io)  # only aliases
 foreach(folder IN LISTS folders)
   ductus_release_test("each header compiles alone: ${folder}" tests/project/headers_alone.sh ${folder} ${compiler}
                    -Itests/cuda/harness)
@@ -58,6 +59,9 @@ add_test(NAME "the code in the docs is that of the examples" COMMAND tests/proje
 if(DUCTUS_BUILD_TOOL AND DUCTUS_BUILD_EXAMPLES)
   ductus_slow_test("the tool and the examples train and read"
                    tests/project/examples.sh $<TARGET_FILE_DIR:ductus> ${DUCTUS_TEST_FONT})
+  if(TARGET ductus::openfst)
+    ductus_slow_test("the commands in the docs run" tests/project/docs_commands.sh $<TARGET_FILE:ductus> ${DUCTUS_TEST_FONT})
+  endif()
   set(bundled tests/project/bundled.sh $<TARGET_FILE:ductus> ${DUCTUS_TEST_FONT})
   ductus_slow_test("the bundled model reads a rendered page" ${bundled})
   ductus_slow_test("the bundled model keeps its accuracy on real handwriting" ${bundled} ${DUCTUS_SHARED_DIR})

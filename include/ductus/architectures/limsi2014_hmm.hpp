@@ -1,4 +1,4 @@
-// The GMM-HMM and the DNN-HMMs of Bluche, Ney and Kermorvant 2014. docs/hmms.md has how they are trained.
+// The GMM-HMM and the DNN-HMMs of Bluche, Ney and Kermorvant 2014. docs/papers.md has how they are trained.
 #pragma once
 
 #include <ductus/architectures/limsi2014.hpp>

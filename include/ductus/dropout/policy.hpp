@@ -58,7 +58,7 @@ constexpr StandIn zero_scaled_in_reading(float rate) { return {{1, 0}, {0, 0}, {
 /// Dropped units keep their value of the previous step. Only `Site::cell` and `Site::hidden` have one.
 constexpr StandIn previous_state(float rate) { return {{1, 0}, {0, 1}, {1 - rate, rate}}; }
 
-/// A type that says where masks apply, how long one lasts and what it does. docs/extending.md shows one.
+/// A type that says where masks apply, how long one lasts and what it does. docs/networks.md shows one.
 template <class P>
 concept DropoutPolicy = requires(float rate) {
   { P::name } -> std::convertible_to<std::string_view>;  // stored in model files

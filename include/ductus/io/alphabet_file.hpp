@@ -2,4 +2,3 @@
 #pragma once
 
 #include <ductus/decode/detail/alphabet_file.hpp>
-#include <ductus/text/unicode.hpp>

@@ -2,4 +2,3 @@
 #pragma once
 
 #include <ductus/data/folders/image_locator.hpp>
-#include <ductus/text/unicode.hpp>

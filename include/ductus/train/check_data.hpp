@@ -4,6 +4,7 @@
 #include <ductus/architectures/stock.hpp>
 #include <ductus/data/detail/data_loader.hpp>
 #include <ductus/data/detail/fit_squeeze.hpp>
+#include <ductus/decode/detail/read_lines.hpp>
 #include <ductus/model/detail/model_file.hpp>
 #include <ductus/sys/detail/warning_summary.hpp>
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/data/folders/folder.hpp>
+#include <ductus/text/unicode.hpp>
 #include <map>
 #include <set>
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/image/image_file.hpp>
+#include <ductus/text/unicode.hpp>
 
 namespace ductus::detail {
 

@@ -5,6 +5,7 @@
 #include <ductus/sys/detail/json.hpp>
 #include <ductus/sys/detail/text_file.hpp>
 #include <ductus/text/alphabet.hpp>
+#include <ductus/text/unicode.hpp>
 #include <optional>
 
 namespace ductus::detail {

@@ -2,4 +2,3 @@
 #pragma once
 
 #include <ductus/data/lists/list_rows.hpp>
-#include <ductus/text/unicode.hpp>

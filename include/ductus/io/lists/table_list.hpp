@@ -2,4 +2,3 @@
 #pragma once
 
 #include <ductus/data/lists/table_list.hpp>
-#include <ductus/text/unicode.hpp>

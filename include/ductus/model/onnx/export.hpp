@@ -1,4 +1,4 @@
-// A model's network as ONNX, from the names of its layers and its tensors. docs/export.md has the interface.
+// A model's network as ONNX, from the names of its layers and its tensors. docs/library.md has the interface.
 #pragma once
 
 #include <ductus/core/version.hpp>
