@@ -23,6 +23,9 @@ set_source_files_properties(${network_tests} PROPERTIES UNITY_GROUP network)
 ductus_program(ductus_tests SOURCES ${all_tests} LINK ductus_test_main ductus::render $<TARGET_NAME_IF_EXISTS:ductus::openfst>
                $<TARGET_NAME_IF_EXISTS:ductus::hyphen> $<TARGET_NAME_IF_EXISTS:ductus::mpi> ${ductus_formats})
 set_target_properties(ductus_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+# That group is mostly glue, which -O2 takes half as long again to compile.
+set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/ductus_tests.dir/Unity/unity_tool_cxx.cxx
+                            PROPERTIES COMPILE_OPTIONS -O1)
 doctest_discover_tests(ductus_tests PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED: ")
 
 if(DUCTUS_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang")

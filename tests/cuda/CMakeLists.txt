@@ -12,6 +12,7 @@ ductus_program(ductus_harness_tests SOURCES agreement_test.cpp devices_test.cpp 
                scheduling_test.cpp
                LINK ductus_test_main ductus::ductus ductus_harness)
 set_target_properties(ductus_harness_tests PROPERTIES UNITY_BUILD ON)
+target_compile_options(ductus_harness_tests PRIVATE -O1)
 doctest_discover_tests(ductus_harness_tests TEST_PREFIX "harness: " PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED: ")
 
 option(DUCTUS_DEVICE_TESTS "With nvcc, build the tests that need a GPU" ON)

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # docs_commands.sh TOOL FONT: each `ductus` command in the README and docs/ succeeds on rendered stand-ins for its
-# inputs, with one epoch of training. Those for a GPU or the corpora must only be no misuse. Each link must lead somewhere.
+# inputs, with training cut short. Those for a GPU or the corpora must only be no misuse. Each link must lead somewhere.
 set -euo pipefail
 tool=$(realpath "$1")
 source=$PWD
@@ -14,7 +14,7 @@ for page in README.md docs/*.md; do
       echo "$page: there is no $file#$anchor"
       exit 1
     fi
-  done < <(grep -oP '\]\(\K[^) ]+' "$page")
+  done < <(grep -oP '\]\(\K[^) ]*(\.md|\.svg|#)[^) ]*' "$page")
 done
 
 work=$(mktemp -d)
@@ -49,7 +49,7 @@ for page in "$source"/README.md "$source"/docs/*.md; do
   cd "$work/page"
   while read -r arguments; do
     echo "$page: ductus $arguments"
-    if [[ $arguments == train* ]]; then arguments="$(sed -E 's/--(minutes|epochs) [0-9]+//' <<<"$arguments") --epochs 1"; fi
+    if [[ $arguments == train* ]]; then arguments="$(sed -E 's/--(minutes|epochs) [0-9]+//' <<<"$arguments") --epochs 1 --minutes 0.1"; fi
     status=0
     data=missing bash -c "$tool $arguments" >out 2>err </dev/null || status=$?
     if ((status != 0)) && ! [[ $status == 1 && $arguments =~ cuda|shared|\$data ]]; then

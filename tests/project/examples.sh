@@ -13,8 +13,9 @@ echo 7205 >unseen.txt
 "$bin/ductus" synth unseen.txt -o unseen --font "$2"
 "$bin/ductus" train lines -o model --epochs 10 --batch-pixels 20000 --threads 1
 [[ $("$bin/ductus" read unseen -m model) == 7205 ]]
-printf '%s\n' "in the garden of the house" "there are many trees" "and some of them are old" >words.txt
-"$bin/ductus" synth words.txt -o page --font "$2" --page 3
+printf '%s\n' "in the garden of the house" "there are many trees" "and some of them are old" "so the garden is dark" \
+  "when the sun is low" >words.txt
+"$bin/ductus" synth words.txt -o page --font "$2" --page 5
 [[ $(env -u DUCTUS_BUNDLED_MODEL "$bin/read_page" page/0000001.png page.xml page) == "$(<words.txt)"$'\nCER 0.00%' ]]
 [[ $("$bin/ductus" read page.xml) == "$(<words.txt)" ]]
 

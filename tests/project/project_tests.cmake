@@ -37,7 +37,7 @@ ductus_program(ductus_thread_tests SOURCES recognize/shared_by_threads.cpp LINK 
 target_include_directories(ductus_thread_tests PRIVATE .)
 target_compile_definitions(ductus_thread_tests PRIVATE DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
                            $<TARGET_PROPERTY:ductus_test_main,INTERFACE_COMPILE_DEFINITIONS>)
-target_compile_options(ductus_thread_tests PRIVATE -O1 -fsanitize=thread)
+target_compile_options(ductus_thread_tests PRIVATE -O0 -fsanitize=thread)
 target_link_options(ductus_thread_tests PRIVATE -fsanitize=thread)
 add_test(NAME "threads share a recogniser under ThreadSanitizer" COMMAND ductus_thread_tests)
 

@@ -55,7 +55,7 @@ inline const char* lacking_instructions = nullptr;
 
 /// Throws an `Error` that names the instructions which the program was compiled for and this CPU lacks, if any.
 /// Making a model or opening a recogniser calls it. The compiler may also use those instructions in your own code,
-/// so a program that must fail politely on any CPU calls it first of all.
+/// so a program that must fail politely on any CPU calls it first, in a `main` that is marked DUCTUS_ANY_CPU.
 DUCTUS_ANY_CPU inline void check_cpu() {
   if (detail::lacking_instructions == nullptr) return;
   char message[256];  // a std::string would be built by inline code, which may have those instructions
