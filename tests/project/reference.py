@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Makes docs/reference.md from the headers' comments: with --write it saves it, and else it checks it.
 
-It fails on a public name without a comment. One comment serves all the overloads of a name.
+It fails on a public name or member function without a comment. One comment serves all the overloads of a name.
 """
 
 import re
@@ -23,6 +23,11 @@ the defaults. [library.md](library.md) says which entry header and which target 
 CLASSES = (CursorKind.STRUCT_DECL, CursorKind.CLASS_DECL, CursorKind.CLASS_TEMPLATE, CursorKind.ENUM_DECL)
 FUNCTIONS = (CursorKind.FUNCTION_DECL, CursorKind.FUNCTION_TEMPLATE, CursorKind.CXX_METHOD, CursorKind.CONSTRUCTOR)
 NOT_NAMES = (CursorKind.STATIC_ASSERT, CursorKind.UNEXPOSED_DECL, CursorKind.CLASS_TEMPLATE_PARTIAL_SPECIALIZATION)
+
+
+# The contracts of these stand with the concepts and the base classes that ask for them.
+BACK_ENDS = ("Cpu", "Cuda", "Reference")
+OF_CONCEPTS = ("name", "setup", "forward", "backward", "extent", "value", "slope", "recipe", "paper_recipe")
 
 
 def public_names(namespace: Cursor) -> Iterator[Cursor]:
@@ -65,6 +70,25 @@ def label_of(cursor: Cursor) -> str:
     return f"{name}({', '.join(parameters)})"
 
 
+def bare_members(cursor: Cursor) -> list[Cursor]:
+    if cursor.kind not in CLASSES or cursor.spelling in BACK_ENDS:
+        return []
+    members = [
+        member
+        for member in cursor.get_children()
+        if member.kind in FUNCTIONS and member.access_specifier == AccessSpecifier.PUBLIC
+    ]
+    excused = {*OF_CONCEPTS, *(member.spelling for member in members if comment_of(member))}
+    return [member for member in members if member.spelling not in excused and not explains_itself(member)]
+
+
+def explains_itself(member: Cursor) -> bool:
+    """An override, a defaulted or deleted function, or a constructor with no parameters."""
+    overrides = any(child.kind == CursorKind.CXX_OVERRIDE_ATTR for child in member.get_children())
+    is_plain = member.kind == CursorKind.CONSTRUCTOR and member.is_default_constructor()
+    return overrides or is_plain or member.is_default_method() or member.is_deleted_method()
+
+
 def entry_of(cursor: Cursor) -> Iterator[str]:
     yield f"- **`{label_of(cursor)}`** {comment_of(cursor)}".rstrip()
     for member in cursor.get_children() if cursor.kind in CLASSES else ():
@@ -82,6 +106,7 @@ def main() -> None:
     names = [name for namespace in our_namespaces(parse(with_bodies=False)) for name in public_names(namespace)]
     commented = {name.spelling for name in names if comment_of(name)}
     bare = [name for name in names if name.spelling not in commented]
+    bare += [member for name in names for member in bare_members(name)]
     if bare:
         sys.exit(
             "\n".join(

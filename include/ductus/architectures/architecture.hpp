@@ -36,6 +36,7 @@ struct Architecture {
   /// Throws an `Error` that says why, if the back end cannot run on this machine.
   void (*require_backend)() = [] {};
 
+  /// That of a type, with the recipes that the type declares.
   template <class Net, Backend B = Cpu>
   static Architecture of(std::string name = "default") {
     Recipe own = recipe_of<Net>();

@@ -12,6 +12,7 @@ namespace ductus {
 /// Lines that keep their own sizes. `clear` keeps the memory, so a reused batch stops allocating.
 class Batch {
  public:
+  /// An empty batch, all of whose lines will have so many `channels`.
   explicit Batch(Index channels = 1) : channels_(channels) {}
 
   /// Adds a line whose values are then written through `values`. `id` keys its dropout masks.
@@ -41,6 +42,7 @@ class Batch {
     }
   }
 
+  /// Removes all lines, and keeps the memory.
   void clear() {
     lines_.clear();
     values_.clear();
@@ -48,9 +50,13 @@ class Batch {
     label_ends_.clear();
   }
 
+  /// The number of lines.
   Index size() const { return std::ssize(lines_); }
+  /// The values of each pixel.
   Index channels() const { return channels_; }
+  /// Of all lines together.
   Index pixels() const { return Layout{lines_}.pixels(); }
+  /// Each line's size and place.
   std::span<const Line> lines() const { return lines_; }
 
   /// All lines' values, end to end.

@@ -17,7 +17,9 @@ struct Line {
   Index first = 0;       ///< the row of its first pixel
   std::uint32_t id = 0;  ///< keys its dropout masks
 
+  /// The rows of a batch's matrix that it takes.
   DUCTUS_KERNEL Index pixels() const { return width * height; }
+  /// The row of its pixel (x, y) in that matrix.
   DUCTUS_KERNEL Index row(Index x, Index y) const { return first + x * height + y; }
 };
 
@@ -34,6 +36,7 @@ struct Layout {
   std::span<const Line> lines;         ///< for the host
   const Line* kernel_lines = nullptr;  ///< the same, in the back end's memory
 
+  /// Of all lines together.
   Index pixels() const { return lines.empty() ? 0 : lines.back().first + lines.back().pixels(); }
 };
 
@@ -43,6 +46,7 @@ struct Tensor : Matrix<T> {
   Layout layout;
 
   Tensor() = default;
+  /// Over `values`, with a row for each pixel of the `lines`.
   Tensor(T* values, const Layout& lines, Index channels)
       : Matrix<T>(values, lines.pixels(), channels), layout(lines) {}
   template <class U>

@@ -16,6 +16,7 @@ struct Matrix {
   Index stride = 0;  ///< values from one row to the next
 
   Matrix() = default;
+  /// Over rows that follow each other without a gap.
   DUCTUS_KERNEL Matrix(T* values, Index row_count, Index column_count)
       : data(values), rows(row_count), columns(column_count), stride(column_count) {}
   template <class U>
@@ -23,15 +24,19 @@ struct Matrix {
   DUCTUS_KERNEL Matrix(const Matrix<U>& other)
       : data(other.data), rows(other.rows), columns(other.columns), stride(other.stride) {}
 
+  /// The first value of a row, unchecked.
   DUCTUS_KERNEL T* operator[](Index row) const { return data + row * stride; }
+  /// The number of values, without any gaps between rows.
   DUCTUS_KERNEL Index size() const { return rows * columns; }
 
+  /// A view of `count` rows from `first` on.
   DUCTUS_KERNEL Matrix middle_rows(Index first, Index count) const {
     Matrix part = *this;
     part.data += first * stride;
     part.rows = count;
     return part;
   }
+  /// A view of `count` columns from `first` on, with this one's stride.
   DUCTUS_KERNEL Matrix middle_columns(Index first, Index count) const {
     Matrix part = *this;
     part.data += first;

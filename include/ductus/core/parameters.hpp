@@ -46,6 +46,7 @@ struct ParameterInfo {
   Initializer initializer;
   Index offset = 0;  ///< in the flat vector
 
+  /// The number of its values.
   Index size() const { return rows * columns; }
 };
 
@@ -55,6 +56,7 @@ class ParameterTable {
  public:
   static constexpr Index block = 64;
 
+  /// Adds a parameter. The others' offsets may change, since they are grouped by role.
   Parameter add(ParameterInfo info) {
     entries_.push_back(std::move(info));
     Index offset = 0;
@@ -69,7 +71,9 @@ class ParameterTable {
     return {std::ssize(entries_) - 1};
   }
 
+  /// What was added as `parameter`.
   const ParameterInfo& operator[](Parameter parameter) const { return entries_[parameter.index]; }
+  /// All parameters, in the order in which they were added.
   const std::vector<ParameterInfo>& entries() const { return entries_; }
 
   /// Where the parameters of `role` end in the flat vector.
@@ -77,6 +81,7 @@ class ParameterTable {
   /// The length of the flat vector.
   Index size() const { return ends_.back(); }
 
+  /// The flat vector of first weights. The same seed gives the same ones.
   std::vector<float> initial_values(std::uint64_t seed) const {
     std::vector<float> values(size());
     Random random = detail::stream(seed, detail::Stream::weights);

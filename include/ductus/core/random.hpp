@@ -20,6 +20,7 @@ class Random {
     for (const std::uint64_t part : key) state_ = next() ^ part;
   }
 
+  /// 64 random bits.
   std::uint64_t next() {
     state_ += 0x9E3779B97F4A7C15U;
     std::uint64_t bits = state_;
@@ -35,13 +36,16 @@ class Random {
   float within(float limit) { return uniform(-limit, limit); }
   /// In [0, count).
   Index below(Index count) { return static_cast<Index>(next() % static_cast<std::uint64_t>(count)); }
+  /// True with that probability.
   bool chance(float probability) { return uniform() < probability; }
 
+  /// With a mean of 0 and a deviation of 1.
   float normal() {
     const float radius = std::sqrt(-2 * std::log(1 - uniform()));
     return radius * std::cos(2 * std::numbers::pi_v<float> * uniform());
   }
 
+  /// Puts the items in a random order, the same with any standard library.
   template <class T>
   void shuffle(std::span<T> items) {
     for (Index left = std::ssize(items); left > 1; --left) std::swap(items[left - 1], items[below(left)]);

@@ -16,7 +16,9 @@ class Ranks {
  public:
   virtual ~Ranks() = default;
 
+  /// Its number, from 0.
   virtual Index rank() const { return 0; }
+  /// How many there are.
   virtual Index size() const { return 1; }
   /// Its place among the ranks on its own machine, which chooses its GPU.
   virtual Index local_rank() const { return rank(); }

@@ -63,6 +63,7 @@ class ThreadPool {
   ThreadPool(const ThreadPool&) = delete;
   ThreadPool& operator=(const ThreadPool&) = delete;
 
+  /// The number of threads, with the caller's.
   Index size() const { return std::ssize(ranges_); }
 
   /// Calls `body(task, thread)` for each task in [0, tasks), and rethrows the first exception.

@@ -56,6 +56,7 @@ class Calibration {
     return fitted;
   }
 
+  /// Corrects the confidences of the line's words, and its own.
   void apply(Transcription& line) const {
     if (weights == neutral) return;
     const std::vector<Vector> words = features_of(line);
@@ -116,6 +117,7 @@ class Calibration {
 /// each tenth of the scale, and averaged over the words.
 class CalibrationError {
  public:
+  /// Counts the words of one reading.
   void add(std::string_view truth, const Transcription& reading) {
     const std::vector<bool> right = detail::right_words(truth, reading);
     for (std::size_t i = 0; i < right.size(); ++i) {
@@ -126,6 +128,7 @@ class CalibrationError {
     words_ += std::ssize(right);
   }
 
+  /// From 0 to 1.
   double value() const {
     double sum = 0;
     for (const double excess : excess_) sum += std::abs(excess);

@@ -77,9 +77,12 @@ class Lexicon {
   Lexicon(const NgramModel& model, const Alphabet& alphabet, const Note& note = {})
       : Lexicon(entries_of(model), alphabet, note) {}
 
+  /// A node of the tree.
   const Node& operator[](Id id) const { return nodes_[id]; }
+  /// The number of nodes.
   Id size() const { return static_cast<Id>(nodes_.size()); }
 
+  /// The node after `id` and a character's class, or `nowhere`.
   Id child(Id id, int label) const {
     if (id == nowhere) return nowhere;
     const Node* end = nodes_.data() + nodes_[id].end_child;

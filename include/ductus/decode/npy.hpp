@@ -38,7 +38,8 @@ inline float npy_value(const char* from, std::size_t size, bool big_endian) {
   const auto bits = std::bit_cast<std::uint64_t>(bytes);
   if (size == 8) return static_cast<float>(std::bit_cast<double>(bits));
   if (size == 4) return std::bit_cast<float>(static_cast<std::uint32_t>(bits));
-  const auto exponent = static_cast<int>(bits >> 10U & 31U), fraction = static_cast<int>(bits & 1023U);
+  const auto exponent = static_cast<int>(bits >> 10U & 31U);
+  const auto fraction = static_cast<int>(bits & 1023U);
   const float special = fraction == 0 ? HUGE_VALF : NAN;
   const float ordinary =
       std::ldexp(static_cast<float>(fraction + (exponent > 0 ? 1024 : 0)), std::max(exponent, 1) - 25);

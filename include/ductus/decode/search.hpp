@@ -21,6 +21,7 @@ struct SearchOptions : SearchWeights {
   Index count = 1;       ///< of the texts wanted
   bool lattice = false;  ///< whether that is wanted too, which only a graph gives
 
+  /// Throws an `Error` for values that cannot work with so many classes.
   void check(Index classes) const {
     const bool sound = optical_scale > 0 && std::isfinite(optical_scale + insertion_penalty + prior_scale) &&
                        spelling_share > 0 && spelling_share < 1 && beam > 0 && width > 0 && count > 0;

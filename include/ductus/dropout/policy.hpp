@@ -76,11 +76,13 @@ struct DropoutRule {
   StandIn (*stand_in)(float rate);
   float rate;
 
+  /// The rule of a policy, at that policy's own rate.
   template <DropoutPolicy P>
   static DropoutRule of() {
     return {std::string(P::name), P::sites, P::share, P::stand_in, P::rate};
   }
 
+  /// What a kernel applies. `key` chooses the random draws.
   kernels::Mask mask(bool training, std::uint32_t key) const {
     const StandIn blends = stand_in(rate);
     if (!training) return {.active = blends.reading != Blend{}, .kept = blends.reading, .dropped = blends.reading};

@@ -38,6 +38,7 @@ struct Distortion {
             .seed = random.next()};
   }
 
+  /// The line's width once it is distorted.
   Index width_of(const NormalLine& line) const {
     return std::max<Index>(1, std::lround(static_cast<float>(line.size.width) * scale_x));
   }

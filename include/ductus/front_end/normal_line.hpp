@@ -25,9 +25,13 @@ struct NormalLine {
   float step_below = 1;                          ///< the same for the bottom third
   TextDirection direction = TextDirection::ltr;  ///< with `rtl`, all of this is of the image's mirror image
 
+  /// The `size.height` values of a column, from the top.
   const std::uint8_t* column(Index x) const { return ink.data() + x * size.height; }
+  /// By how many columns the row `y` stood further to the right before the slant was taken out.
   float lean(Index y) const { return -slant * depth(static_cast<float>(y) + 0.5F); }
+  /// From a place along the line to the image's x.
   float source_x(float x) const { return (x - left) * step_x; }
+  /// From a height in the column `x` to the image's y.
   float source_y(Index x, float y) const { return centre[x] + depth(y) * step_y; }
 
   /// How far the height `y` lies below the middle, in units of `step_y`.

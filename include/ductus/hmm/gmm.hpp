@@ -77,7 +77,9 @@ class Gmm {
     }
   }
 
+  /// The Gaussians of a state.
   const std::vector<Gaussian>& operator[](Index state) const { return states_[state]; }
+  /// The number of them in all states.
   Index gaussians() const {
     Index count = 0;
     for (const std::vector<Gaussian>& state : states_) count += std::ssize(state);
@@ -106,6 +108,7 @@ class Gmm {
     return text.best_states({scores.data(), frames.rows, std::ssize(states_)});
   }
 
+  /// Sums of zero, for `expect` to add to.
   Sums no_sums() const {
     Sums sums{0, {}, std::vector<double>(states_.size()), std::vector<double>(states_.size())};
     for (const std::vector<Gaussian>& state : states_) sums.moments.emplace_back(state.size() * terms());

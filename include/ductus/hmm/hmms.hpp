@@ -32,11 +32,14 @@ struct Hmms {
   /// Whether the network gives likelihoods, as a GMM does, and not posteriors to divide by the priors.
   bool generative = false;
 
+  /// The number of all states.
   Index classes() const { return std::ssize(loops); }
+  /// The class of a character's first state.
   int first_state(int label) const {
     if (label == space) return after_word;
     return 2 * space_states + states * (label - (space > 0 && label > space ? 2 : 1));
   }
+  /// How many states a character has.
   int states_of(int label) const { return label == space ? space_states : states; }
   /// For each state, the first of its character. Both spaces count as one.
   std::vector<int> characters() const {
@@ -48,6 +51,7 @@ struct Hmms {
 
   /// A path leaves each state that it enters, so it pays for that on the way in.
   float log_enter(int state) const { return std::log1p(-loops[state]); }
+  /// The natural logarithm of the probability of a state's loop.
   float log_stay(int state) const { return std::log(loops[state]); }
 
   /// Takes the priors from how many frames each state has. One that has none is rare, not impossible.

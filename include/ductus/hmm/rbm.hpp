@@ -15,6 +15,7 @@ namespace ductus {
 /// A restricted Boltzmann machine, whose weights start a sigmoid layer.
 class Rbm {
  public:
+  /// With small random weights. The visible units are `gaussian` for a network's input, and else binary.
   Rbm(Index visible, Index hidden, bool gaussian, Random random, ThreadPool& pool)
       : visible_(visible),
         hidden_(hidden),
@@ -29,6 +30,7 @@ class Rbm {
 
   /// [visible, hidden]
   std::span<const float> weights() const { return std::span(values_).first(visible_ * hidden_); }
+  /// What the sigmoid layer's bias starts as.
   std::span<const float> hidden_bias() const { return std::span(values_).subspan(visible_ * hidden_, hidden_); }
 
   /// One step on `frames` [frames, visible]. Returns the mean of (v₁ - v₀)².

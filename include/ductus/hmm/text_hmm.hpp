@@ -40,6 +40,7 @@ class TextHmm {
     std::vector<double> stays{};           ///< for each place, how often its loop is expected to be taken
   };
 
+  /// For the text whose characters have those classes.
   TextHmm(const Hmms& hmms, std::span<const int> labels) {
     bool optional = false;
     const auto add = [&](int first, int count, Index character, bool may_lack) {
@@ -61,7 +62,9 @@ class TextHmm {
     add(Hmms::after_word, Hmms::space_states, -1, true);
   }
 
+  /// The text's states, from left to right.
   const std::vector<Place>& places() const { return places_; }
+  /// The fewest frames that a path through it takes.
   Index frames_needed() const { return std::max<Index>(needed_, Hmms::space_states); }
 
   /// The place at each frame (Viterbi).
@@ -93,6 +96,7 @@ class TextHmm {
     return states;
   }
 
+  /// The sum over all paths, for `scores` [frames, states] as log-likelihoods.
   Sum forward_backward(Matrix<const float> scores, double least = 1e-5) const {
     check(scores);
     const std::vector<double> alphas = forward(scores);

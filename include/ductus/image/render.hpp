@@ -15,6 +15,7 @@ namespace ductus {
 /// One thread at a time may use a font.
 class Font {
  public:
+  /// Opens a TrueType or OpenType file, or throws an `Error`.
   explicit Font(const std::filesystem::path& file) {
     FT_Library library = nullptr;
     if (FT_Init_FreeType(&library) != 0) detail::fail("cannot start FreeType");

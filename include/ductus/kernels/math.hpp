@@ -22,9 +22,13 @@ struct ScalarLane {
 
   /// The lane's value in the row that starts at `row`.
   DUCTUS_KERNEL Value load(const T* row) const { return row[column]; }
+  /// Writes this lane's column of `row`.
   DUCTUS_KERNEL void store(T* row, Value value) const { row[column] = value; }
+  /// Reads this lane's column of a row of integers, for masks.
   DUCTUS_KERNEL Bits load_bits(const std::uint32_t* row) const { return row[column]; }
+  /// The column's number, for masks.
   DUCTUS_KERNEL Bits column_bits() const { return static_cast<Bits>(column); }
+  /// A shift to the right that fills with zeros.
   DUCTUS_KERNEL static Bits shifted(Bits bits, int count) { return bits >> count; }
   /// Maps random bits to [0, 1), exactly in any precision.
   DUCTUS_KERNEL static Value unit_interval(Bits bits) { return static_cast<T>(bits >> 8U) * T(0x1p-24); }

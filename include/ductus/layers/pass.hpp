@@ -18,12 +18,14 @@ struct DropoutHandle {
 /// Takes a layer's parameters and dropout rules. Their names get the layer's place in the chain as a prefix.
 class Setup {
  public:
+  /// For the layer of that number. The engine makes one for each.
   Setup(Index layer, Index classes, ParameterTable& parameters, std::vector<DropoutRule>& rules)
       : layer_(layer), classes_(classes), parameters_(&parameters), rules_(&rules) {}
 
   /// The size of the network's output, the CTC blank included.
   Index classes() const { return classes_; }
 
+  /// Declares a parameter, whose `name` is part of the model file.
   Parameter add(std::string_view name, Index rows, Index columns, Role role, Initializer initializer) {
     return parameters_->add({detail::concat(layer_, ".", name), rows, columns, role, std::move(initializer)});
   }
@@ -85,6 +87,7 @@ class Pass {
  public:
   using T = typename B::Scalar;
 
+  /// The engine makes one for each layer.
   Pass(B& owner, detail::PassContext<T>& context) : backend(owner), context_(&context) {}
 
   B& backend;
@@ -94,6 +97,7 @@ class Pass {
   Tensor<T> dx;            ///< `backward` fills it
   bool dx_wanted = false;  ///< if not, `backward` may save that work
 
+  /// Whether a backward pass may follow, and dropout is on.
   bool training() const { return context_->training; }
 
   /// A parameter's values. For the default handle these have no data, which products take as "no bias".
@@ -107,6 +111,7 @@ class Pass {
   Matrix<T> scratch(Index rows, Index columns) const {
     return {context_->scratch.template take<T>(rows * columns), rows, columns};
   }
+  /// As `scratch`, but filled with zeros.
   Matrix<T> zeros(Index rows, Index columns) const {
     const Matrix<T> matrix = scratch(rows, columns);
     backend.for_each(matrix.size(), kernels::Clear<T>{matrix.data});
@@ -118,6 +123,7 @@ class Pass {
     detail::Arena& arena = training() ? context_->kept : context_->scratch;
     return kept_.at(slot) = {arena.take<T>(rows * columns), rows, columns};
   }
+  /// What `forward` has put in `keep(slot)`.
   Matrix<T> kept(Index slot) const { return kept_.at(slot); }
 
   /// The mask of a dropout rule at one of its sites. It is the same in `forward` and `backward`.

@@ -76,13 +76,17 @@ class NgramModel {
   }
   explicit NgramModel(std::string bytes) : NgramModel(std::make_shared<const std::string>(std::move(bytes))) {}
 
+  /// The token with that text, or `unknown()`.
   Token token(std::string_view text) const {
     const Token found = text == " " ? space_ : find(text);
     return found == absent ? unknown_ : found;
   }
+  /// The state after `<s>`.
   State start() const { return start_; }
+  /// The log10 probability of `</s>` in that state.
   float finish(State state) const { return score(state, end_).log10_p; }
 
+  /// The token's log10 probability in that state, with any backing off, and the next state.
   Scored<State> score(State state, Token token) const {
     float back_off = 0;
     for (; state != no_context; state = contexts_[state].shorter) {
@@ -100,11 +104,15 @@ class NgramModel {
   /// The state that knows nothing of the text so far, not even that it starts.
   static constexpr State no_context = 0;
 
+  /// The length of its longest n-grams.
   Index order() const { return header_.order; }
+  /// The n-grams of all orders.
   Index gram_count() const { return header_.arcs; }
   /// The tokens are the numbers below it, with `<s>`, `</s>` and `<unk>` among them.
   Token token_count() const { return header_.tokens; }
+  /// The token `<unk>`.
   Token unknown() const { return unknown_; }
+  /// The token's name, as an ARPA file writes it.
   std::string_view text(Token token) const {
     return texts_.substr(text_starts_[token], text_starts_[token + 1] - text_starts_[token]);
   }
@@ -114,6 +122,7 @@ class NgramModel {
     return token == space_ ? " " : text(token);
   }
 
+  /// Whether one of its tokens names the space.
   bool has_space() const { return space_ != absent; }
   /// A model is of characters if no token spells more than one.
   Unit unit() const {
@@ -145,8 +154,11 @@ class NgramModel {
   }
 
   // The automaton itself, for building graphs.
+  /// The number of its contexts, which are its states.
   State state_count() const { return header_.contexts; }
+  /// A state's back-off weight, and the state that it backs off to.
   const detail::NgramContext& context(State state) const { return contexts_[state]; }
+  /// The n-grams that go on from a state, sorted by their tokens.
   std::span<const detail::NgramArc> arcs(State state) const {
     return {arcs_ + contexts_[state].first_arc, arcs_ + contexts_[state + 1].first_arc};
   }

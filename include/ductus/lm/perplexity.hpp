@@ -36,6 +36,7 @@ struct Perplexity {
 
   /// For each token and each end of a sentence, with unknown tokens scored as `<unk>`.
   double value() const { return per_token(log10_p, tokens + sentences); }
+  /// The same, over the known tokens alone.
   double without_unknown() const { return per_token(log10_p - log10_p_of_unknown, tokens + sentences - unknown); }
   /// In per cent.
   double unknown_rate() const {

@@ -20,10 +20,13 @@ struct LanguageSetup {
   Calibration calibration{};        ///< for reading with these
   Calibration plain_calibration{};  ///< for reading with none
 
+  /// With only the calibrations.
   LanguageSetup without_models() const {
     return {.calibration = calibration, .plain_calibration = plain_calibration};
   }
+  /// Whether it has neither a language model nor a graph.
   bool empty() const { return !characters && !words && graph.empty(); }
+  /// The one that fits its search.
   const Calibration& own_calibration() const { return empty() ? plain_calibration : calibration; }
 
   /// Null if it is empty, unless it is for `hmms`. `note` hears what does not fit the alphabet.
@@ -39,6 +42,7 @@ struct LanguageSetup {
                       : prefix_beam(alphabet, *words, std::move(lexicon));
   }
 
+  /// Its `decoder`, with its weights and calibration.
   Decoding decoding(const Alphabet& alphabet, const Note& note = {}, const std::optional<Hmms>& hmms = {}) const {
     const std::shared_ptr<const Decoder> made = decoder(alphabet, note, hmms);
     return {made, made && empty() ? made->defaults() : search, hmms, own_calibration()};

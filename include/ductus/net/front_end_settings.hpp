@@ -50,13 +50,17 @@ struct SlidingWindow {
   std::vector<float> basis{};  ///< [features, components]
   std::vector<float> scale{};  ///< [channels]: 1 / σ
 
+  /// The values of a frame before PCA, on lines of that height.
   Index feature_count(Index height) const {
     if (features == Features::handcrafted) return handcrafted_size;
     return features == Features::pixels ? rescaled.width * rescaled.height : width * height;
   }
+  /// The values of a frame as the network gets it.
   Index channels(Index height) const { return components > 0 ? components : feature_count(height); }
+  /// Whether `fit_window` has given it its statistics.
   bool fitted() const { return !mean.empty(); }
 
+  /// Throws an `Error` for settings that cannot work on lines of that height.
   void check(Index height) const {
     for (const Index size : {width, shift, rescaled.width, rescaled.height}) {
       if (size < 1 || size > 256) detail::fail("a window's sizes and shift must be from 1 to 256, not ", size);
@@ -92,6 +96,7 @@ struct FrontEnd {
   /// Columns from one frame to the next, or 0 if the network is given images.
   Index shift() const { return window ? window->shift : stack; }
 
+  /// What it gives a network, for `ModelOptions::input`.
   Shape input() const {
     if (window) return {1, window->channels(height)};
     return stack == 0 ? Shape{line_height(), 1} : Shape{1, height * stack};
@@ -113,6 +118,7 @@ struct FrontEnd {
     check();
   }
 
+  /// Throws an `Error` for settings that cannot work.
   void check() const {
     if (height < 4 || height > 512) detail::fail("the front end's height must be from 4 to 512, not ", height);
     if (stack < 0 || stack > 64) detail::fail("the front end can stack up to 64 columns, not ", stack);

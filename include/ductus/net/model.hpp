@@ -31,6 +31,7 @@ constexpr auto model_layers() {
 template <class Net, Backend B = Cpu>
 class Model final : public detail::Engine<B> {
  public:
+  /// With first weights that follow from the options' seed.
   explicit Model(ModelOptions options) : detail::Engine<B>(layers, checked(std::move(options))) {
     if (this->output().channels != this->classes()) {
       detail::fail("the layers after Classes turn its ", this->classes(), " classes into ", this->output().channels,

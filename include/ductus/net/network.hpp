@@ -56,20 +56,27 @@ class Network {
   Network(const Network&) = delete;
   Network& operator=(const Network&) = delete;
 
+  /// The height and the channels of the lines that it takes.
   Shape input() const { return options_.input; }
+  /// The number of classes, with the blank.
   Index classes() const { return options_.classes; }
+  /// Its threads.
   ThreadPool& pool() const { return *options_.pool; }
+  /// The processes that share its training.
   Ranks& ranks() const { return *options_.ranks; }
   /// The number of frames that a line of this size gives.
   virtual Index frames(Extent line) const = 0;
 
+  /// The names, sizes and places of its parameters.
   const ParameterTable& parameters() const { return parameters_; }
   /// All parameters, laid out as `parameters()` says.
   virtual std::vector<float> weights() = 0;
+  /// Replaces all parameters. It throws an `Error` if their number differs.
   virtual void set_weights(std::span<const float> weights) = 0;
   /// What `backpropagate` has added up since the last optimiser step, in the same layout.
   virtual std::vector<float> gradients() = 0;
 
+  /// Its dropout rules, with their present rates.
   const std::vector<DropoutRule>& dropout() const { return rules_; }
   /// Sets the rate of the rule "LAYER.POLICY", of all rules of the policy "POLICY", or, for "", of all rules.
   void set_dropout(std::string_view name, float rate) {
@@ -91,6 +98,8 @@ class Network {
   /// from the lowest; a single entry speaks of all; and "" changes nothing.
   void place_dropout(std::string_view placement) { detail::place(rules_, placement); }
 
+  /// The log-probabilities of each line, as in reading. It throws an `Error` for a line that does not fit
+  /// `input()`.
   virtual Posteriors predict(const Batch& batch) = 0;
 
   /// For each of the pool's threads, a network that predicts with these weights on that thread alone. They may
@@ -100,6 +109,7 @@ class Network {
   /// A network that predicts with these weights on one thread, also while this one does, until `weights_version`
   /// changes. It must not outlive this one. Null if the back end cannot share its weights.
   virtual std::unique_ptr<Network> fork() const { return nullptr; }
+  /// A number that changes whenever the weights do.
   virtual Index weights_version() const { return 0; }
 
   /// How many threads' worth of lines keep the back end busy in reading.

@@ -49,10 +49,13 @@ class AnyOptimizer {
   virtual ~AnyOptimizer() = default;
   /// Applies the gradient that the network has gathered, and clears it. One that is not finite is dropped.
   virtual void step(float rate) = 0;
+  /// How many it has taken.
   virtual Index steps() const = 0;
   /// The averaged weights, which usually read better than the latest ones.
   virtual std::vector<float> average() = 0;
+  /// A copy of all that it remembers, for a checkpoint.
   virtual OptimizerState state() = 0;
+  /// Goes on from such a copy. It throws an `Error` for that of another network.
   virtual void set_state(const OptimizerState& state) = 0;
 };
 

@@ -44,8 +44,10 @@ struct EarlyStopping {
   Index stale = 0;
   Index plateaus = 0;
 
+  /// Whether it has asked to stop.
   bool stopped() const { return plateaus >= 3; }
 
+  /// Takes one validation's figures, and says what to do.
   Advice observe(double cer, double training_loss, Index patience) {
     constexpr double gain = 0.99;
     // CTC first learns to write nothing. Until it reads, only the loss shows progress.
@@ -68,8 +70,10 @@ struct LossRule {
   Index halvings = 0;
   Index epochs_per_halving = 2;
 
+  /// Whether it has asked to stop.
   bool stopped(const EarlyStopping& seen) const { return seen.plateaus > halvings; }
 
+  /// Takes one validation's loss, and says what to do. It keeps its counts in `seen`.
   EarlyStopping::Advice observe(EarlyStopping& seen, double loss, Index patience) const {
     const bool halving = seen.plateaus > 0;
     seen.stale = loss < seen.best_loss && !halving ? 0 : seen.stale + 1;
@@ -86,8 +90,10 @@ struct LossRule {
 struct HalvingRule {
   double least_gain = 0.01;  ///< in points
 
+  /// Whether it has asked to stop.
   static bool stopped(const EarlyStopping& seen) { return seen.stale > 0; }
 
+  /// Takes one validation's frame error, in per cent, and says what to do. It keeps its counts in `seen`.
   EarlyStopping::Advice observe(EarlyStopping& seen, double frame_error) const {
     const double gain = seen.best_loss - frame_error;
     seen.best_loss = std::min(seen.best_loss, frame_error);

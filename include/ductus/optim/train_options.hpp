@@ -62,9 +62,13 @@ class TrainObserver {
   virtual ~TrainObserver() = default;
   /// An input is left out.
   virtual void skipped(const std::string& message) { note("skipped " + message); }
+  /// There is a doubt about an input that is still used.
   virtual void warned(const std::string& message) { note("warning: " + message); }
+  /// Anything else that a user would want to know.
   virtual void note(const std::string& message) { detail::say(message); }
+  /// A step is done.
   virtual void stepped(const TrainProgress& /*progress*/) {}
+  /// A validation is done.
   virtual void validated(const TrainProgress& /*progress*/) {}
   /// True makes the run save a checkpoint and return.
   virtual bool interrupts() { return false; }

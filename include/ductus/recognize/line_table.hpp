@@ -55,6 +55,7 @@ enum class TableFormat : std::uint8_t { text, tsv, json, nbest_json, csv, ctm };
 /// Gives the text piece by piece, so that it can be printed as the lines are read.
 class LineTable {
  public:
+  /// An empty table.
   explicit LineTable(TableFormat format) : format_(format) {}
 
   /// The piece for the next line, which is null if it could not be read.

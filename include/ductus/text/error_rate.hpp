@@ -46,6 +46,7 @@ struct ErrorRates {
   Index words = 0;
   Index word_errors = 0;
 
+  /// Counts one line.
   void add(std::string_view truth, std::string_view reading) {
     const std::u32string wanted = normalize_text(truth);
     const std::u32string got = normalize_text(reading);
@@ -57,6 +58,7 @@ struct ErrorRates {
     word_errors += edit_distance(wanted_words, detail::split_words(got));
   }
 
+  /// The counts of both sets of lines.
   ErrorRates operator+(const ErrorRates& other) const {
     return {lines + other.lines, characters + other.characters, character_errors + other.character_errors,
             words + other.words, word_errors + other.word_errors};
@@ -64,6 +66,7 @@ struct ErrorRates {
 
   /// In per cent. If the true texts are all empty, any reading is 100% wrong.
   double cer() const { return rate(character_errors, characters); }
+  /// Likewise, of words.
   double wer() const { return rate(word_errors, words); }
 
  private:

@@ -23,8 +23,9 @@ struct Scores {
   ErrorRates errors{};
   double calibration_error = 0;  ///< of the words' confidences, as `CalibrationError` measures it
 
-  /// The character and word error rates, in per cent.
+  /// The character error rate, in per cent.
   double cer() const { return errors.cer(); }
+  /// The word error rate, in per cent.
   double wer() const { return errors.wer(); }
 
   /// What a search maximises.

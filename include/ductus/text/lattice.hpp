@@ -17,6 +17,7 @@ struct Lattice {
   std::vector<Arc> arcs;
   bool of_words = false;  ///< whether the arcs' `words` are given
 
+  /// The last node.
   Index end() const { return std::ssize(frames) - 1; }
 };
 

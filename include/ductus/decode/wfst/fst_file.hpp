@@ -44,9 +44,12 @@ class FstReader {
     if (type != "vector" && type != "const")
       fail("the graph's type is '", type, "'; fstconvert makes a 'vector' of it");
     if (arc_type != "standard") fail("the graph's arcs are '", arc_type, "', not 'standard'");
-    const auto version = take<std::int32_t>(), flags = take<std::int32_t>();
+    const auto version = take<std::int32_t>();
+    const auto flags = take<std::int32_t>();
     take<std::uint64_t>();  // its properties
-    const auto start = take<std::int64_t>(), states = take<std::int64_t>(), arcs = take<std::int64_t>();
+    const auto start = take<std::int64_t>();
+    const auto states = take<std::int64_t>();
+    const auto arcs = take<std::int64_t>();
     const auto field = static_cast<std::uint64_t>(arcs);
     if (type == "vector" && field >> 32U == fst_checksum_mark && field != fst_checksum_field(whole))
       fail(checksum_differs);

@@ -31,10 +31,13 @@ struct Graph {
   /// The names of the labels. With no `inputs`, a label is a class plus one.
   std::vector<std::string> inputs, outputs;
 
+  /// The number of states.
   Index state_count() const { return std::ssize(states) - 1; }
+  /// A state's arcs that read no frame.
   std::span<const Arc> epsilon_arcs(Index state) const {
     return {arcs.data() + states[state].first_arc, arcs.data() + states[state].first_emitting};
   }
+  /// A state's arcs that read a frame, sorted by their inputs.
   std::span<const Arc> emitting_arcs(Index state) const {
     return {arcs.data() + states[state].first_emitting, arcs.data() + states[state + 1].first_arc};
   }
@@ -44,6 +47,7 @@ struct Graph {
     states.push_back({static_cast<std::uint32_t>(arcs.size()), 0, final_cost});
     return static_cast<std::int32_t>(states.size() - 1);
   }
+  /// Ends a graph that was built state by state, and calls `prepare`.
   void finish() {
     begin_state();
     prepare();
@@ -59,7 +63,8 @@ struct Graph {
     const auto by_input = [](const Arc& a, const Arc& b) { return a.input < b.input; };
     for (Index state = 0; state < state_count(); ++state) {
       if (!(states[state].final_cost > -HUGE_VALF)) detail::fail("the graph is damaged");
-      const auto first = arcs.begin() + states[state].first_arc, end = arcs.begin() + states[state + 1].first_arc;
+      const auto first = arcs.begin() + states[state].first_arc;
+      const auto end = arcs.begin() + states[state + 1].first_arc;
       if (!std::is_sorted(first, end, by_input)) std::sort(first, end, by_input);
       states[state].first_emitting =
           static_cast<std::uint32_t>(std::upper_bound(first, end, Arc{}, by_input) - arcs.begin());

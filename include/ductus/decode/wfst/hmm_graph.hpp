@@ -15,7 +15,9 @@ class HmmGraph {
  public:
   /// The states of `spelled` keep their numbers. All arcs that bring one character to one of them share its HMM.
   HmmGraph(const Graph& spelled, const Hmms& hmms) : hmms_(hmms) {
-    const auto start = static_cast<std::int32_t>(spelled.state_count()), last_word = start + 1, end = start + 2;
+    const auto start = static_cast<std::int32_t>(spelled.state_count());
+    const auto last_word = start + 1;
+    const auto end = start + 2;
     next_free_ = end + 1;
     graph.start = start;
     graph.outputs = spelled.outputs;

@@ -72,7 +72,8 @@ class LineCutter {
   /// The outline that was cut along, on the page.
   Polyline polygon() const {
     if (!line.image) return {};
-    const auto count = std::ssize(outline_), pieces = ceil_div(count, std::max(4L, std::lround(spacing_ / 6)));
+    const auto count = std::ssize(outline_);
+    const auto pieces = ceil_div(count, std::max(4L, std::lround(spacing_ / 6)));
     Polyline points;
     for (Index i = 0; i < 2 * (pieces + 1); ++i) {
       const bool upper = i <= pieces;
@@ -241,7 +242,8 @@ class LineCutter {
     const bool on_page =
         x > -1 && y > -1 && x < static_cast<float>(page_.columns) && y < static_cast<float>(page_.rows);
     if (!on_page) return -1;
-    const auto left = static_cast<Index>(x + 1) - 1, top = static_cast<Index>(y + 1) - 1;
+    const auto left = static_cast<Index>(x + 1) - 1;
+    const auto top = static_cast<Index>(y + 1) - 1;
     const auto across = [&](Index row) {
       const std::uint8_t* pixels = page_[std::clamp<Index>(row, 0, page_.rows - 1)];
       const float first = pixels[std::clamp<Index>(left, 0, page_.columns - 1)];

@@ -133,7 +133,8 @@ class CrossEntropyCriterion final : public AlignedCriterion {
 
   void pretrain_layer(Index layer, const Enough& enough) {
     const std::vector<ParameterInfo>& entries = run_.learner.network->parameters().entries();
-    const auto w = std::ranges::find(entries, concat(layer, ".W"), &ParameterInfo::name), b = w + 1;
+    const auto w = std::ranges::find(entries, concat(layer, ".W"), &ParameterInfo::name);
+    const auto b = w + 1;
     Rbm rbm(w->rows, w->columns, layer == first_layer_, stream(run_.plan.seed, Stream::weights, 3, layer),
             run_.learner.network->pool());
     double error = 0;
