@@ -109,18 +109,20 @@ class Tuner {
 
   /// A weight of the search, its range, and what one step makes of it.
   struct Knob {
-    float SearchWeights::* weight;
+    float& (*weight)(SearchWeights&);  ///< no pointer to a member, whose form from nvcc makes g++ warn
     float least;
     float most;
     float (*moved)(float value, float step);
   };
 
   static constexpr std::array<Knob, 4> knobs{{
-      {&SearchWeights::optical_scale, 0.01F, 50,
+      {[](SearchWeights& all) -> float& { return all.optical_scale; }, 0.01F, 50,
        [](float value, float step) { return value * std::pow(1.4F, step); }},
-      {&SearchWeights::insertion_penalty, -30, 30, [](float value, float step) { return value - step; }},
-      {&SearchWeights::prior_scale, 0, 1, [](float value, float step) { return value + 0.125F * step; }},
-      {&SearchWeights::spelling_share, 1e-3F, 0.99F,
+      {[](SearchWeights& all) -> float& { return all.insertion_penalty; }, -30, 30,
+       [](float value, float step) { return value - step; }},
+      {[](SearchWeights& all) -> float& { return all.prior_scale; }, 0, 1,
+       [](float value, float step) { return value + 0.125F * step; }},
+      {[](SearchWeights& all) -> float& { return all.spelling_share; }, 1e-3F, 0.99F,
        [](float value, float step) { return value * std::pow(2.F, step); }},
   }};
 
@@ -136,7 +138,7 @@ class Tuner {
     Trial best = read_with(decoder, search, enough);
     const auto improves = [&](const Knob& knob, float step) {
       SearchOptions tried = search;
-      float& value = tried.*knob.weight;
+      float& value = knob.weight(tried);
       value = knob.moved(value, step);
       if (value < knob.least || value > knob.most || enough()) return false;
       Trial trial = read_with(decoder, tried, enough);
