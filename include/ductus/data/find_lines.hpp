@@ -214,9 +214,9 @@ class SourceFinder {
     files.insert(files.end(), found.altos.begin(), found.altos.end());
     const std::set<Path> page_files(files.begin(), files.end());
     if (texts_ == Texts::ignored && !found.images.empty()) {
-      const SkipHandler ignore = [](const std::string&) {};  // a file's faults are told when its turn comes
+      // A file's faults are told when its turn comes.
       for (const Path& file : files)
-        attempt(ignore, "", [&] { claims.claim_by_page(file, {file, locator_, {options_.encoding}}); });
+        attempt(ignore_message, "", [&] { claims.claim_by_page(file, {file, locator_, {options_.encoding}}); });
     }
     files.insert(files.end(), found.images.begin(), found.images.end());
     if (texts_ == Texts::ignored) sort(files, [&](const Path& file) { return claims.place_among_images(file); });

@@ -1,6 +1,7 @@
 // The files of a folder or a zip archive, in the order in which a person would list them.
 #pragma once
 
+#include <ductus/core/handlers.hpp>
 #include <ductus/image/image_file.hpp>
 #ifdef DUCTUS_ZIP
 #include <ductus/image/codecs/zip.hpp>
@@ -61,7 +62,7 @@ inline bool open_if_zip(const Path& path, const Note& skip) {
 /// For a path such as export.zip/0001.png, as our results name their images, opens that archive.
 inline void open_archive_above(const Path& path) {
   const Path above = file_on_disk(path);
-  if (above != path && !is_folder(above)) open_if_zip(above, [](const std::string&) {});
+  if (above != path && !is_folder(above)) open_if_zip(above, ignore_message);
 }
 
 /// The names of all that is in a folder. `failed` says why there may be more.

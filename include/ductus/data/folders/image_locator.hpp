@@ -192,9 +192,9 @@ class ImageLocator {
   std::optional<Path> in_extra(const Path& name, const Path& folder) {
     if (!extra_listing_) {
       extra_listing_.emplace();
-      const Note ignore = [](const std::string&) {};  // an image that cannot be reached is named by its own file
+      // An image that cannot be reached is named by its own file.
       for (const Path& extra : extra_) {
-        for (const Path& file : files_below(extra, ignore, ignore)) enter(file, *extra_listing_);
+        for (const Path& file : files_below(extra, ignore_message, ignore_message)) enter(file, *extra_listing_);
       }
     }
     const std::set<Path> all = fitting(*extra_listing_, name.filename());

@@ -92,9 +92,8 @@ class PageWriter {
 
   /// Otherwise it is a part of the user's own collection, such as its page/.
   static bool holds_only_results(const Path& folder) {
-    const Note ignore = [](const std::string&) {};
     bool has_others = false;
-    for (const Path& file : files_below(folder, ignore, ignore)) {
+    for (const Path& file : files_below(folder, ignore_message, ignore_message)) {
       if (named_as_image(file)) return false;
       if (extension_of(file) != ".xml") continue;
       if (std::filesystem::file_size(file) <= xml_limit.bytes() &&

@@ -20,7 +20,6 @@ inline Page read_as_one_line(const LineReader& reader, const Image& image, Page 
 
 inline Page read_page(const LineReader& reader, const Image& image, ImageKind kind, const Reporter& reporter) {
   const Matrix<const std::uint8_t> pixels = pixels_of(image);
-  check_image_size(pixels.columns, pixels.rows);
   Page page{.size = {pixels.columns, pixels.rows}, .direction = reader.front_end.direction};
   const std::vector<LineShape> shapes = find_line_shapes(image, kind, page.direction);
   reporter.stop_if_cancelled();

@@ -21,9 +21,8 @@ class ResultNames {
     const auto take_line = [&](const LineSource& line) {
       if (line.place == 0) take(line.page ? line.page->file : line.image);
     };
-    SourceFinder(
-        Texts::ignored, [](const std::string&) {},
-        {options.images, {}, take, options.encoding, options.passed_over}, take_line)
+    SourceFinder(Texts::ignored, ignore_message, {options.images, {}, take, options.encoding, options.passed_over},
+                 take_line)
         .find(files);
     for (const Path& input : files) {
       if (is_folder(input)) widen_root(identity_of(input));
