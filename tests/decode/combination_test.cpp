@@ -148,7 +148,7 @@ TEST_CASE("on lattices MBR lowers a true bound of the expected errors") {
     }
     const Consensus best = minimum_risk(graphs, "a");
     REQUIRE(expected_errors(graph, joined_words(best)) <= best.risk + 1e-9);
-    REQUIRE(best.risk <= detail::RiskPass(graph, std::array<std::string_view, 3>{"", "a", ""}).risk());
+    REQUIRE(best.risk <= detail::RiskPass::forward(graph, std::array<std::string_view, 3>{"", "a", ""}).risk());
   }
 }
 

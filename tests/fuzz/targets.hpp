@@ -50,7 +50,7 @@ inline void take_page(const std::string& bytes) {
       ++lines;
     }
     for (const auto format : {PageFormat::page, PageFormat::alto, PageFormat::hocr})
-      detail::Converter(page, reading).text(format);
+      detail::convert_page(page, reading, format);
   }
   const std::string filled = detail::filled_text(document, readings);
   for (const detail::LayoutPage& page : detail::Document(filled).pages) lines -= page.lines.size();

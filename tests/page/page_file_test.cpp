@@ -93,7 +93,7 @@ TEST_CASE("every sample page is read and is written back valid with all else kep
     if (sample.schema != nullptr)
       CHECK(is_valid(folder.write("filled.xml", filled), formats / "schemas", sample.schema));
     for (const PageFormat format : {PageFormat::page, PageFormat::alto}) {
-      const std::string converted = detail::Converter(page, readings[0]).text(format);
+      const std::string converted = detail::convert_page(page, readings[0], format);
       CHECK(lines_in(converted) == wanted);
       CHECK(is_valid(folder.write("new.xml", converted), formats / "schemas",
                      format == PageFormat::page ? "page-2019-07-15" : "alto-4-2"));

@@ -42,7 +42,8 @@ inline int run_generate(const Arguments& arguments, const Networks& known, Conso
 
 }  // namespace detail
 
-/// The body of `main` for a program with all commands. `known` are the networks that `--net` offers.
+/// The body of `main` for a program with all commands. `known` are the networks that `--net` offers. Making them
+/// already uses the program's instructions, so only the form below can give a message on a CPU that lacks them.
 inline int run_tool(int argc, char** argv, std::vector<Architecture> known) {
   return detail::Program{detail::tool_commands, std::move(known)}.run(argc, argv, detail::launch);
 }

@@ -112,7 +112,7 @@ class SourceFinder {
     const std::vector<std::string> rows = read_rows(list, encoding());
     SpacedList spaced(list, rows, locator_);
     TableList table(list, rows, locator_);
-    const bool has_spaces = spaced.is_iam() || (!table.recognised && spaced.is_pylaia());
+    const bool has_spaces = spaced.is_iam() || (!table.is_recognised() && spaced.is_pylaia());
     if (has_spaces) {
       spaced.read();
     } else {
@@ -156,7 +156,7 @@ class SourceFinder {
   }
 
   void add_pages(const Path& file) {
-    const PageFile opened(file, locator_, encoding());
+    const PageFile opened = PageFile::open(file, locator_, encoding());
     if (claims_ && !claims_->claim_by_page(file, opened))
       return warn(concat(file, ": passed over, since its PAGE file is read"));
     const std::vector<LayoutPage>& pages = opened.document->pages;
@@ -200,7 +200,8 @@ class SourceFinder {
   /// Lists come first. With texts, PAGE files follow, then ALTO files, and the images that none of those names.
   /// Without, those three are in one order, since only some pages of a volume may have been marked.
   void add_folder(const Path& folder) {
-    FolderContents found(folder, options_, locator_, skip_, [this](const std::string& message) { warn(message); });
+    FolderContents found = FolderContents::list(folder, options_, locator_, skip_,
+                                                [this](const std::string& message) { warn(message); });
     if (found.lists.empty() && found.images.empty() && !found.has_pages())
       fail(folder, ": the folder has no images, lists, PAGE or ALTO files");
     for (std::vector<Path>* files : {&found.lists, &found.pages, &found.altos, &found.images}) sort(*files);
@@ -216,7 +217,8 @@ class SourceFinder {
     if (texts_ == Texts::ignored && !found.images.empty()) {
       // A file's faults are told when its turn comes.
       for (const Path& file : files)
-        attempt(ignore_message, "", [&] { claims.claim_by_page(file, {file, locator_, {options_.encoding}}); });
+        attempt(ignore_message, "",
+                [&] { claims.claim_by_page(file, PageFile::open(file, locator_, {options_.encoding})); });
     }
     files.insert(files.end(), found.images.begin(), found.images.end());
     if (texts_ == Texts::ignored) sort(files, [&](const Path& file) { return claims.place_among_images(file); });

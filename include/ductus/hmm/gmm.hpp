@@ -129,7 +129,7 @@ class Gmm {
       z.resize(packed(s).columns);
       detail::VectorTeam::multiply(x.middle_rows(t, 1), packed(s), {z.data(), 1, std::ssize(z)}, false);
       for (std::size_t m = 0; m < states_[s].size(); ++m) {
-        if (z[m] < log_p[t][s] - 12) continue;
+        if (z[m] < log_p[t][s] - 12) continue;  // its share is below 10⁻⁵
         const double own = share * std::exp(z[m] - log_p[t][s]);
         double* const moments = &sums.moments[s][m * terms()];
         for (Index i = 0; i < terms(); ++i) moments[i] += own * x[t][i];
@@ -146,8 +146,9 @@ class Gmm {
       for (Gaussian& gaussian : states_[s]) {
         const double count = moments[2 * features_];
         gaussian.weight = std::max(1e-9, count / sums.frames[s]);
-        for (Index d = 0; d < features_ && count >= 10; ++d) {
-          const double mean = gaussian.mean[d] = moments[d] / count;
+        for (Index d = 0; d < features_ && count >= least_frames; ++d) {
+          const double mean = moments[d] / count;
+          gaussian.mean[d] = mean;
           gaussian.variance[d] = std::max(least_variance, moments[features_ + d] / count - mean * mean);
         }
         moments += terms();
@@ -158,6 +159,8 @@ class Gmm {
   }
 
  private:
+  static constexpr double least_frames = 10;  ///< to move a Gaussian by
+
   Index terms() const { return 2 * features_ + 1; }
   /// [(x, x², 1), Gaussians], padded with unused ones.
   Matrix<const float> packed(Index state) const {

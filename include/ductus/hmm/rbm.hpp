@@ -49,13 +49,14 @@ class Rbm {
       std::copy_n(frames[t], visible_, v0[t]);
       std::copy_n(a, visible_, v1[t]);
     }
+    // h1 first holds the sample of h0.
     cpu_.project(v0, w, b, h0);
-    squash(h0, 1);
+    apply_sigmoid(h0, 1);
     for (Index i = 0; i < h0.size(); ++i) h1.data[i] = random_.chance(h0.data[i]) ? 1 : 0;
     cpu_.project_back(h1, w, v1, true);
-    if (!gaussian_) squash(v1, 1);
+    if (!gaussian_) apply_sigmoid(v1, 1);
     cpu_.project(v1, w, b, h1);
-    squash(h1, -1);  // so that one product gives the difference
+    apply_sigmoid(h1, -1);  // so that one product gives the difference
 
     cpu_.project_gradient(v, h, {gradient_.data(), visible_, hidden_});
     float* const db = gradient_.data() + w.size();
@@ -74,7 +75,7 @@ class Rbm {
   }
 
  private:
-  void squash(Matrix<float> x, float sign) {
+  void apply_sigmoid(Matrix<float> x, float sign) {
     cpu_.for_each(x.size(), [=](auto at) { at.store(x.data, sign * math::sigmoid(at.load(x.data))); });
   }
 

@@ -10,7 +10,8 @@ namespace detail {
 /// ln(eᵃ + eᵇ)
 inline double log_add(double a, double b) {
   if (a < b) std::swap(a, b);
-  return b > a - 36 ? a + std::log1p(std::exp(b - a)) : a;
+  constexpr double negligible = 36;  // e to minus that is below the precision of a double
+  return b > a - negligible ? a + std::log1p(std::exp(b - a)) : a;
 }
 
 }  // namespace detail
@@ -51,7 +52,8 @@ class TextHmm {
       optional = may_lack;
       needed_ += may_lack ? 0 : count;
     };
-    Index first = 0, end = std::ssize(labels);
+    Index first = 0;
+    Index end = std::ssize(labels);
     while (first < end && labels[first] == hmms.space) ++first;
     while (first < end && labels[end - 1] == hmms.space) --end;
     add(Hmms::before_word, Hmms::space_states, -1, true);

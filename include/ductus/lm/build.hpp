@@ -29,13 +29,17 @@ namespace detail {
 
 class NgramBuilder {
  public:
-  NgramBuilder(std::span<const Corpus> corpora, const NgramOptions& options) : options_(options) {
+  explicit NgramBuilder(const NgramOptions& options) : options_(options) {
     if (options.order < 1 || options.order > NgramHeader::highest_order)
       fail("the order must be from 1 to ", NgramHeader::highest_order, ", not ", options.order);
     if (!std::is_sorted(options.prune.begin(), options.prune.end()))
       fail("the counts to prune cannot fall as the order rises");
+  }
+
+  /// Turns the texts into tokens of one vocabulary. `build` follows.
+  void tokenise(std::span<const Corpus> corpora) {
     for (const std::string_view name : {start_token, end_token, unknown_token}) seen_.add(name);
-    if (options.unit == Unit::character) seen_.add(space_token);
+    if (options_.unit == Unit::character) seen_.add(space_token);
     const Token reserved = seen_.size();
     for (const Corpus& corpus : corpora) texts_.push_back(number(corpus));
     if (texts_.empty()) fail("there is no text to build a language model from");
@@ -88,6 +92,7 @@ class NgramBuilder {
     for (const std::vector<Token>& text : texts_) {
       for (const Token token : text) ++counts[token];
     }
+    // The counts are doubled, so that the lowest bit can mark the listed tokens.
     for (Index& count : counts) count = count > dropped_up_to(1) && count >= options_.least_count ? 2 * count : 0;
     for (const Token token : listed) counts[token] |= 1;  // among equals, the listed ones come first
     kept_.resize(seen_.size());
@@ -114,7 +119,9 @@ class NgramBuilder {
   GramTrie count(const std::vector<Token>& text) const {
     GramTrie trie = with_vocabulary();
     const std::vector<Id> at_start{GramTrie::root, trie.find(GramTrie::root, start)};
-    std::vector<Id> before = at_start, now;  // the n-grams that end at a token, by order
+    // The n-grams that end at the previous token and at this one, by order.
+    std::vector<Id> before = at_start;
+    std::vector<Id> now;
     for (const Token token : text) {
       now.assign(1, GramTrie::root);
       for (Index n = 0; n < std::min(options_.order, std::ssize(before)); ++n) {
@@ -155,7 +162,8 @@ class NgramBuilder {
 /// Several corpora get a model each, on one vocabulary, and are then mixed by their weights.
 inline NgramModel build_ngram_model(std::span<const Corpus> corpora, const NgramOptions& options,
                                     const Note& note = {}) {
-  const detail::NgramBuilder builder(corpora, options);
+  detail::NgramBuilder builder(options);
+  builder.tokenise(corpora);
   std::vector<WeightedModel> parts;
   parts.reserve(corpora.size());
   for (std::size_t i = 0; i < corpora.size(); ++i) parts.push_back({builder.build(i, note), corpora[i].weight});

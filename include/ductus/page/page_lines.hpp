@@ -91,7 +91,7 @@ inline std::vector<LineShape> find_line_shapes(const Image& image, ImageKind kin
   check_image_size(pixels.columns, pixels.rows);
   if (kind == ImageKind::line || (kind == ImageKind::automatic && !could_be_page(pixels.columns, pixels.rows)))
     return {};
-  const PageEdges page(pixels);
+  const PageEdges page = PageEdges::measure(pixels);
   const std::vector<Ridge> ridges = trace_ridges(page);
   if (kind == ImageKind::automatic && !looks_like_page(ridges, page)) return {};
   const float spacing = page.spacing * static_cast<float>(page.shrink);

@@ -30,7 +30,7 @@ inline std::string encode_page(const Page& page, PageFormat format = PageFormat:
     layout.lines.push_back({id, {line.baseline, line.polygon}, "", line.region});
     reading.lines.push_back(static_cast<const Transcription&>(line));
   }
-  return detail::Converter(std::move(layout), std::move(reading), page_version).text(format);
+  return detail::convert_page(std::move(layout), std::move(reading), format, page_version);
 }
 
 /// What `write_page` may be told.

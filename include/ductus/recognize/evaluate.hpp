@@ -33,10 +33,12 @@ class Scorer {
     if (line != nullptr) {
       bare_page_.text += line->text + " ";
       bare_page_.words.insert(bare_page_.words.end(), line->words.begin(), line->words.end());
-      add_search_scores(*line);
+      if (!line->alternatives.empty()) bare_scores_ = bare_scores_ + line->alternatives[0];
     }
-    if (source.place + 1 == source.page->lines_in_file)
-      score(whole_page_of(source), std::exchange(bare_page_, {}), true);
+    if (source.place + 1 < source.page->lines_in_file) return;
+    score(whole_page_of(source), bare_page_, true);
+    bare_page_ = {};
+    bare_scores_ = {};
   }
 
   Scores total() const {
@@ -51,10 +53,6 @@ class Scorer {
   Findings findings;  ///< only for a report, since they grow with the lines
 
  private:
-  void add_search_scores(const Transcription& line) {
-    if (!line.alternatives.empty()) total_ = total_ + line.alternatives[0];
-  }
-
   void score(const LineSource& source, const Transcription& reading, bool is_page) {
     if (source.text.empty() && !reading.text.empty()) {
       // A page with an empty file beside it has not been transcribed yet, and would outweigh many that have.
@@ -63,7 +61,8 @@ class Scorer {
       reporter_.warning(
           concat(place_of(source), ": its text is empty, so all that is read there counts as errors"));
     }
-    add_search_scores(reading);
+    if (is_page) total_ = total_ + bare_scores_;
+    if (!reading.alternatives.empty()) total_ = total_ + reading.alternatives[0];
     total_.errors.add(source.text, reading.text);
     calibration_.add(source.text, reading);
     if (!options_.report.empty()) findings.add(source, reading);
@@ -75,6 +74,7 @@ class Scorer {
   Scores total_;
   CalibrationError calibration_;
   Transcription bare_page_;  ///< its lines so far, as one
+  Scores bare_scores_;       ///< and their searches' scores
 };
 
 /// An image or a list within a folder is an input too, although no argument names it.

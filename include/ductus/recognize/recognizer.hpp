@@ -83,8 +83,13 @@ class Recognizer {
   /// lines if that is empty.
   Page read_page(const Image& image, const ReadPageOptions& options = {}) const {
     const detail::Reporter reporter(options.handlers);
-    Page page =
-        detail::read_page({*borrow_network(), front_end_, alphabet_, decoding}, image, options.layout, reporter);
+    const std::vector<detail::LineShape> shapes =
+        detail::find_line_shapes(image, options.layout, front_end_.direction);
+    reporter.stop_if_cancelled();
+    // A handler may call this recogniser, so none is called while the network is borrowed.
+    std::vector<detail::LoadedLine> loaded;
+    Page page = detail::read_page({*borrow_network(), front_end_, alphabet_, decoding}, image, shapes, loaded);
+    detail::tell_faults(loaded, reporter.skipped, reporter.warning);
     page.model = name_;
     reporter.advance(std::ssize(page.lines));
     return page;

@@ -9,24 +9,21 @@ namespace ductus::detail {
 class PageFile {
  public:
   /// Each page then has its `image_page`, or a problem.
-  PageFile(const Path& file, ImageLocator& locator, const TextEncoding& encoding)
-      : document(parse(file, encoding)) {
-    const std::string& name = document->pages[0].image;
-    image = naming(file.string(), [&] { return locator.of_page(file, name); });
-    image_pages = image ? count_image_pages(*image) : 1;
-    for (LayoutPage& page : document->pages) {
-      std::string& problem = problems.emplace_back();
+  static PageFile open(const Path& file, ImageLocator& locator, const TextEncoding& encoding) {
+    PageFile opened;
+    opened.document = parse(file, encoding);
+    opened.image = naming(file.string(), [&] { return locator.of_page(file, opened.document->pages[0].image); });
+    opened.image_pages = opened.image ? count_image_pages(*opened.image) : 1;
+    for (LayoutPage& page : opened.document->pages) {
       try {
-        if (!image) fail("its image '", name, "' is not beside it; give the images' folder with --images");
-        page.image_page = page_of_image(file, *image, page, std::ssize(problems) - 1);
-        if (page.image_page >= image_pages)
-          fail("it describes a page ", page.image_page + 1, ", which its image ", *image, " lacks");
-        if (page.unit != "pixel" && (page.size.x < 1 || page.size.y < 1)) page.size = size_from(*image, page);
+        opened.tie_to_image(file, page, std::ssize(opened.problems));
+        opened.problems.emplace_back();
       } catch (const Error& error) {
-        problem = error.what();
+        opened.problems.emplace_back(error.what());
         page.image_page = 0;
       }
     }
+    return opened;
   }
 
   std::unique_ptr<Document> document;
@@ -42,6 +39,15 @@ class PageFile {
     };
     return naming(file.string(),
                   [&] { return std::make_unique<Document>(xml_in_utf8(bytes, {encoding.name, warn})); });
+  }
+
+  void tie_to_image(const Path& file, LayoutPage& page, Index number) const {
+    if (!image)
+      fail("its image '", document->pages[0].image, "' is not beside it; give the images' folder with --images");
+    page.image_page = page_of_image(file, *image, page, number);
+    if (page.image_page >= image_pages)
+      fail("it describes a page ", page.image_page + 1, ", which its image ", *image, " lacks");
+    if (page.unit != "pixel" && (page.size.x < 1 || page.size.y < 1)) page.size = size_from(*image, page);
   }
 
   Index page_of_image(const Path& file, const Path& scan, const LayoutPage& page, Index number) const {

@@ -11,7 +11,7 @@ namespace ductus::detail {
 
 inline bool is_list(const Path& path, const std::vector<std::string>& rows, ImageLocator& locator) {
   SpacedList spaced(path, rows, locator);
-  return spaced.is_iam() || TableList(path, rows, locator).recognised || spaced.is_pylaia();
+  return spaced.is_iam() || TableList(path, rows, locator).is_recognised() || spaced.is_pylaia();
 }
 
 /// "a" for the names that OCRopus, kraken and viewers give to what they make of a.png, such as a.bin.png.
@@ -26,32 +26,13 @@ inline std::optional<std::string> original_stem(const Path& image) {
 
 class FolderContents {
  public:
-  FolderContents(const Path& folder, const FindOptions& options, ImageLocator& locator, const SkipHandler& skip,
-                 const Note& warn) {
-    for (const Path& path : files_below(folder, skip, warn, options.passed_over)) {
-      attempt(skip, "", [&] {
-        const std::string extension = extension_of(path);
-        if (extension == ".tsv" || extension == ".csv") {
-          if (is_list(path, read_rows(path, {options.encoding}), locator)) return lists.push_back(path);
-          if (extension == ".tsv") warn(concat(path, ": passed over, since its rows name no images"));
-        } else if (extension == ".zip") {
-          warn(concat(path, ": passed over, since an archive is read only if it is named as an input"));
-        } else if (named_as_image(path) || (may_be_image(extension) && holds_image(path))) {
-          images.push_back(path);
-        } else if (extension == ".xml") {
-          const std::string root = root_name(start_of(path));
-          if (root == "PcGts" || root == "alto" || root.empty()) (root == "alto" ? altos : pages).push_back(path);
-        }
-      });
-    }
-    for (const Path& image : images) {
-      if (!original_stem(image)) originals_.emplace((image.parent_path() / image.stem()).string(), image);
-    }
-    // Of several that are made of one image which is not there, the first by name stands for it.
-    for (const Path& image : images) {
-      if (const std::optional<std::string> stem = original_stem(image))
-        originals_.emplace((image.parent_path() / *stem).string(), image);
-    }
+  static FolderContents list(const Path& folder, const FindOptions& options, ImageLocator& locator,
+                             const SkipHandler& skip, const Note& warn) {
+    FolderContents contents;
+    for (const Path& path : files_below(folder, skip, warn, options.passed_over))
+      attempt(skip, "", [&] { contents.classify(path, options, locator, warn); });
+    contents.find_originals();
+    return contents;
   }
 
   bool has_pages() const { return !pages.empty() || !altos.empty(); }
@@ -72,6 +53,34 @@ class FolderContents {
   std::vector<Path> images;
 
  private:
+  void classify(const Path& path, const FindOptions& options, ImageLocator& locator, const Note& warn) {
+    const std::string extension = extension_of(path);
+    if (extension == ".tsv" || extension == ".csv") {
+      if (is_list(path, read_rows(path, {options.encoding}), locator)) return lists.push_back(path);
+      if (extension == ".tsv") warn(concat(path, ": passed over, since its rows name no images"));
+    } else if (extension == ".zip") {
+      warn(concat(path, ": passed over, since an archive is read only if it is named as an input"));
+    } else if (named_as_image(path) || (may_be_image(extension) && holds_image(path))) {
+      images.push_back(path);
+    } else if (extension == ".xml") {
+      const std::string root = root_name(start_of(path));
+      if (root == "alto") altos.push_back(path);
+      // One with no root is damaged, and gets its message when it is opened as a page.
+      if (root == "PcGts" || root.empty()) pages.push_back(path);
+    }
+  }
+
+  void find_originals() {
+    for (const Path& image : images) {
+      if (!original_stem(image)) originals_.emplace((image.parent_path() / image.stem()).string(), image);
+    }
+    // Of several that are made of one image which is not there, the first by name stands for it.
+    for (const Path& image : images) {
+      if (const std::optional<std::string> stem = original_stem(image))
+        originals_.emplace((image.parent_path() / *stem).string(), image);
+    }
+  }
+
   /// A scan may have any name. Texts are too many to look into, and what `keep_earlier` kept is no input.
   static bool may_be_image(const std::string& extension) {
     return extension != ".txt" && !extension.starts_with(".previous") && !extension.starts_with(".partial");

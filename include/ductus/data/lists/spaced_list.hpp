@@ -23,7 +23,7 @@ class SpacedList : public ListRows {
       symbols += std::count_if(fields.begin() + 1, fields.end(), is_symbol);
       found += fields[0].size() > 1 && (named_as_image(fields[0]) || is_id(std::string(fields[0])));
     }
-    spelled_ = 10 * symbols > 9 * tokens;
+    spelled_ = 10 * symbols > 9 * tokens;  // nine in ten, since a symbol may be a ligature
     // Ids hold digits, which tells a table without its images from a text that is spelled out.
     const std::size_t ids = count_sample([&](std::size_t i) {
       const std::string_view id = fields_of(rows_[i])[0];

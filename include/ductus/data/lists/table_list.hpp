@@ -8,14 +8,16 @@ namespace ductus::detail {
 
 class TableList : public ListRows {
  public:
-  TableList(const Path& list, const std::vector<std::string>& rows, ImageLocator& locator)
-      : ListRows(list, rows, locator) {
-    recognised = choose_separator();
+  using ListRows::ListRows;
+
+  /// Whether the rows name images. If not, `read` takes each as a path, a tab and a text.
+  bool is_recognised() {
+    if (!recognised_) recognised_ = choose_separator();
+    return *recognised_;
   }
 
-  bool recognised = false;  ///< whether the rows name images. If not, each is read as a path, a tab and a text.
-
   void read() {
+    const bool recognised = is_recognised();
     quoting_ = has_quoting();
     std::vector<TableRow> data;
     for (std::size_t next = 0; next < rows_.size();) {
@@ -196,6 +198,7 @@ class TableList : public ListRows {
     entry.text = separator_ == '\t' ? text : without_formula_guard(text);
   }
 
+  std::optional<bool> recognised_;
   char separator_ = '\t';
   bool by_id_ = false;
   bool quoting_ = false;

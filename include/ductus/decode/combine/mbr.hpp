@@ -56,26 +56,11 @@ using Rivals = std::vector<std::map<std::string_view, double>>;
 /// The paths of one graph against `places`: a text's words with an empty one around each, where words may be added.
 class RiskPass {
  public:
-  RiskPass(const WordGraph& graph, std::span<const std::string_view> places)
-      : graph_(graph),
-        places_(places),
-        width_(places.size() + 1),
-        distances_(graph.nodes * width_),
-        log_sums_(graph.nodes, -HUGE_VAL),
-        along_(width_),
-        moves_(width_) {
-    log_sums_.at(0) = 0;
-    for (const WordGraph::Arc& arc : graph.arcs) {
-      if (arc.from < 0 || arc.to <= arc.from || arc.to >= graph.nodes)
-        fail("a word graph's arcs must lead to higher nodes");
-      log_sums_[arc.to] = log_add(log_sums_[arc.to], log_sums_[arc.from] + arc.log_weight);
-    }
-    if (!std::isfinite(log_sums_.back())) fail("a word graph has no path to its end");
-    for (std::size_t q = 1; q < width_; ++q) distances_[q] = distances_[q - 1] + (places[q - 1].empty() ? 0 : 1);
-    for (const WordGraph::Arc& arc : graph.arcs) {
-      const double share = follow(arc);
-      for (std::size_t q = 0; q < width_; ++q) distances_[arc.to * width_ + q] += share * along_[q];
-    }
+  /// The pass forward, after which it knows the risk.
+  static RiskPass forward(const WordGraph& graph, std::span<const std::string_view> places) {
+    RiskPass pass(graph, places);
+    pass.fill_distances();
+    return pass;
   }
 
   double risk() const { return distances_.back(); }
@@ -102,6 +87,30 @@ class RiskPass {
   }
 
  private:
+  RiskPass(const WordGraph& graph, std::span<const std::string_view> places)
+      : graph_(graph),
+        places_(places),
+        width_(places.size() + 1),
+        distances_(graph.nodes * width_),
+        log_sums_(graph.nodes, -HUGE_VAL),
+        along_(width_),
+        moves_(width_) {}
+
+  void fill_distances() {
+    log_sums_.at(0) = 0;
+    for (const WordGraph::Arc& arc : graph_.arcs) {
+      if (arc.from < 0 || arc.to <= arc.from || arc.to >= graph_.nodes)
+        fail("a word graph's arcs must lead to higher nodes");
+      log_sums_[arc.to] = log_add(log_sums_[arc.to], log_sums_[arc.from] + arc.log_weight);
+    }
+    if (!std::isfinite(log_sums_.back())) fail("a word graph has no path to its end");
+    for (std::size_t q = 1; q < width_; ++q) distances_[q] = distances_[q - 1] + (places_[q - 1].empty() ? 0 : 1);
+    for (const WordGraph::Arc& arc : graph_.arcs) {
+      const double share = follow(arc);
+      for (std::size_t q = 0; q < width_; ++q) distances_[arc.to * width_ + q] += share * along_[q];
+    }
+  }
+
   enum class Move : std::uint8_t { both, word_only, place_only };
 
   /// Fills `along_` and `moves_`, and returns the arc's share of the paths into its end.
@@ -150,7 +159,7 @@ inline Consensus minimum_risk(std::span<const WordGraph> graphs, std::string_vie
     detail::Rivals rivals(places.size());
     double risk = 0;
     for (std::size_t i = 0; i < graphs.size(); ++i) {
-      detail::RiskPass pass(graphs[i], places);
+      detail::RiskPass pass = detail::RiskPass::forward(graphs[i], places);
       risk += weights[i] / total * pass.risk();
       pass.add_rivals(rivals, weights[i] / total);
     }

@@ -40,7 +40,8 @@ class FstReader {
     const std::string_view whole = rest_;
     if (rest_.size() < 4 || take<std::int32_t>() != fst_magic)
       fail("not a graph in OpenFst's binary form, which 'ductus graph' and fstcompile write");
-    const std::string type = take_text(), arc_type = take_text();
+    const std::string type = take_text();
+    const std::string arc_type = take_text();
     if (type != "vector" && type != "const")
       fail("the graph's type is '", type, "'; fstconvert makes a 'vector' of it");
     if (arc_type != "standard") fail("the graph's arcs are '", arc_type, "', not 'standard'");
@@ -100,7 +101,7 @@ class FstReader {
     std::vector<std::string> names;
     for (auto left = take<std::int64_t>(); left > 0; --left) {
       std::string name = take_text();
-      decode_utf8(name);
+      decode_utf8(name);  // which throws if it is none
       const auto label = take<std::uint64_t>();
       if (label > size_) fail("the graph's symbols are damaged");
       names.resize(std::max<std::size_t>(names.size(), label + 1));
@@ -120,7 +121,11 @@ class FstReader {
   }
 
   void read_const(std::int64_t states, std::int64_t arcs, bool aligned) {
-    const auto align = [&] { take_bytes(aligned ? static_cast<std::int64_t>((rest_.size() - size_) % 16) : 0, 1); };
+    const auto align = [&] {
+      constexpr std::size_t alignment = 16;
+      const std::size_t place = size_ - rest_.size();
+      if (aligned) take_bytes(static_cast<std::int64_t>((alignment - place % alignment) % alignment), 1);
+    };
     align();
     std::uint64_t first = 0;
     while (std::ssize(graph_.states) < states) {
@@ -147,16 +152,17 @@ inline std::string encode_fst(const Graph& graph) {
     put(static_cast<std::int32_t>(text.size()));
     bytes += text;
   };
+  constexpr std::int32_t version_of_vector = 2;
   constexpr std::uint64_t expanded_and_mutable = 3;
   put(fst_magic);
   put_text("vector");
   put_text("standard");
-  put(std::int32_t{2});
+  put(version_of_vector);
   put((graph.inputs.empty() ? 0 : fst_has_inputs) | (graph.outputs.empty() ? 0 : fst_has_outputs));
   put(expanded_and_mutable);
   put(std::int64_t{graph.start});
   put(std::int64_t{graph.state_count()});
-  put(std::int64_t{0});
+  put(std::int64_t{0});  // the count of arcs, which this type does not use
   for (const std::vector<std::string>* names : {&graph.inputs, &graph.outputs}) {
     if (names->empty()) continue;
     const std::int64_t count = std::ssize(*names);

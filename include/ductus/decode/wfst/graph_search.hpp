@@ -18,7 +18,10 @@ class GraphSearch final : public Decoder {
       : GraphSearch(alphabet.classes(), std::move(graph), alphabet, std::move(rescorer)) {
     classes_ = detail::classes_of_inputs(graph_, alphabet, note);
     transitions_.resize(classes_.size());
-    defaults_ = {{2, of_words_ ? 0.F : -2.F}, {}, of_words_ ? 14.F : 10.F, of_words_ ? 500 : 200};
+    defaults_.optical_scale = 2;
+    defaults_.insertion_penalty = of_words_ ? 0.F : -2.F;
+    defaults_.beam = of_words_ ? 14.F : 10.F;
+    defaults_.width = of_words_ ? 500 : 200;
   }
 
   /// The same graph, for a network whose classes are the states of `hmms`.
@@ -29,8 +32,7 @@ class GraphSearch final : public Decoder {
   /// For HMMs, with a model of characters or of words, or with none.
   GraphSearch(const Alphabet& alphabet, const Hmms& hmms, const std::optional<NgramModel>& model = {},
               const Note& note = {})
-      : GraphSearch(hmms,
-                    model ? detail::SpellingGraph(*model, alphabet, note).graph : detail::any_spelling(alphabet),
+      : GraphSearch(hmms, model ? detail::spelling_graph(*model, alphabet, note) : detail::any_spelling(alphabet),
                     alphabet, {}) {}
 
   SearchOptions defaults() const override { return defaults_; }
@@ -39,18 +41,20 @@ class GraphSearch final : public Decoder {
   StateLattice state_lattice(Matrix<const float> log_p, const SearchOptions& options) const {
     const std::vector<float> offsets = checked_offsets(log_p, options);
     const detail::Trellis trellis = searched({log_p, offsets.data()}, options, true);
-    const std::vector<double> ahead = trellis.costs_ahead(), final_costs = trellis.final_costs();
-    const double limit = ahead[0] + for_states * options.beam + 1e-3;
+    const std::vector<double> ahead = trellis.costs_ahead();
+    const std::vector<double> final_costs = trellis.final_costs();
+    const double limit = ahead[0] + for_states * options.beam + 1e-3;  // the margin is for rounding
     const double scale = options.optical_scale;
     StateLattice lattice;
     std::vector<std::uint32_t> nodes(ahead.size());
-    for (std::size_t i = 0; i < nodes.size(); ++i)
-      nodes[i] =
-          static_cast<std::uint32_t>(trellis.points[i].cost + ahead[i] <= limit + 1e-3 ? lattice.nodes++ : 0);
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      if (trellis.points[i].cost + ahead[i] <= limit + 1e-3) nodes[i] = static_cast<std::uint32_t>(lattice.nodes++);
+    }
     for (const detail::Trellis::Link& link : trellis.links) {
       if (!(trellis.points[link.from].cost + link.cost + ahead[link.to] <= limit) || ahead[link.to] == HUGE_VAL)
         continue;
-      const int input = link.arc->input, state = classes_[input];
+      const int input = link.arc->input;
+      const int state = classes_[input];
       const double own = input == 0 ? 0 : transitions_[input] + offsets[state];
       lattice.arcs.push_back({nodes[link.from], nodes[link.to], input == 0 ? -1 : link.frames - 1, state,
                               scale * (own - trellis.graph_cost(*link.arc))});
@@ -73,7 +77,7 @@ class GraphSearch final : public Decoder {
   }
 
   GraphSearch(const Hmms& hmms, const Graph& spelled, const Alphabet& alphabet, std::optional<NgramModel> rescorer)
-      : GraphSearch(hmms.classes(), detail::HmmGraph(spelled, hmms).graph, alphabet, std::move(rescorer)) {
+      : GraphSearch(hmms.classes(), detail::with_hmms(spelled, hmms), alphabet, std::move(rescorer)) {
     classes_ = {detail::no_class};
     transitions_ = {0};
     for (int state = 0; state < hmms.classes(); ++state) {
@@ -84,8 +88,12 @@ class GraphSearch final : public Decoder {
     for (int label = 1; label < alphabet.classes(); ++label)
       writes_[detail::entering(hmms.first_state(label))] = label;
     // Neighbouring frames tell much the same, but each is counted in full.
-    const float scale = hmms.generative ? 0.1F : 0.25F;
-    defaults_ = {{scale, 0, hmms.generative ? 0 : 0.75F}, hmms.priors, 14 / scale, of_words_ ? 2000 : 1000};
+    defaults_.optical_scale = hmms.generative ? 0.1F : 0.25F;
+    defaults_.insertion_penalty = 0;
+    defaults_.prior_scale = hmms.generative ? 0 : 0.75F;
+    defaults_.priors = hmms.priors;
+    defaults_.beam = 14 / defaults_.optical_scale;
+    defaults_.width = of_words_ ? 2000 : 1000;
   }
 
   /// Shares of the beam. HMMs can shift each boundary by a few frames at little cost, so their lattices grow far

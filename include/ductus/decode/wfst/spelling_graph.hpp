@@ -81,39 +81,39 @@ inline Graph any_spelling(const Alphabet& alphabet) {
   return graph;
 }
 
-/// Needs no OpenFst. For a model of words, each context gets a tree of its words, so the graph is deterministic
-/// but several times as large as the minimal one of `build_graph`.
-class SpellingGraph {
+class SpellingGraphBuilder {
  public:
-  SpellingGraph(const NgramModel& model, const Alphabet& alphabet, const Note& note)
-      : model_(model), alphabet_(alphabet), of_words_(has_spaces_between(model, alphabet)) {
-    graph.outputs = {"<eps>"};
-    for (Token token = 0; token < model.token_count(); ++token) {
-      graph.outputs.emplace_back(model.text(token));
-      spellings_.push_back(spell(model.spelling(token), alphabet));
-      if (of_words_ ? model.spelling(token) == " " : spellings_.back().size() > 1) spellings_.back().clear();
+  SpellingGraphBuilder(const NgramModel& model, const Alphabet& alphabet)
+      : model_(model), alphabet_(alphabet), of_words_(has_spaces_between(model, alphabet)) {}
+
+  Graph build(const Note& note) && {
+    graph_.outputs = {"<eps>"};
+    for (Token token = 0; token < model_.token_count(); ++token) {
+      graph_.outputs.emplace_back(model_.text(token));
+      spellings_.push_back(spell(model_.spelling(token), alphabet_));
+      if (of_words_ ? model_.spelling(token) == " " : spellings_.back().size() > 1) spellings_.back().clear();
     }
-    if (of_words_) const Lexicon reporting(model, alphabet, note);
-    graph.start = static_cast<std::int32_t>(model.start());
+    // A lexicon of all words is made only to tell `note` of those that cannot be spelled.
+    if (of_words_) const Lexicon reporting(model_, alphabet_, note);
+    graph_.start = static_cast<std::int32_t>(model_.start());
     std::vector<Tree> trees;
-    auto next_free = static_cast<std::int32_t>(model.state_count());
-    for (NgramModel::State state = 0; state < model.state_count(); ++state) {
+    auto next_free = static_cast<std::int32_t>(model_.state_count());
+    for (NgramModel::State state = 0; state < model_.state_count(); ++state) {
       std::vector<Lexicon::Entry> words = add_context(state);
       if (words.empty()) continue;
-      trees.push_back({Lexicon(words, alphabet), state, next_free - 1});
+      trees.push_back({Lexicon(words, alphabet_), state, next_free - 1});
       next_free += static_cast<std::int32_t>(trees.back().words.size()) - 1;
       add_node(trees.back(), Lexicon::root);
     }
     for (const Tree& tree : trees) {
       for (Lexicon::Id id = 1; id < tree.words.size(); ++id) {
-        graph.begin_state();
+        graph_.begin_state();
         add_node(tree, id);
       }
     }
-    graph.finish();
+    graph_.finish();
+    return std::move(graph_);
   }
-
-  Graph graph;
 
  private:
   struct Tree {
@@ -127,18 +127,20 @@ class SpellingGraph {
 
   /// Returns the words that are left to add.
   std::vector<Lexicon::Entry> add_context(NgramModel::State state) {
-    graph.begin_state();
+    graph_.begin_state();
     const NgramContext& context = model_.context(state);
     if (state != NgramModel::no_context)
-      graph.arcs.push_back({0, 0, cost(context.back_off), label(context.shorter)});
+      graph_.arcs.push_back({0, 0, cost(context.back_off), label(context.shorter)});
     std::vector<Lexicon::Entry> words;
     for (Token place = 0; place < model_.arcs(state).size(); ++place) {
       const NgramArc& arc = model_.arcs(state)[place];
-      if (model_.text(arc.token) == end_token) graph.states.back().final_cost = cost(arc.log10_p);
+      if (model_.text(arc.token) == end_token) graph_.states.back().final_cost = cost(arc.log10_p);
       if (spellings_[arc.token].empty()) continue;
-      if (of_words_) words.push_back({std::string(model_.text(arc.token)), place, arc.log10_p});
-      if (!of_words_)
-        graph.arcs.push_back({spellings_[arc.token][0], label(arc.token + 1), cost(arc.log10_p), label(arc.next)});
+      if (of_words_) {
+        words.push_back({std::string(model_.text(arc.token)), place, arc.log10_p});
+      } else {
+        graph_.arcs.push_back({spellings_[arc.token][0], label(arc.token + 1), cost(arc.log10_p), label(arc.next)});
+      }
     }
     return words;
   }
@@ -146,20 +148,27 @@ class SpellingGraph {
   void add_node(const Tree& tree, Lexicon::Id id) {
     const Lexicon::Node& node = tree.words[id];
     for (Lexicon::Id child = node.first_child; child < node.end_child; ++child)
-      graph.arcs.push_back(
+      graph_.arcs.push_back(
           {tree.words[child].label, 0, cost(tree.words[child].ahead - node.ahead), tree.offset + label(child)});
     if (node.token == Lexicon::nowhere) return;
     const NgramArc& word = model_.arcs(tree.context)[node.token];
     for (const int input : {0, alphabet_.space()}) {
       if (input >= 0)
-        graph.arcs.push_back({input, label(word.token + 1), cost(word.log10_p - node.ahead), label(word.next)});
+        graph_.arcs.push_back({input, label(word.token + 1), cost(word.log10_p - node.ahead), label(word.next)});
     }
   }
 
   const NgramModel& model_;
   const Alphabet& alphabet_;
   bool of_words_;
+  Graph graph_;
   std::vector<std::vector<int>> spellings_;  ///< by token
 };
+
+/// Needs no OpenFst. For a model of words, each context gets a tree of its words, so the graph is deterministic
+/// but several times as large as the minimal one of `build_graph`.
+inline Graph spelling_graph(const NgramModel& model, const Alphabet& alphabet, const Note& note) {
+  return SpellingGraphBuilder(model, alphabet).build(note);
+}
 
 }  // namespace ductus::detail

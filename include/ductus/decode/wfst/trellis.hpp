@@ -100,7 +100,8 @@ class Trellis {
     return {best, std::min(cutoff, costs_[options_.width - 1])};
   }
 
-  /// The table needs no clearing: an entry from before `first_active` counts as empty.
+  /// Fibonacci hashing, with linear probing. The table needs no clearing: an entry from before `first_active`
+  /// counts as empty.
   Id& slot_of(std::int32_t state) {
     std::size_t slot = static_cast<std::uint32_t>(state) * 0x9E3779B97F4A7C15U >> (64 - bits_);
     while (table_[slot] > first_active && points[table_[slot] - 1].state != state)
@@ -129,7 +130,7 @@ class Trellis {
 
   /// An ε arc leads to a lower height, so each point's cost is settled before its turn.
   void follow_epsilons(double limit) {
-    for (Index height = std::ssize(by_height_) - 1; height > 0; by_height_[height--].clear()) {
+    for (Index height = std::ssize(by_height_) - 1; height > 0; --height) {
       for (const Id from : by_height_[height]) {
         const double cost = points[from].cost;
         if (cost >= limit) continue;
@@ -137,6 +138,7 @@ class Trellis {
           if (const double next = cost + graph_cost(arc); next < limit) reach(from, &arc, arc.next, next);
         }
       }
+      by_height_[height].clear();
     }
   }
 

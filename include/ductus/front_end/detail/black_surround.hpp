@@ -60,8 +60,10 @@ class BlackSurround {
       lower_steps += std::abs(rows.end - inside_[x - 1].end);
     }
     constexpr Index least_height = 10;
-    return 10 * area < 9 * image_.size() && area > least_height * columns && pieces <= 1 + columns / 300 &&
-           std::max(upper_steps, lower_steps) < columns;
+    const bool has_surround = 10 * area < 9 * image_.size();
+    const bool is_unbroken = pieces <= 1 + columns / 300;
+    const bool is_smooth = std::max(upper_steps, lower_steps) < columns;
+    return has_surround && area > least_height * columns && is_unbroken && is_smooth;
   }
 
   template <class Visit>

@@ -29,6 +29,7 @@ DUCTUS_INLINE Vec under_tents(Vec middle, float radius, Index taps, const float*
 inline void resample(Matrix<const std::uint8_t> image, const InkTable& ink, NormalLine& line) {
   const Index rows = round_up(image.rows, lanes), height = line.size.height;
   std::vector<float> columns(image.columns * rows);
+  // The transposition goes by 16 columns at a time, so that its writes stay in the cache.
   for (Index first = 0; first < image.columns; first += 16) {
     for (Index y = 0; y < image.rows; ++y) {
       for (Index x = first; x < std::min(first + 16, image.columns); ++x) columns[x * rows + y] = ink[image[y][x]];
@@ -98,6 +99,7 @@ inline NormalLine follow_centre_line(Matrix<const std::uint8_t> pixels, const Fr
   NormalLine line;
   line.source = {pixels.columns, pixels.rows};
   line.step_y = 2 * front_end.reach * geometry.spread / static_cast<float>(front_end.height);
+  // The pitch is a noisy measure, so it is followed only in part, and within bounds.
   line.step_x = line.step_y * front_end.squeeze * std::clamp(std::pow(geometry.pitch, 0.75F), 0.6F, 1.6F);
   const Index columns = columns_for(static_cast<float>(pixels.columns) / line.step_x, line.source);
   line.size = {front_end.whole(columns + 2 * NormalLine::margin), front_end.height};

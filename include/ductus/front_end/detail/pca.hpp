@@ -20,7 +20,7 @@ inline void orthonormalise(Matrix<float> rows) {
   for (Index i = 0; i < rows.rows; ++i) {
     float* row = rows[i];
     const float before = dot(row, row, rows.columns);
-    for (Index j = 0; j < 2 * i; ++j) {
+    for (Index j = 0; j < 2 * i; ++j) {  // each earlier row twice
       const float* other = rows[j % i];
       const float shared = dot(row, other, rows.columns);
       sweep(0, rows.columns, [&](auto at) { at.store(row, at.load(row) - shared * at.load(other)); });

@@ -121,11 +121,17 @@ class InkmlReader {
       const TraceFormat own = format_in(referred(node, "contextRef"), format, 0);
       if (name == "traceGroup") {
         read_group(node, own, false, depth + 1);
-      } else if (++traces_; node.attribute("type").value() != std::string_view("penUp")) {
-        lines_.back().push_back(
-            naming(concat("trace ", traces_), [&] { return TraceText(node.text().get()).points(own); }));
+      } else {
+        read_trace(node, own);
       }
     }
+  }
+
+  void read_trace(pugi::xml_node trace, const TraceFormat& format) {
+    ++traces_;
+    if (trace.attribute("type").value() == std::string_view("penUp")) return;
+    lines_.back().push_back(
+        naming(concat("trace ", traces_), [&] { return TraceText(trace.text().get()).points(format); }));
   }
 
   static bool is_line(pugi::xml_node group) {

@@ -51,9 +51,7 @@ class JpegDecoder {
         for (std::size_t x = 0; inks && x < image.shape(1); ++x) grey[x] = grey_of_inks(row + 4 * x);
       }
     });
-    const float dpi = static_cast<float>(info_.X_density) * (info_.density_unit == 1   ? 1
-                                                             : info_.density_unit == 2 ? 2.54F
-                                                                                       : 0);
+    const float dpi = resolution();
     for (jpeg_saved_marker_ptr marker = info_.marker_list; marker != nullptr; marker = marker->next) {
       const std::string_view data(reinterpret_cast<const char*>(marker->data), marker->data_length);
       if (data.starts_with("Exif")) return {std::move(image), exif_orientation(data), dpi};
@@ -75,6 +73,16 @@ class JpegDecoder {
     std::longjmp(self->escape_, 1);
   }
 
+  /// In dots an inch; 0 if the file gives only the pixels' aspect ratio.
+  float resolution() const {
+    constexpr int per_inch = 1;
+    constexpr int per_centimetre = 2;
+    const auto density = static_cast<float>(info_.X_density);
+    if (info_.density_unit == per_centimetre) return 2.54F * density;
+    return info_.density_unit == per_inch ? density : 0;
+  }
+
+  /// Adobe's programs store inks inverted.
   JSAMPLE grey_of_inks(const JSAMPLE* inks) const {
     const auto light = [&](int i) { return info_.saw_Adobe_marker != 0 ? inks[i] : 255 - inks[i]; };
     return static_cast<JSAMPLE>(grey_of(light(0), light(1), light(2)) * light(3) / 255);

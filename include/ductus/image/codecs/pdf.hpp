@@ -52,7 +52,7 @@ class PdfDecoder final : public PagedImage {
   static PdfContent::PlacedImage scan_of(QPDFPageObjectHelper& page) {
     constexpr double logo_share = 0.05;
     constexpr const char* advice = "; 'pdftoppm -png' makes an image of it";
-    const PdfContent content(page);
+    const PdfContent content = PdfContent::of(page);
     if (content.images.empty()) fail("the PDF's page is not a scan: it has no image", advice);
     const auto area_of = [](const PdfContent::PlacedImage& image) { return image.transform.area(); };
     const PdfContent::PlacedImage scan = std::ranges::max(content.images, {}, area_of);

@@ -49,8 +49,11 @@ struct PdfTransform {
 
   /// For an image, whose rows run along x and whose first row is at the top of the unit square.
   int orientation() const {
-    if (std::abs(a) >= std::abs(b)) return d > 0 ? (a > 0 ? 1 : 2) : (a > 0 ? 4 : 3);
-    return b < 0 ? (c > 0 ? 6 : 5) : (c > 0 ? 7 : 8);
+    const bool rows_lie_flat = std::abs(a) >= std::abs(b);
+    if (rows_lie_flat && d > 0) return a > 0 ? as_stored : mirrored;
+    if (rows_lie_flat) return a > 0 ? mirrored_vertically : turned_half;
+    if (b < 0) return c > 0 ? turned_right : mirrored_diagonally;
+    return c > 0 ? mirrored_antidiagonally : turned_left;
   }
 };
 
@@ -61,13 +64,17 @@ class PdfContent {
     PdfTransform transform;
   };
 
-  explicit PdfContent(QPDFPageObjectHelper& page) {
+  static PdfContent of(QPDFPageObjectHelper& page) {
+    PdfContent content;
     QPDFObjectHandle rotation = page.getAttribute("/Rotate", false);
     const long long quarters = rotation.isInteger() ? (rotation.getIntValue() / 90 % 4 + 4) % 4 : 0;
-    for (long long i = 0; i < quarters; ++i) state_.transform = state_.transform.then({0, -1, 1, 0});
-    for (const QPDFObjectHandle& stream : page.getPageContents()) spend(stream);
-    Parser parser(*this, page.getAttribute("/Resources", false), 0);
+    constexpr PdfTransform quarter_turn{0, -1, 1, 0};
+    PdfTransform& transform = content.state_.transform;
+    for (long long i = 0; i < quarters; ++i) transform = transform.then(quarter_turn);
+    for (const QPDFObjectHandle& stream : page.getPageContents()) content.spend(stream);
+    Parser parser(content, page.getAttribute("/Resources", false), 0);
     page.parseContents(&parser);
+    return content;
   }
 
   std::vector<PlacedImage> images;
@@ -94,7 +101,9 @@ class PdfContent {
     void handleEOF() override {}
 
    private:
+    /// q and Q save and restore the state, cm transforms, Do draws an object, and Tr sets how text is rendered.
     void run(const std::string& name, std::vector<QPDFObjectHandle> operands) {
+      constexpr int invisible = 3;
       State& state = content_.state_;
       if (name == "q") saved_.push_back(state);
       if (name == "Q" && !saved_.empty()) {
@@ -104,7 +113,7 @@ class PdfContent {
       if (name == "cm") state.transform = PdfTransform::of(operands).then(state.transform);
       if (name == "Tj" || name == "TJ" || name == "'" || name == "\"") content_.shows_text |= state.text_is_visible;
       if (operands.size() != 1) return;
-      if (name == "Tr") state.text_is_visible = !operands[0].isInteger() || operands[0].getIntValue() != 3;
+      if (name == "Tr") state.text_is_visible = !operands[0].isInteger() || operands[0].getIntValue() != invisible;
       if (name == "Do" && operands[0].isName())
         draw(resources_.getKeyIfDict("/XObject").getKeyIfDict(operands[0].getName()));
     }

@@ -36,8 +36,10 @@ class PnmDecoder {
  private:
   static constexpr std::string_view white_space = " \t\r\n\v\f";
 
+  // P1 to P3 are bitonal, grey and colour in digits, and P4 to P6 the same in bytes.
   bool is_raw() const { return kind_ > 3; }
   bool is_bitonal() const { return kind_ % 3 == 1; }
+  bool is_grey() const { return kind_ % 3 == 2; }
 
   void skip_space() {
     while (!rest_.empty() && (rest_[0] == '#' || white_space.find(rest_[0]) != std::string_view::npos))
@@ -73,7 +75,7 @@ class PnmDecoder {
       skip_space();
       return byte() == '1' ? 0 : 255;
     }
-    if (kind_ % 3 == 2) return sample();
+    if (is_grey()) return sample();
     const int red = sample();
     const int green = sample();
     return grey_of(red, green, sample());

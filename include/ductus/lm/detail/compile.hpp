@@ -26,6 +26,7 @@ inline NgramModel compile(const GramTrie& trie) {
     text_starts.push_back(static_cast<std::uint32_t>(texts.size()));
   }
 
+  // An n-gram becomes a state if longer ones extend it, or if leaving it costs a back-off weight.
   std::vector<bool> extended(trie.grams.size());
   for (const GramTrie::Gram& gram : trie.grams) extended[gram.context] = true;
   std::vector<std::uint32_t> state_of(trie.grams.size());

@@ -5,6 +5,7 @@
 #include <deque>
 #include <ductus/core/shape.hpp>
 #include <ductus/lm/detail/tokens.hpp>
+#include <numbers>
 #include <unordered_map>
 
 namespace ductus::detail {
@@ -13,7 +14,7 @@ namespace ductus::detail {
 inline constexpr float log10_zero = -99;
 
 inline float log10_of(double p) { return p > 1e-99 ? static_cast<float>(std::log10(p)) : log10_zero; }
-inline double power_of_ten(double x) { return std::exp(x * 2.302585092994046); }
+inline double power_of_ten(double x) { return std::exp(x * std::numbers::ln10); }
 
 /// Numbers texts in the order in which they come.
 class Vocabulary {
@@ -127,6 +128,7 @@ class GramTrie {
     return sum;
   }
 
+  /// Fibonacci hashing, with linear probing.
   std::size_t slot_of(Id context, Token token) const {
     std::size_t slot = (std::uint64_t{context} << 32U | token) * 0x9E3779B97F4A7C15U >> (64 - bits_);
     while (slots_[slot] != root && (grams[slots_[slot]].context != context || grams[slots_[slot]].token != token)) {

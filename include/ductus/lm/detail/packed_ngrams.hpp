@@ -87,8 +87,10 @@ inline std::string pack_ngrams(const NgramModel& model) {
     Token last = 0;
     for (NgramArc& arc : parts.arcs_of(state)) {
       arc.token -= std::exchange(last, arc.token);
-      arc.next = arc.next == reached ? 1 : 0;
-      reached += arc.next;
+      // Contexts come in the order of their own arcs, so a flag is enough to say that an arc leads to the next.
+      const bool opens_context = arc.next == reached;
+      arc.next = opens_context ? 1 : 0;
+      if (opens_context) ++reached;
     }
   }
   for (std::uint32_t first = 0; NgramContext & context : parts.contexts) {
@@ -106,7 +108,8 @@ inline NgramModel unpack_ngrams(std::string_view packed) {
   };
   for (std::uint32_t first = 0; NgramContext & context : parts.contexts) {
     require(context.first_arc <= parts.header.arcs - first);
-    context.first_arc = first += context.first_arc;
+    first += context.first_arc;
+    context.first_arc = first;
     context.shorter = NgramModel::no_context;
   }
   // Where `token` leads from the longest shorter context that has it. Those come earlier, and are linked.
@@ -123,8 +126,11 @@ inline NgramModel unpack_ngrams(std::string_view packed) {
     require(state < reached);
     Token last = 0;
     for (NgramArc& arc : parts.arcs_of(state)) {
-      arc.token = last += arc.token;
-      if (std::exchange(arc.next, after_backing_off(state, arc.token)) == 0) continue;
+      arc.token += last;
+      last = arc.token;
+      const bool opens_context = arc.next != 0;
+      arc.next = after_backing_off(state, arc.token);
+      if (!opens_context) continue;
       require(reached < parts.header.contexts && arc.next < reached);
       parts.contexts[reached].shorter = std::exchange(arc.next, reached);
       ++reached;

@@ -25,13 +25,17 @@ class PageEdges {
  public:
   static constexpr Index cell = 6;  ///< the width of a column of `edges`
 
-  explicit PageEdges(Matrix<const std::uint8_t> page) : shrink(ceil_div(std::max(page.rows, page.columns), 1800)) {
-    Grid ink = ink_of(shrunk(page));
-    gather(ink);
-    slope = best_slope();
-    spacing = period();
-    erase_rules(ink);
-    gather(ink);
+  static PageEdges measure(Matrix<const std::uint8_t> pixels) {
+    PageEdges page;
+    page.shrink = ceil_div(std::max(pixels.rows, pixels.columns), 1800);
+    Grid ink = page.ink_of(page.shrunk(pixels));
+    page.gather(ink);
+    page.slope = page.best_slope();
+    page.spacing = page.period();
+    // Rules are told by the spacing, so the edges are gathered again without them.
+    page.erase_rules(ink);
+    page.gather(ink);
+    return page;
   }
 
   /// How far a line of that slope falls up to a column.
@@ -39,8 +43,8 @@ class PageEdges {
     return std::lround(of_slope * static_cast<float>(column * cell));
   }
 
-  Index shrink;  ///< the page's pixels to one of these
-  Grid edges;    ///< |∂ink/∂x|
+  Index shrink = 1;  ///< the page's pixels to one of these
+  Grid edges;        ///< |∂ink/∂x|
   float slope = 0;
   float spacing = 0;
 

@@ -7,9 +7,11 @@ namespace ductus::detail {
 
 class Converter {
  public:
-  /// `page_version` is 2013 or 2019.
-  Converter(LayoutPage page, PageReading reading, int page_version = 2019)
-      : page_(std::move(page)), reading_(std::move(reading)), page_version_(page_version) {
+  Converter(LayoutPage page, PageReading reading, int page_version)
+      : page_(std::move(page)), reading_(std::move(reading)), page_version_(page_version) {}
+
+  /// Brings all shapes to the image's pixels, and groups the lines into blocks. `text` follows.
+  void lay_out() {
     if (reading_.pixels.width == 0) reading_.pixels = {std::lround(page_.size.x), std::lround(page_.size.y)};
     if (reading_.image.empty()) reading_.image = page_.image;
     const Point scale = reading_.pixels.width > 0 ? page_.scale_to(reading_.pixels) : Point{1, 1};
@@ -62,7 +64,8 @@ class Converter {
   struct Block {
     std::string id;
     Polyline polygon;
-    std::size_t first, end;  ///< of its lines
+    std::size_t first;  ///< of its lines
+    std::size_t end;
   };
 
   /// In whole pixels, as they are written.
@@ -241,5 +244,12 @@ class Converter {
   IdMaker ids_;
   std::vector<Block> blocks_;
 };
+
+/// `page_version` is 2013 or 2019.
+inline std::string convert_page(LayoutPage page, PageReading reading, PageFormat format, int page_version = 2019) {
+  Converter converter(std::move(page), std::move(reading), page_version);
+  converter.lay_out();
+  return converter.text(format);
+}
 
 }  // namespace ductus::detail

@@ -22,7 +22,8 @@ struct PageWriterOptions {
 class PageWriter {
  public:
   explicit PageWriter(PageWriterOptions options)
-      : options_(prepared(std::move(options))), names_(options_.inputs, options_.find, options_.mirror) {
+      : options_(prepared(std::move(options))),
+        names_(root_to_mirror(options_.inputs, options_.find, options_.mirror)) {
     std::error_code ignored;
     for (const Path& input : options_.inputs) inputs_.insert(std::filesystem::weakly_canonical(input, ignored));
     if (names_.mirrors() && !options_.mirror)
@@ -50,7 +51,7 @@ class PageWriter {
 
   void write_pages(const Path& file, std::vector<PageReading> readings) {
     attempt(options_.skip, concat(file, ": "), [&] {
-      const PageFile opened(file, locator_, {options_.find.encoding});
+      const PageFile opened = PageFile::open(file, locator_, {options_.find.encoding});
       Document& document = *opened.document;
       readings.resize(document.pages.size());
       for (std::size_t i = 0; i < readings.size(); ++i) {
@@ -129,8 +130,7 @@ class PageWriter {
   }
 
   std::string converted(const LayoutPage& page, const PageReading& reading) const {
-    return Converter(page, reading, options_.page_version == 0 ? 2019 : options_.page_version)
-        .text(options_.format);
+    return convert_page(page, reading, options_.format, options_.page_version == 0 ? 2019 : options_.page_version);
   }
 
   /// The user's name for the image stays if it still leads there.

@@ -1,4 +1,4 @@
-// Finds and reads the lines of an image that is in memory, by the same steps as those of a file.
+// Reads the lines of an image that is in memory, by the same steps as those of a file.
 #pragma once
 
 #include <ductus/core/handlers.hpp>
@@ -18,21 +18,20 @@ inline Page read_as_one_line(const LineReader& reader, const Image& image, Page 
   return page;
 }
 
-inline Page read_page(const LineReader& reader, const Image& image, ImageKind kind, const Reporter& reporter) {
+/// `loaded` gets the lines as they were cut, with their faults.
+inline Page read_page(const LineReader& reader, const Image& image, const std::vector<LineShape>& shapes,
+                      std::vector<LoadedLine>& loaded) {
   const Matrix<const std::uint8_t> pixels = pixels_of(image);
   Page page{.size = {pixels.columns, pixels.rows}, .direction = reader.front_end.direction};
-  const std::vector<LineShape> shapes = find_line_shapes(image, kind, page.direction);
-  reporter.stop_if_cancelled();
   if (shapes.empty()) return read_as_one_line(reader, image, std::move(page));
 
   const std::vector<LineSource> sources = lines_of_bare_page({.id = "page"}, shapes);
   const PageImage marked(image, sources[0].page);
-  std::vector<LoadedLine> loaded(sources.size());
+  loaded.resize(sources.size());
   reader.network.pool().run(std::ssize(sources), [&](Index i, Index) {
     loaded[i] = load_cut_line(sources[i], marked, reader.front_end);
   });
   std::vector<Transcription> readings = reader.read(loaded, sources, false);
-  tell_faults(loaded, reporter.skipped, reporter.warning);
 
   Bounds region;
   for (std::size_t i = 0; i < shapes.size(); ++i) {

@@ -5,30 +5,40 @@
 
 namespace ductus::detail {
 
+/// The lowest folder above all inputs, whose subfolders the results then mirror. They do so if `mirror` says so,
+/// or if two would otherwise share a name; if not, it is empty.
+inline Path root_to_mirror(const std::vector<Path>& inputs, const FindOptions& options, bool mirror) {
+  std::vector<Path> files;  // a pipe has no subfolders, and must not be read yet
+  std::ranges::copy_if(inputs, std::back_inserter(files),
+                       [](const Path& input) { return is_file(input) || is_folder(input); });
+  Path root;
+  const auto widen_root = [&](const Path& folder) {
+    if (root.empty()) root = folder;
+    while (std::ranges::mismatch(root, folder).in1 != root.end()) root = root.parent_path();
+  };
+  std::map<std::string, Path> folders;  // by the stems
+  const auto take = [&](const Path& file) {
+    const Path folder = Path(identity_of(file)).parent_path();
+    widen_root(folder);
+    const Path& first_with_stem = folders.emplace(lower_case(file.stem().string()), folder).first->second;
+    mirror = mirror || first_with_stem != folder;
+  };
+  const auto take_line = [&](const LineSource& line) {
+    if (line.place == 0) take(line.page ? line.page->file : line.image);
+  };
+  SourceFinder(Texts::ignored, ignore_message, {options.images, {}, take, options.encoding, options.passed_over},
+               take_line)
+      .find(files);
+  for (const Path& input : files) {
+    if (is_folder(input)) widen_root(identity_of(input));
+  }
+  return mirror ? root : Path();
+}
+
 class ResultNames {
  public:
-  /// The results mirror the inputs' subfolders if `mirror` says so, or if two would otherwise share a name.
-  ResultNames(const std::vector<Path>& inputs, const FindOptions& options, bool mirror) {
-    std::vector<Path> files;  // a pipe has no subfolders, and must not be read yet
-    std::ranges::copy_if(inputs, std::back_inserter(files),
-                         [](const Path& input) { return is_file(input) || is_folder(input); });
-    std::map<std::string, Path> folders;  // by the stems
-    const auto take = [&](const Path& file) {
-      const Path folder = Path(identity_of(file)).parent_path();
-      widen_root(folder);
-      mirror |= folders.emplace(lower_case(file.stem().string()), folder).first->second != folder;
-    };
-    const auto take_line = [&](const LineSource& line) {
-      if (line.place == 0) take(line.page ? line.page->file : line.image);
-    };
-    SourceFinder(Texts::ignored, ignore_message, {options.images, {}, take, options.encoding, options.passed_over},
-                 take_line)
-        .find(files);
-    for (const Path& input : files) {
-      if (is_folder(input)) widen_root(identity_of(input));
-    }
-    if (!mirror) root_.clear();
-  }
+  /// `root` comes from `root_to_mirror`.
+  explicit ResultNames(Path root) : root_(std::move(root)) {}
 
   bool mirrors() const { return !root_.empty(); }
 
@@ -46,12 +56,7 @@ class ResultNames {
   }
 
  private:
-  void widen_root(const Path& folder) {
-    if (root_.empty()) root_ = folder;
-    while (std::ranges::mismatch(root_, folder).in1 != root_.end()) root_ = root_.parent_path();
-  }
-
-  Path root_;  ///< the lowest folder above all inputs; empty if the results do not mirror them
+  Path root_;
   std::set<std::string> taken_;
   std::map<std::string, Index> numbers_;
 };
