@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <ductus/sys/utf8.hpp>
+#include <memory>
 #include <optional>
 
 namespace ductus::detail {
