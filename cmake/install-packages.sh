@@ -14,7 +14,7 @@ for group in "$@"; do
       ;;
     mpi) packages+=(libopenmpi-dev openmpi-bin) ;;
     tests)
-      packages+=(doctest-dev libboost-context-dev libfst-tools libxml2-utils fonts-dejavu-core hyphen-en-gb sctk
+      packages+=(doctest-dev libbenchmark-dev libboost-context-dev libfst-tools libxml2-utils fonts-dejavu-core hyphen-en-gb sctk
         libopenmpi-dev openmpi-bin qemu-user python3-venv python3-clang-19 clang-19 dpkg-dev file git man-db)
       ;;
     deb) packages+=(dpkg-dev file) ;;

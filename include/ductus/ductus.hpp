@@ -1,4 +1,4 @@
-// The whole library but for the parts that need a further one: testing/check_gradients.hpp (Eigen),
+// The whole library but for the parts that need a further one: testing/ (Eigen, Google Benchmark),
 // data/synthesize.hpp (fonts), model/write_graph.hpp (OpenFst) and lm/hyphen_patterns.hpp (libhyphen).
 #pragma once
 

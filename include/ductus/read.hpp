@@ -8,6 +8,7 @@
 #include <ductus/data/language_jobs.hpp>
 #include <ductus/decode/combine/combine_files.hpp>
 #include <ductus/model/export_onnx.hpp>
+#include <ductus/model/load_network.hpp>
 #include <ductus/model/show_front_end.hpp>
 #include <ductus/page/write_page.hpp>
 #include <ductus/recognize/align_pages.hpp>

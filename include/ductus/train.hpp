@@ -5,7 +5,10 @@
 #error "Ductus needs C++20: compile with -std=c++20."
 #else
 #include <ductus/core.hpp>
+#include <ductus/decode/wfst/smbr_loss.hpp>
+#include <ductus/model/load_network.hpp>
 #include <ductus/model/save_model.hpp>
 #include <ductus/train/check_data.hpp>
+#include <ductus/train/sweep.hpp>
 #include <ductus/train/train.hpp>
 #endif

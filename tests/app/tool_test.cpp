@@ -7,17 +7,20 @@
 namespace {
 
 const auto tool_installed = support::tool = [](int argc, char** argv) {
+  Architecture general = Architecture::of<TinyNet>();
+  general.make_trainable = detail::make_trainable<Cpu>;
+  general.make_reader = detail::make_reader<Cpu>;
   return run_tool(argc, argv,
-                  {Architecture::of<TinyNet>(), Architecture::of<TinyWindowNet>("window"),
-                   Architecture::of<TinyGmm>("gmm"), Architecture::of<TinyDnn>("dnn")});
+                  {general, Architecture::of<TinyWindowNet>("window"), Architecture::of<TinyGmm>("gmm"),
+                   Architecture::of<TinyDnn>("dnn")});
 };
 
 }  // namespace
 
 TEST_CASE_FIXTURE(Shell, "each command's help has an example that is no misuse") {
   for (const std::string command :
-       {"check", "train", "read", "eval", "tune", "info", "show", "synth", "lm build", "lm score", "lm convert",
-        "graph", "decode", "combine", "align", "export", "generate"}) {
+       {"check", "train", "sweep", "read", "eval", "tune", "info", "show", "synth", "lm build", "lm score",
+        "lm convert", "graph", "decode", "combine", "align", "export", "generate"}) {
     CHECK(run(command + " --help") == 0);
     const std::size_t example = out.find(" " + command + " ", out.find("Example:"));
     REQUIRE(example != std::string::npos);
@@ -41,11 +44,15 @@ TEST_CASE_FIXTURE(Shell, "misuse is named and ends with status 2") {
       {"train lines.tsv -o m --minutes nan", "--minutes takes a number"},
       {"train lines.tsv -o m --threads -1", "--threads takes"},
       {"train lines.tsv -o m --precision int8", "--precision takes"},
-      {"train lines.tsv -o m --net huge", "--net takes default"},
+      {"train lines.tsv -o m --net huge", "there are default"},
+      {"train lines.tsv -o m --net 'Chain<Blstm<8>, Clases>'", "no layer 'Clases'"},
+      {"train lines.tsv -o m --layer-rate 3", "LAYERS=X"},
+      {"sweep lines.tsv -o m", "needs --valid"},
+      {"sweep lines.tsv --valid lines.tsv -o m --placements 'none;none'", "'none' twice"},
+      {"sweep lines.tsv --valid lines.tsv -o m --placements none --placement none", "takes the place of"},
       {"train lines.tsv -o m --recipe paper", "has no paper's recipe"},
       {"show lines/0.png lines/1.png -o steps", "takes one line"},
       {"train lines.tsv -o m --valid lines/*.png", "repeat --valid"},
-      {"read lines.tsv", "--model is required"},
       {"read lines.tsv --format doc" + model, "text|tsv|json"},
       {"read lines.tsv --format page" + model, "needs -o DIR"},
       {"read lines.tsv -o pages" + model, "-o needs --format page"},

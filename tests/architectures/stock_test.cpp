@@ -1,6 +1,18 @@
+#include <ductus/architectures/described.hpp>
 #include <ductus/architectures/stock.hpp>
 
 #include "support/support.hpp"
+
+namespace {
+
+const Architecture& stock_with_type(const std::vector<Architecture>& stock, const std::string& type,
+                                    const std::string& name = "") {
+  const Architecture* found = detail::find_architecture(stock, type, name);
+  REQUIRE_MESSAGE(found != nullptr, type);
+  return *found;
+}
+
+}  // namespace
 
 TEST_CASE("the stock networks include each type that a release has written") {
   const std::string released =
@@ -16,8 +28,8 @@ TEST_CASE("the stock networks include each type that a release has written") {
                              "Dense<512>, Sigmoid, Classes>",
                              "Chain<Dense<384>, Sigmoid, Dense<384>, Sigmoid, Dense<384>, Sigmoid, Dense<384>, "
                              "Sigmoid, Dense<384>, Sigmoid, Dense<384>, Sigmoid, Classes>"})
-    CHECK(detail::architecture_of(stock, hybrid).recipe.hmm.has_value());
-  const Architecture& found = detail::architecture_of(stock, released);
+    CHECK(stock_with_type(stock, hybrid).recipe.hmm.has_value());
+  const Architecture& found = stock_with_type(stock, released);
   CHECK(found.make_network({found.recipe.front_end.input(), 10})->frames({600, 32}) == 100);
 }
 
@@ -46,7 +58,7 @@ TEST_CASE("the papers' networks keep their types and have their papers' inputs a
       {"limsi2014-pixels", limsi, 800, 200}};
   const std::vector<Architecture> stock = stock_architectures();
   for (const auto& [name, type, channels, frames] : released) {
-    const Architecture& found = detail::architecture_of(stock, type, name);
+    const Architecture& found = stock_with_type(stock, type, name);
     const FrontEnd& front_end = found.recipe.front_end;
     CHECK(found.name == name);
     CHECK(front_end.input().channels == channels);
@@ -55,4 +67,73 @@ TEST_CASE("the papers' networks keep their types and have their papers' inputs a
     at_full_width.squeeze = 1;
     CHECK(found.paper_recipe.value_or(Recipe()).front_end == at_full_width);
   }
+}
+
+TEST_CASE("each released type's name migrates to the description that its type gives") {
+  for (const Architecture& stock : stock_architectures()) {
+    const detail::Description migrated = detail::migrated_description(stock.type);
+    CHECK(migrated.own_part() == nullptr);
+    CHECK(detail::description_json(migrated) == detail::description_json(stock.description));
+  }
+}
+
+TEST_CASE("in a released file a name that the library has taken since is still the user's own") {
+  for (const char* type : {"Chain<Dense<3>, Gelu, Classes>", "Chain<Blstm<3,DropConnect>, Classes>",
+                           "Chain<Pair<1, 2>, Classes>", "Chain<Dense<03>, Classes>", "my network"}) {
+    const detail::Description migrated = detail::migrated_description(type);
+    CHECK_MESSAGE(migrated.own_part() != nullptr, type);
+    CHECK(migrated.type() == type);
+  }
+}
+
+TEST_CASE("a mistake in a network's text is shown at its place") {
+  const std::vector<Architecture> stock = stock_architectures();
+  // The mark | stands before the mistake.
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"Chain<Conv<32>, |Blstn<96>, Classes>", "there is no layer 'Blstn'"},
+      {"Chain<Conv<32>, |Blstm<96>, Classes>", "put CollapseHeight or StackHeight before it"},
+      {"Chain<Blstm<96>, |MaxPool<>, Classes>", "move it before the height is collapsed"},
+      {"Chain<Blstm<96, |Befor>, Classes>", "Blstm has no option 'Befor'; it takes Peepholes, Before"},
+      {"Chain<Blstm<96, Before, |BeforeEach>, Classes>", "the same site"},
+      {"Chain<|Blstm, Classes>", "needs its number of cells"},
+      {"Chain<|Dense<0>, Classes>", "needs its number of units"},
+      {"Chain<Dense<|99999999999999999999>, Classes>", "no size"},
+      {"Chain<Blstm<8>, Dropout<0|.5>, Classes>", "--dropout"},
+      {"Chain<Conv<8, |Window<3>>, StackHeight, Classes>", "a width and a height"},
+      {"Chain<Blstm<96> |Classes>", "a ',' or a '>'"},
+      {"Chain<Blstm<96>, Classes|", "a '>' is missing, to close Chain"},
+      {"Chain<Blstm<96>, Classes>|>", "closes nothing"},
+      {"Chain<Blstm<96>, |, Classes>", "a name should start here"},
+      {"Chain<|Blstm<96>>", "needs a Classes layer"},
+      {"Chain<Classes, |Classes>", "only one Classes"},
+      {"Chain<Conv<4>, |Classes>", "must end in a sequence"},
+      {"Chain<Classes, |Dense<3>>", "the layers after Classes"},
+      {"Chain<Dense<8>, |Residual<Dense<9>>, Classes>", "gets 8 and 9"},
+      {"Chain<Conv<8>, |Residual<MaxPool<>>, StackHeight, Classes>", "scale a line differently"},
+      {"Chain<Conv<8>, |Residual<StackHeight>, Classes>", "an image and another a sequence"},
+      {"Chain<|Parallel<Dense<3>, Dense<3>>, Classes>", "Concat, Sum, Mean or Product"},
+      {"Chain<Dense<3>, |Head<Dense<3>>, Classes>", "needs a Classes layer"}};
+  for (auto [text, cause] : cases) {
+    const std::size_t place = text.find('|');
+    text.erase(place, 1);
+    const std::string message = error_of([&, net = text] { architecture_named(stock, net); });
+    check_has(message, cause);
+    check_has(message, "\n  " + text + "\n  " + std::string(place, ' ') + "^");
+  }
+  check_has(error_of([&] { architecture_named(stock, "huge"); }), "there are default, large");
+}
+
+TEST_CASE("a placement gives a stock network the policies that it lacks") {
+  const std::vector<Architecture> stock = stock_architectures();
+  const auto placed = [&](const char* net, const char* placement) {
+    const Architecture made = detail::with_placement(architecture_named(stock, net), placement);
+    const auto network = made.make_network({made.recipe.front_end.input(), 3, 1, threads(1)});
+    network->place_dropout(placement);
+    std::string active;
+    for (const DropoutRule& rule : network->dropout()) active += rule.rate > 0 ? rule.name + " " : "";
+    return active;
+  };
+  CHECK(placed("default", "inside") == "21.Inside 22.Inside ");
+  CHECK(placed("default", "beforeeach,after+dropconnect") == "21.BeforeEach 22.After 22.DropConnect ");
+  CHECK(placed("Chain<Bgru<3>, Blstm<3>, Classes>", "none,before") == "1.Before ");
 }

@@ -3,6 +3,7 @@
 
 #include "../../examples/own_policies.hpp"
 #include "support/agreement.hpp"
+#include "support/policies.hpp"
 
 namespace {
 
@@ -43,6 +44,10 @@ TEST_CASE("tuned MDLSTM layers agree with the reference on lines of many heights
                     CollapseHeight>;
   compare_with_reference<Net>({0, 1}, {83, 7, 40, 1, 34});
   compare_with_reference<Net>({70, 1}, {17, 4, 9});
+}
+
+TEST_CASE("tuned branches and attention and GRUs agree with the reference") {
+  compare_with_reference<Branching>({0, 2}, {83, 7, 140, 1, 49});
 }
 
 TEST_CASE("tuned products agree with three plain loops at random sizes") {

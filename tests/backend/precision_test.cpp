@@ -5,7 +5,7 @@
 
 namespace {
 
-struct Product {
+struct Factors {
   Index m, k, n;
   std::vector<float> x, w;
 
@@ -29,8 +29,8 @@ struct Product {
   }
 };
 
-Product random_product(Random& random) {
-  Product p{1 + random.below(200), 4 * (16 + random.below(150)), 4 * (16 + random.below(20)), {}, {}};
+Factors random_product(Random& random) {
+  Factors p{1 + random.below(200), 4 * (16 + random.below(150)), 4 * (16 + random.below(20)), {}, {}};
   p.x = random_values(random, p.m * p.k);
   p.w = random_values(random, p.k * p.n);
   return p;
@@ -56,7 +56,7 @@ using RoundedNet = Chain<Blstm<64, Peepholes>, Dense<68>, Tanh, Lstm<72>, Classe
 TEST_CASE("products in bf16 are those of the rounded factors") {
   Random random({11});
   for (int trial = 0; trial < 8; ++trial) {
-    const Product p = random_product(random);
+    const Factors p = random_product(random);
     const auto& [m, k, n, x, w] = p;
     const std::vector<float> dy = random_values(random, m * n);
     std::vector<float> dx(m * k), dw(k * n);
@@ -65,16 +65,16 @@ TEST_CASE("products in bf16 are those of the rounded factors") {
     cpu.set_precision(Precision::bf16, true);
     cpu.project_back({dy.data(), m, n}, {w.data(), k, n}, {dx.data(), m, k}, false);
     cpu.project_gradient({x.data(), m, k}, {dy.data(), m, n}, {dw.data(), k, n});
-    CHECK(difference(p.tuned(Precision::bf16), Product{m, k, n, in_bf16(x), in_bf16(w)}.plain()) < 1e-5);
-    CHECK(difference(dx, Product{m, n, k, in_bf16(dy), in_bf16(transposed(w, k))}.plain()) < 1e-5);
-    CHECK(difference(dw, Product{k, m, n, in_bf16(transposed(x, m)), in_bf16(dy)}.plain()) < 1e-5);
+    CHECK(difference(p.tuned(Precision::bf16), Factors{m, k, n, in_bf16(x), in_bf16(w)}.plain()) < 1e-5);
+    CHECK(difference(dx, Factors{m, n, k, in_bf16(dy), in_bf16(transposed(w, k))}.plain()) < 1e-5);
+    CHECK(difference(dw, Factors{k, m, n, in_bf16(transposed(x, m)), in_bf16(dy)}.plain()) < 1e-5);
   }
 }
 
 TEST_CASE("products in int8 are close to the exact ones at random sizes") {
   Random random({12});
   for (int trial = 0; trial < 12; ++trial) {
-    Product p = random_product(random);
+    Factors p = random_product(random);
     p.n -= trial % 4;
     const double error = difference(p.tuned(Precision::int8, 1 + trial % 3), p.plain());
     CHECK(error < 0.04);
@@ -85,7 +85,7 @@ TEST_CASE("products in int8 are close to the exact ones at random sizes") {
 TEST_CASE("no input overflows the partial sums of int8") {
   // Equal weights of one sign, and all inputs but one at the top of their range.
   for (const float weight : {-3.F, 0.F, 3.F}) {
-    Product p{2, 512, 16, std::vector<float>(1024, 5), std::vector<float>(8192, weight)};
+    Factors p{2, 512, 16, std::vector<float>(1024, 5), std::vector<float>(8192, weight)};
     p.x[0] = 0;  // the other row has no range at all
     CHECK(difference(p.tuned(Precision::int8), p.plain()) < 0.04);
   }

@@ -7,6 +7,7 @@
 #include "../../examples/own_policies.hpp"
 #include "real_lines.hpp"
 #include "support/digits.hpp"
+#include "support/policies.hpp"
 #include "usable.hpp"
 
 TYPE_TO_STRING_AS("reference", Reference);
@@ -106,6 +107,37 @@ TEST_CASE_TEMPLATE("image layers agree with Cpu", B, BACK_ENDS) {
 TEST_CASE_TEMPLATE("MDLSTM layers agree with Cpu on lines of many heights", B, BACK_ENDS) {
   compare_with_cpu<agreement::MdlstmNet, B>({0, 1}, {83, 7, 40, 1, 34});
   compare_with_cpu<agreement::MdlstmNet, B>({70, 1}, {17, 4, 9});
+}
+
+TEST_CASE_TEMPLATE("branches and heads and attention and dropout on gates and weights agree with Cpu", B,
+                   BACK_ENDS) {
+  compare_with_cpu<Branching, B>({0, 2}, {53, 7, 1, 20});
+  compare_with_cpu<Gated2d, B>({0, 1}, {17, 4, 9});
+}
+
+TEST_CASE_TEMPLATE("the losses of frames and pixels agree with Cpu under frozen and slowed layers", B, BACK_ENDS) {
+  if (!usable<B>()) return;
+  using Net = Chain<Conv<5>, BatchNorm, Conv<5>, Head<FramewiseLoss, Classes>, Classes>;
+  Model<Net, B, PixelLoss> tested({{0, 2}, 3, 5, threads(1)});
+  Model<Net, Cpu, PixelLoss> cpu({{0, 2}, 3, 5, threads(1)});
+  Random random({1});
+  Batch batch(2);
+  for (const Extent size : {Extent{9, 4}, Extent{30, 7}}) {
+    batch.add(size, std::vector<int>(size.width * size.height, 2), 0);
+    std::ranges::copy(random_values(random, 2 * size.width * size.height), batch.values(batch.size() - 1).begin());
+    batch.add_targets(random_values(random, 3 * size.width * size.height));
+  }
+  const auto step = [&](auto& model) {
+    model.freeze("BatchNorm");
+    model.set_rate_factor("2", 0.25F);
+    Optimizer optimizer(model);
+    const auto main = static_cast<float>(model.backpropagate(batch, 0)[1].loss);
+    optimizer.step(0.1F);
+    return std::vector{main, static_cast<float>(model.head_losses(0)[1].loss) / 200};
+  };
+  CHECK(difference(step(tested), step(cpu)) < 1e-4);
+  CHECK(difference(tested.weights(), cpu.weights()) < 2e-3);
+  CHECK(difference(values_of(tested.predict(batch).all), values_of(cpu.predict(batch).all)) < 2e-3);
 }
 
 TEST_CASE_TEMPLATE("every stock network agrees with Cpu", B, BACK_ENDS) {

@@ -83,6 +83,16 @@ inline Image small_image() {
   return image;
 }
 
+inline constexpr const char* some_network =
+    "Chain<Conv<4,Window<3,2>,Dilation<2,1>>, Parallel<Concat, Chain<>, Chain<MaxPool<>, Upsample<>>>, "
+    "StackHeight, "
+    "Head<CtcLoss, Classes>, Bgru<3,Before,DropConnect>, Residual<Dropout, Attention<2>>, Classes>";
+
+inline void use_network(const detail::Description& network) {
+  detail::check_as_recogniser(network);
+  detail::outline_of(network, {8, 1}, 3).blueprint.extent_of(network.output(), {9, 8});
+}
+
 struct Target {
   const char* name;
   void (*take)(const std::string& bytes);
@@ -156,7 +166,11 @@ inline std::vector<Target> targets() {
              model.language.decoder(model.alphabet, {}, model.hmms);
            },
            {fixture_bytes("v1.safetensors"), fixture_bytes("v3.safetensors"), fixture_bytes("v3-hmms.safetensors"),
-            fixture_bytes("v4.safetensors")}}};
+            fixture_bytes("v4.safetensors")}},
+          {"type", [](const std::string& text) { use_network(detail::parse_network(text)); }, {some_network}},
+          {"description",
+           [](const std::string& json) { use_network(detail::read_description(detail::parse_json(json))); },
+           {detail::to_json(detail::description_json(detail::parse_network(some_network)))}}};
 }
 
 }  // namespace fuzz

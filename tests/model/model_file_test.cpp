@@ -38,7 +38,7 @@ TEST_CASE("a truncated model is named as such wherever it is cut") {
 TEST_CASE("a foreign or newer model is named as such") {
   check_has(model_error("PK\x03\x04 a zip archive, as PyTorch writes"), "not a Ductus file");
   check_has(model_error(with_metadata("format", "pt")), "not one that Ductus wrote");
-  check_has(model_error(with_metadata("version", "5")), "upgrade Ductus");
+  check_has(model_error(with_metadata("version", "6")), "upgrade Ductus");
   check_has(model_error(with_metadata("confidence", R"({"plain":[1,2]})")), "'confidence' is missing or damaged");
   check_has(model_error(with_metadata("direction", "ttb")), "does not know");
   check_has(model_error(detail::read_file(fixture("v1.safetensors.checkpoint"))), "a ductus-checkpoint file");

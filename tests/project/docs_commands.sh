@@ -49,7 +49,7 @@ for page in "$source"/README.md "$source"/docs/*.md; do
   cd "$work/page"
   while read -r arguments; do
     echo "$page: ductus $arguments"
-    if [[ $arguments == train* ]]; then arguments="$(sed -E 's/--(minutes|epochs) [0-9]+//' <<<"$arguments") --epochs 1 --minutes 0.1"; fi
+    if [[ $arguments == train* || $arguments == sweep* ]]; then arguments="$(sed -E 's/--(minutes|epochs) [0-9]+//' <<<"$arguments") --epochs 1 --minutes 0.1"; fi
     status=0
     data=missing bash -c "$tool $arguments" >out 2>err </dev/null || status=$?
     if ((status != 0)) && ! [[ $status == 1 && $arguments =~ cuda|shared|\$data ]]; then

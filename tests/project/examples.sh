@@ -21,7 +21,9 @@ printf '%s\n' "in the garden of the house" "there are many trees" "and some of t
 
 "$bin/blstm_trainer" lines -o own --epochs 1 --threads 1
 [[ $("$bin/blstm_trainer" eval unseen -m own --json) == *'"lines":1,'* ]]
-[[ $("$bin/ductus" read unseen -m own 2>&1) == *"lacks the model's network, Chain<Blstm<200,Before>"* ]]
+[[ $("$bin/ductus" eval unseen -m own --json) == $("$bin/blstm_trainer" eval unseen -m own --json) ]]
+[[ $("$bin/blstm_trainer" read unseen -m model) == 7205 ]]
+[[ $("$bin/blstm_trainer" read unseen 2>&1) == *"--model is required"* ]]
 
 [[ $("$bin/own_loop") == "3 1 1 2 " ]]
 
@@ -38,8 +40,18 @@ for paper in pham2014 bluche2015 liu2015 limsi2014; do
   [[ $("$bin/ductus" info "$paper") == *"network         $paper"* ]]
   [[ $("$bin/ductus" eval few -m "$paper" --json) == $("$bin/$paper" eval few -m "$paper" --json) ]]
 done
-for own in own_policies own_layer; do
+for own in own_policies own_layer own_loss modern; do
   "$bin/$own" few -o "$own" --epochs 1
   [[ $("$bin/$own" eval few -m "$own" --json) == *'"lines":6,'* ]]
 done
 [[ $("$bin/ductus" read few -m own_layer 2>&1) == *"lacks the model's network, "*LearnedRelu* ]]
+
+table=$("$bin/gate_dropout" sweep few --valid few --placements 'before,before,after;gates' --seeds 2 --epochs 2 --no-lm -o study)
+[[ $table == *$'\ngates '*' to '* && -s study/results.svg ]]
+times=$("$bin/modern_layers" --benchmark_min_time=0.001)
+[[ $times == *'read/0.Conv<16'* && $times == *'train/30.Attention<4>'* && $times == *train/all* ]]
+
+# A program that only reads holds nothing of training.
+symbols=$(nm --demangle "$bin/read_page")
+[[ $symbols == *ReadingEngine* ]]
+if grep -E 'Optimizer<|::backward|Backward<|Back<|kernels::Ctc<' <<<"$symbols"; then exit 1; fi

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# onnx.sh TOOL FONT ENVIRONMENT: the stock networks, exported, give the tool's posteriors in ONNX Runtime.
+# onnx.sh TOOL FONT ENVIRONMENT: the stock networks and layers, exported, give our posteriors in ONNX Runtime.
 set -euxo pipefail
 
 tool=$1
@@ -9,6 +9,10 @@ check=$(realpath "$(dirname "$0")/onnx_agrees.py")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
+
+mkdir cases
+DUCTUS_PEER_CASES=cases "$(dirname "$tool")/ductus_tests" --source-file='*peer_cases_test.cpp'
+"$3/bin/python" -B "$(dirname "$check")/onnx_cases.py" cases
 
 printf '%s\n' 7 "one line" "and a longer one, 1897" "of" "some more" "words to read" >text.txt
 "$tool" synth text.txt -o lines --font "$2"

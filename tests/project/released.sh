@@ -12,6 +12,8 @@ fi
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 git -C "$source" archive "$release" examples tests/project/examples.sh | tar -x -C "$work"
+# That release's tool could not open a trainer's model of stock layers, and its test expects so.
+sed -i "/lacks the model's network, Chain<Blstm<200/d" "$work/tests/project/examples.sh"
 
 if [[ $1 == compiles ]]; then
   {

@@ -65,8 +65,25 @@ TEST_CASE("lines read alike alone and together and bare paper reads as nothing")
   CHECK(lines[3].confidence == recognizer.read(images[3]).confidence);
 }
 
-TEST_CASE("a model of an unknown network names the type that it needs") {
-  check_has(error_of([] { Recognizer::load(fixture("v1.safetensors")); }), type_name<TinyNet>());
+TEST_CASE("a released model of stock layers opens without its type and reads as with it") {
+  const auto compare = [](const Recognizer& typed, const std::string& model) {
+    const Transcription wanted = typed.read(draw_digits("590 435"));
+    const Transcription got = Recognizer::load(model).read(draw_digits("590 435"));
+    CHECK((got.text == wanted.text && got.confidence == wanted.confidence));
+  };
+  for (const char* name : {"v1.safetensors", "v3.safetensors", "v4.safetensors"})
+    compare(Recognizer::load<TinyNet>(fixture(name)), fixture(name));
+  compare(Recognizer::load<TinyWindowNet>(fixture("v2.safetensors")), fixture("v2.safetensors"));
+}
+
+TEST_CASE("the network of a recogniser that was opened without its type can still be trained") {
+  auto recognizer = Recognizer::load(fixture("v1.safetensors"));
+  const std::vector<float> before = recognizer.network().weights();
+  const auto optimizer = Architecture::of<TinyNet>().make_optimizer(recognizer.network(), {});
+  recognizer.network().backpropagate(random_batch(recognizer.network().input(), {60}, 3), 0);
+  optimizer->step(1e-4F);
+  CHECK(recognizer.network().weights() != before);
+  CHECK(recognizer.read(draw_digits("590 435")).text == "590 435");
 }
 
 TEST_CASE_TEMPLATE("a model with a damaged header gives an error or reads", Net, TinyNet, TinyWindowNet) {

@@ -111,7 +111,7 @@ TEST_CASE_FIXTURE(Training, "a limit in minutes ends a run that has epochs left 
   options.epochs = 1'000'000;
   options.minutes = 0.02;
   CHECK(run().epochs < 1e6);
-  CHECK(detail::ModelFile::load(options.output).network == type_name<TinyNet>());
+  CHECK(detail::ModelFile::load(options.output).network.type() == type_name<TinyNet>());
 }
 
 TEST_CASE_FIXTURE(Training, "faulty lines are named with file and row and left out") {

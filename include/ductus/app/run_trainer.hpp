@@ -4,6 +4,7 @@
 #include <ductus/app/commands/info.hpp>
 #include <ductus/app/commands/read.hpp>
 #include <ductus/app/commands/show.hpp>
+#include <ductus/app/commands/sweep.hpp>
 #include <ductus/app/commands/train.hpp>
 #include <ductus/app/commands/tune.hpp>
 #include <ductus/app/detail/program.hpp>
@@ -13,8 +14,8 @@ namespace ductus::detail {
 
 template <class>
 int trainer_main(std::vector<Architecture> known, int argc, char** argv, Launch start) {
-  static constexpr std::array commands{train_command, read_command, eval_command,
-                                       tune_command,  info_command, show_command};
+  static constexpr std::array commands{train_command, sweep_command, read_command, eval_command,
+                                       tune_command,  info_command,  show_command};
   return Program{commands, std::move(known), &train_command}.run(argc, argv, start);
 }
 

@@ -25,9 +25,9 @@ template <class Net, Backend... Backends>
 
 }  // namespace detail
 
-/// The body of `main` for a program with the tool's `train`, `read`, `eval`, `tune`, `info` and `show`, for models
-/// of `Net`. The word `train` may be left out. With several back ends, `--backend` chooses, and the first is the
-/// default.
+/// The body of `main` for a program with the tool's `train`, `sweep`, `read`, `eval`, `tune`, `info` and `show`,
+/// for models of `Net`; it also reads any of stock layers. The word `train` may be left out. With several back
+/// ends, `--backend` chooses, and the first is the default.
 template <class Net, Backend B = Cpu, Backend... Others>
 DUCTUS_ANY_CPU int run_trainer(int argc, char** argv) {
   return detail::runs_on_this_cpu() ? detail::run_trainer_on<Net, B, Others...>(argc, argv) : detail::exit_failure;

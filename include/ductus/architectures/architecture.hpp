@@ -6,20 +6,28 @@
 
 namespace ductus {
 
+namespace detail {
+
+/// A network that reads sequences cannot take images. If its recipe says nothing of frames, it gets four columns
+/// each.
+inline Recipe for_input(Recipe recipe, Form form) {
+  if (form == Form::sequence && recipe.front_end.shift() == 0) recipe.front_end.stack = 4;
+  return recipe;
+}
+
+}  // namespace detail
+
 /// The recipe that `Net` declares, or else the default one.
 template <class Net>
 Recipe recipe_of() {
-  if constexpr (requires { Net::recipe(); }) {
-    return Net::recipe();
-  } else {
-    return {.front_end = {.stack = input_form<Net> == Form::sequence ? 4 : 0}};
-  }
+  if constexpr (requires { Net::recipe(); }) return detail::for_input(Net::recipe(), input_form<Net>);
+  return detail::for_input({}, input_form<Net>);
 }
 
 /// The `paper_recipe` that `Net` declares, if any.
 template <class Net>
 std::optional<Recipe> paper_recipe_of() {
-  if constexpr (requires { Net::paper_recipe(); }) return Net::paper_recipe();
+  if constexpr (requires { Net::paper_recipe(); }) return detail::for_input(Net::paper_recipe(), input_form<Net>);
   return {};
 }
 
@@ -29,31 +37,53 @@ struct Architecture {
   std::string type;  ///< as `type_name` gives it
   std::string backend;
   Recipe recipe;
-  std::unique_ptr<Network> (*make_network)(const ModelOptions& options);
+  std::function<std::unique_ptr<Network>(const ModelOptions& options)> make_network;
   /// `network` comes from `make_network`.
   std::unique_ptr<AnyOptimizer> (*make_optimizer)(Network& network, const OptimizerOptions& options);
   std::optional<Recipe> paper_recipe{};
   /// Throws an `Error` that says why, if the back end cannot run on this machine.
   void (*require_backend)() = [] {};
 
+  detail::Description description{};
+  /// These make any other network of stock layers on the same back end. Only the stock architectures have them.
+  std::unique_ptr<Network> (*make_trainable)(const detail::Description&, const ModelOptions&) = nullptr;
+  std::unique_ptr<Network> (*make_reader)(const detail::Description&, const ModelOptions&,
+                                          const detail::WeightSource&) = nullptr;
+
   /// That of a type, with the recipes that the type declares.
   template <class Net, Backend B = Cpu>
   static Architecture of(std::string name = "default") {
-    Recipe own = recipe_of<Net>();
-    if constexpr (requires { B::batch_growth; }) own.batch_growth = B::batch_growth;
-    return {
-        std::move(name),
-        type_name<Net>(),
-        std::string(B::name),
-        std::move(own),
-        [](const ModelOptions& options) { return std::unique_ptr<Network>(new Model<Net, B>(options)); },
-        [](Network& network, const OptimizerOptions& options) {
-          return std::unique_ptr<AnyOptimizer>(new Optimizer<B>(static_cast<detail::Engine<B>&>(network), options));
-        },
-        paper_recipe_of<Net>(),
-        [] {
-          if constexpr (requires { B::require(); }) B::require();
-        }};
+    Architecture made = without_optimizer<Net, B>(std::move(name));
+    made.make_optimizer = [](Network& network, const OptimizerOptions& options) {
+      return std::unique_ptr<AnyOptimizer>(new Optimizer<B>(static_cast<detail::Engine<B>&>(network), options));
+    };
+    return made;
+  }
+
+  /// The same for a program that only reads.
+  template <class Net, Backend B = Cpu>
+  static Architecture without_optimizer(std::string name = "default") {
+    Architecture made = on_backend<B>();
+    made.name = std::move(name);
+    made.description =
+        detail::Description(detail::spec_of<Net>(), detail::loss_spec_of<typename detail::LossOf<Net>::Type>());
+    made.type = made.description.type();
+    made.recipe = recipe_of<Net>();
+    if constexpr (requires { B::batch_growth; }) made.recipe.batch_growth = B::batch_growth;
+    made.paper_recipe = paper_recipe_of<Net>();
+    made.make_network = [](const ModelOptions& options) {
+      return std::unique_ptr<Network>(new Model<Net, B>(options));
+    };
+    return made;
+  }
+
+  /// One of no network.
+  template <Backend B>
+  static Architecture on_backend() {
+    Architecture made{};
+    made.backend = B::name;
+    if constexpr (requires { B::require(); }) made.require_backend = [] { B::require(); };
+    return made;
   }
 };
 
@@ -69,12 +99,6 @@ inline const Architecture* find_architecture(std::span<const Architecture> known
   return found;
 }
 
-inline const Architecture& architecture_of(std::span<const Architecture> known, const std::string& type,
-                                           const std::string& name = "") {
-  if (const Architecture* found = find_architecture(known, type, name)) return *found;
-  fail("this program lacks the model's network, ", type,
-       "; use the trainer that made it, or Recognizer::load with that type");
-}
-
 }  // namespace detail
+
 }  // namespace ductus

@@ -7,27 +7,33 @@
 #include <ductus/architectures/limsi2014_hmm.hpp>
 #include <ductus/architectures/liu2015.hpp>
 #include <ductus/architectures/pham2014.hpp>
+#include <ductus/net/detail/described.hpp>
 
 namespace ductus {
 
-/// Model files name their network by its type, so a released type stays in this list for good.
+/// The networks that `--net` names, each with its recipe. Any of them can also make other networks of stock layers.
 template <Backend B = Cpu>
 std::vector<Architecture> stock_architectures() {
-  return {Architecture::of<DefaultNet, B>("default"),
-          Architecture::of<LargeNet, B>("large"),
-          Architecture::of<Pham2014<>, B>("pham2014"),
-          Architecture::of<Pham2014<1>, B>("pham2014-dropout1"),
-          Architecture::of<Pham2014<2>, B>("pham2014-dropout2"),
-          Architecture::of<Pham2014<3>, B>("pham2014-dropout3"),
-          Architecture::of<Bluche2015<>, B>("bluche2015"),
-          Architecture::of<Bluche2015<Features::pixels>, B>("bluche2015-pixels"),
-          Architecture::of<Bluche2015<Features::handcrafted, 100>, B>("bluche2015-small"),
-          Architecture::of<Liu2015, B>("liu2015"),
-          Architecture::of<Limsi2014<>, B>("limsi2014"),
-          Architecture::of<Limsi2014<Features::pixels>, B>("limsi2014-pixels"),
-          Architecture::of<Limsi2014Gmm<>, B>("limsi2014-gmm"),
-          Architecture::of<Limsi2014Dnn<>, B>("limsi2014-dnn"),
-          Architecture::of<Limsi2014PixelDnn<>, B>("limsi2014-dnn-pixels")};
+  std::vector<Architecture> all{Architecture::of<DefaultNet, B>("default"),
+                                Architecture::of<LargeNet, B>("large"),
+                                Architecture::of<Pham2014<>, B>("pham2014"),
+                                Architecture::of<Pham2014<1>, B>("pham2014-dropout1"),
+                                Architecture::of<Pham2014<2>, B>("pham2014-dropout2"),
+                                Architecture::of<Pham2014<3>, B>("pham2014-dropout3"),
+                                Architecture::of<Bluche2015<>, B>("bluche2015"),
+                                Architecture::of<Bluche2015<Features::pixels>, B>("bluche2015-pixels"),
+                                Architecture::of<Bluche2015<Features::handcrafted, 100>, B>("bluche2015-small"),
+                                Architecture::of<Liu2015, B>("liu2015"),
+                                Architecture::of<Limsi2014<>, B>("limsi2014"),
+                                Architecture::of<Limsi2014<Features::pixels>, B>("limsi2014-pixels"),
+                                Architecture::of<Limsi2014Gmm<>, B>("limsi2014-gmm"),
+                                Architecture::of<Limsi2014Dnn<>, B>("limsi2014-dnn"),
+                                Architecture::of<Limsi2014PixelDnn<>, B>("limsi2014-dnn-pixels")};
+  for (Architecture& architecture : all) {
+    architecture.make_trainable = detail::make_trainable<B>;
+    architecture.make_reader = detail::make_reader<B>;
+  }
+  return all;
 }
 
 namespace detail {
@@ -39,6 +45,20 @@ std::vector<Architecture> architectures_of() {
     return stock_architectures<B>();
   } else {
     return {Architecture::of<Net, B>()};
+  }
+}
+
+/// The same for a program that only reads. The stock networks then need no types, and no backward pass.
+template <class Net, Backend B>
+std::vector<Architecture> reading_architectures() {
+  if constexpr (!std::is_void_v<Net>) {
+    return {Architecture::without_optimizer<Net, B>()};
+  } else if constexpr (B::name == "cpu" || B::name == "cuda") {
+    Architecture any = Architecture::on_backend<B>();
+    any.make_reader = make_reader<B>;
+    return {any};
+  } else {
+    return stock_architectures<B>();  // `Recognizer::network` could not make a reader of this back end trainable
   }
 }
 

@@ -46,7 +46,7 @@ concept Backend = requires(B backend, Index count, bool add, typename B::Scalar*
   { backend.stage(host_integers) } -> std::same_as<const int*>;
   backend.upload(std::span<const typename B::Scalar>(host), values);
   backend.download(values, host);
-  // Packed copies of `Weights` are out of date.
+  // Packed copies of parameters are out of date.
   backend.weights_changed();
 
   // (x, W, b or null, y): y = x W + b
@@ -71,6 +71,30 @@ concept Backend = requires(B backend, Index count, bool add, typename B::Scalar*
   // (recurrence, cell): cell(lane, step)
   backend.scan(recurrence, kernel);
 };
+
+namespace detail {
+
+// What a back end may have besides.
+
+template <class B>
+concept PacksParameters =
+    requires(B backend, std::span<const typename B::Scalar> values) { backend.set_parameters(values); };
+/// Others of its kind can read the same weights at once.
+template <class B>
+concept SharesWeights = requires(const B backend) { backend.weights_version(); };
+template <class B>
+concept RoundsProducts = requires(B backend) { backend.set_precision(Precision::fp32, true); };
+template <class B>
+concept StagesPasses = requires(B backend) { backend.begin_pass(); };
+template <class B>
+concept DownloadsEarly =
+    requires(B backend, const typename B::Scalar* values) { backend.start_download(values, 1); };
+template <class B>
+concept OnDevice = requires(const B backend) { backend.select(); };
+template <class B>
+concept ReadsManyLines = requires { B::reading_width; };
+
+}  // namespace detail
 
 /// A back end that can also run `Mdlstm`.
 template <class B>

@@ -10,3 +10,11 @@ namespace ductus {
 using Cuda __attribute__((unavailable("The Cuda back end needs nvcc: compile this file as CUDA."))) = Cpu;
 }
 #endif
+
+namespace ductus::detail {
+#if defined(DUCTUS_CUDA)
+using DeviceBackend = Cuda;
+#else
+using DeviceBackend = Cpu;
+#endif
+}  // namespace ductus::detail

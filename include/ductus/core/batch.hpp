@@ -22,6 +22,14 @@ class Batch {
     values_.resize(pixels() * channels_);
     labels_.insert(labels_.end(), labels.begin(), labels.end());
     label_ends_.push_back(std::ssize(labels_));
+    target_ends_.push_back(std::ssize(targets_));
+  }
+
+  /// Adds to what the network should give for the latest line, as [x, y, class], for a loss such as `PixelLoss`.
+  void add_targets(std::span<const float> targets) {
+    if (lines_.empty()) detail::fail("targets belong to a line, and the batch has none yet");
+    targets_.insert(targets_.end(), targets.begin(), targets.end());
+    target_ends_.back() = std::ssize(targets_);
   }
 
   /// Adds a sequence [frames, channels].
@@ -48,6 +56,8 @@ class Batch {
     values_.clear();
     labels_.clear();
     label_ends_.clear();
+    targets_.clear();
+    target_ends_.clear();
   }
 
   /// The number of lines.
@@ -73,6 +83,13 @@ class Batch {
     return labels().subspan(first, label_ends_[line] - first);
   }
 
+  /// All lines' targets, end to end.
+  std::span<const float> targets() const { return targets_; }
+  std::span<const float> targets(Index line) const {
+    const Index first = line == 0 ? 0 : target_ends_[line - 1];
+    return targets().subspan(first, target_ends_[line] - first);
+  }
+
  private:
   void check_channels(std::size_t given) const {
     if (static_cast<Index>(given) != channels_) {
@@ -85,6 +102,8 @@ class Batch {
   std::vector<float> values_;
   std::vector<int> labels_;
   std::vector<Index> label_ends_;
+  std::vector<float> targets_;
+  std::vector<Index> target_ends_;
 };
 
 /// Where the batch that starts at line `first` of `count` ends: it takes lines while their `pixels_of(line)`

@@ -45,10 +45,14 @@ struct Matrix {
   }
 };
 
-/// A matrix of parameters. It changes only between steps, so a back end may keep a packed copy.
+/// The right factor of a product. If it is a parameter, it changes only between steps, and a back end may keep a
+/// packed copy of it. Any other matrix may stand here too.
 template <class T>
 struct Weights : Matrix<const T> {
   using Matrix<const T>::Matrix;
+  Weights() = default;
+  /// The same view.
+  DUCTUS_KERNEL Weights(const Matrix<const T>& matrix) : Matrix<const T>(matrix) {}
 };
 
 }  // namespace ductus

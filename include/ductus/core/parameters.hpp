@@ -1,6 +1,7 @@
 // The table of a network's parameters, which all live in one flat vector.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <ductus/core/random.hpp>
 #include <functional>
@@ -18,7 +19,7 @@ struct Parameter {
 /// How training treats a parameter.
 enum class Role : std::uint8_t {
   weight,     ///< learned, with weight decay
-  readout,    ///< the same, but its columns are classes, which an optimiser must keep apart
+  readout,    ///< the same, but its columns are classes or channels that an optimiser must keep apart
   bias,       ///< learned, without weight decay
   statistic,  ///< written by its layer's forward pass
 };
@@ -45,6 +46,7 @@ struct ParameterInfo {
   Role role = Role::weight;
   Initializer initializer;
   Index offset = 0;  ///< in the flat vector
+  Index layer = 0;
 
   /// The number of its values.
   Index size() const { return rows * columns; }
@@ -73,6 +75,8 @@ class ParameterTable {
 
   /// What was added as `parameter`.
   const ParameterInfo& operator[](Parameter parameter) const { return entries_[parameter.index]; }
+  /// Whether one has that full name.
+  bool has(std::string_view name) const { return std::ranges::count(entries_, name, &ParameterInfo::name) > 0; }
   /// All parameters, in the order in which they were added.
   const std::vector<ParameterInfo>& entries() const { return entries_; }
 

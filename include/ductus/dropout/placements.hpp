@@ -1,4 +1,4 @@
-// The three places for dropout around an LSTM layer (Bluche et al. 2015).
+// The three places for dropout around an LSTM layer (Bluche et al. 2015), and DropConnect within it.
 #pragma once
 
 #include <array>
@@ -37,6 +37,15 @@ struct After {
 struct BeforeEach : Before {
   static constexpr std::string_view name = "BeforeEach";
   static constexpr Share share = Share::nothing;
+};
+
+/// On the recurrent weights (Merity et al. 2018).
+struct DropConnect {
+  static constexpr std::string_view name = "DropConnect";
+  static constexpr Site sites = Site::recurrent_weights;
+  static constexpr Share share = Share::nothing;
+  static constexpr auto stand_in = zero;
+  static constexpr float rate = 0.5F;
 };
 
 namespace detail {

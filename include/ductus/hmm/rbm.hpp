@@ -25,6 +25,7 @@ class Rbm {
         values_((visible + 1) * hidden + visible),
         velocity_(values_.size()),
         gradient_(values_.size()) {
+    cpu_.set_parameters(values_);
     for (Index i = 0; i < visible * hidden; ++i) values_[i] = (gaussian ? 0.01F : 0.1F) * random_.normal();
   }
 

@@ -24,7 +24,7 @@ enum class CtcStatus : std::uint8_t {
   impossible,  ///< no alignment exists, as when the text needs more frames than the line has
 };
 
-/// The CTC loss of one line.
+/// The loss of one line, by CTC or any other `Loss`.
 struct CtcResult {
   double loss = 0;  ///< -ln p(text); infinite when impossible
   CtcStatus status = CtcStatus::ok;

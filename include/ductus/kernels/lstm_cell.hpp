@@ -2,9 +2,9 @@
 //
 //   a = W x + R r' + b                          ' marks the previous step
 //   i = σ(a_i + p_i c')    f = σ(a_f + p_f c')    g = tanh(a_g)
-//   c = D_cell(f c' + i D_candidate(g), c')
+//   c = D_cell(D_forget_gate(f) c' + D_input_gate(i) D_candidate(g), c')
 //   o = σ(a_o + p_o c)
-//   h = D_hidden(o tanh(c), h')
+//   h = D_hidden(D_output_gate(o) tanh(c), h')
 //   r = D_recurrent(h)     y = D_output(h)
 //
 // Each D(value, previous) is a dropout site, and the identity unless a policy names it.
@@ -47,15 +47,29 @@ struct LstmBuffers {
     at.store(row + 3 * cells, terms.values[3]);
   }
 
-  template <class Lane>
+  template <bool AnyMasks = true, class Lane>
   DUCTUS_KERNEL static auto draw(const Mask& mask, Lane at, const Step<T>& step) {
-    return mask(at, step.line_id, step.frame, step.direction);
+    if constexpr (AnyMasks) {
+      return mask(at, step.line_id, step.frame, step.direction);
+    } else {
+      return mask.by_unit(at, step.line_id, step.frame, step.direction);
+    }
+  }
+
+  /// `value` under a gate's mask, which only the form for `AnyMasks` has.
+  template <bool AnyMasks, class Lane, class V>
+  DUCTUS_KERNEL static V gated(const Mask& mask, Lane at, const Step<T>& step, V value) {
+    if constexpr (AnyMasks) value = value * draw(mask, at, step).value;
+    return value;
   }
 };
 
-/// A `ResidentCell`. Its call operator is the same step with the state in memory.
-template <class T>
+/// A `ResidentCell`. Its call operator is the same step with the state in memory. Masks that are not `usual` need
+/// the form for `AnyMasks`, which is not resident, since a device has no registers left for them.
+template <class T, bool AnyMasks = false>
 struct LstmForward : LstmBuffers<T> {
+  static constexpr bool stepwise = AnyMasks;
+
   Matrix<T> h;    ///< [directions × lines, cells]: the latest h
   Matrix<T> fed;  ///< [directions × frames, cells]: r', for the gradient of R; no data in reading
   Matrix<T> y;    ///< [frames, directions × cells]
@@ -106,18 +120,20 @@ struct LstmForward : LstmBuffers<T> {
     const V f = math::sigmoid(a_f);
     const V g = math::tanh(a_g);
 
-    const auto d_cell = this->draw(m.cell, at, step);
-    const V c_whole = f * previous.c + i * g * this->draw(m.candidate, at, step).value;
+    const auto d_cell = this->template draw<AnyMasks>(m.cell, at, step);
+    const V kept_c = this->template gated<AnyMasks>(m.forget_gate, at, step, previous.c);
+    const V c_whole = f * kept_c + this->template gated<AnyMasks>(m.input_gate, at, step, i * g) *
+                                       this->template draw<AnyMasks>(m.candidate, at, step).value;
     state.c = d_cell.value * c_whole + d_cell.previous * previous.c;
     if (p) a_o = a_o + at.load(p + 2 * n) * state.c;
     const V o = math::sigmoid(a_o);
 
-    state.h = o * math::tanh(state.c);
+    state.h = this->template gated<AnyMasks>(m.output_gate, at, step, o * math::tanh(state.c));
     if (m.hidden.active) {
-      const auto d_hidden = this->draw(m.hidden, at, step);
+      const auto d_hidden = this->template draw<AnyMasks>(m.hidden, at, step);
       state.h = d_hidden.value * state.h + d_hidden.previous * previous.h;
     }
-    state.r = state.h * this->draw(m.recurrent, at, step).value;
+    state.r = state.h * this->template draw<AnyMasks>(m.recurrent, at, step).value;
     pass(Terms<V, 1>{{state.r}});
 
     const Index row = step.direction * this->frames + step.row;
@@ -126,7 +142,7 @@ struct LstmForward : LstmBuffers<T> {
       this->store_gates(at, this->gates[row], {{i, f, g, o}});
     }
     at.store(this->c[row], state.c);
-    at.store(y[step.row] + step.direction * n, state.h * this->draw(m.output, at, step).value);
+    at.store(y[step.row] + step.direction * n, state.h * this->template draw<AnyMasks>(m.output, at, step).value);
   }
 
   template <class Lane, class V>
@@ -145,9 +161,11 @@ struct LstmForward : LstmBuffers<T> {
   }
 };
 
-/// Likewise.
-template <class T>
+/// The step backward, in the same two forms.
+template <class T, bool AnyMasks = false>
 struct LstmBackward : LstmBuffers<T> {
+  static constexpr bool stepwise = AnyMasks;
+
   Matrix<const T> dy;       ///< [frames, directions × cells]
   Matrix<T> state;          ///< [directions × lines, 2 cells], from zero: what later steps add to dc and dh
   Matrix<T> sums;           ///< [lines, directions × 4 cells], from zero: each line's gradient of b
@@ -158,7 +176,8 @@ struct LstmBackward : LstmBuffers<T> {
 
   template <class V>
   struct State {
-    V dc, dh;  ///< what later steps add
+    V dc;  ///< what later steps add
+    V dh;  ///< likewise
     V db_i;
     V db_f;
     V db_g;
@@ -176,7 +195,8 @@ struct LstmBackward : LstmBuffers<T> {
   };
 
   Touched<T> touches(const Step<T>& step) const {
-    const Index first = step.direction * this->frames, previous = std::max<Index>(0, step.previous_row);
+    const Index first = step.direction * this->frames;
+    const Index previous = std::max<Index>(0, step.previous_row);
     const auto n = static_cast<std::size_t>(this->cells);
     return {{{this->gates[first + step.row], 4 * n},
              {this->c[first + previous], n},
@@ -203,28 +223,32 @@ struct LstmBackward : LstmBuffers<T> {
     const V o = kept.gates.values[3];
     const V tanh_c = math::tanh(kept.c);
 
-    V dh = kept.dy * this->draw(m.output, at, step).value + dr.values[0] * this->draw(m.recurrent, at, step).value;
+    V dh = kept.dy * this->template draw<AnyMasks>(m.output, at, step).value +
+           dr.values[0] * this->template draw<AnyMasks>(m.recurrent, at, step).value;
     if (m.hidden.active) {
-      const auto d_hidden = this->draw(m.hidden, at, step);
+      const auto d_hidden = this->template draw<AnyMasks>(m.hidden, at, step);
       dh = dh + later.dh;
       later.dh = dh * d_hidden.previous;
       dh = dh * d_hidden.value;
     }
 
+    dh = this->template gated<AnyMasks>(m.output_gate, at, step, dh);
     const V da_o = dh * tanh_c * o * (1 - o);
     V dc = dh * o * (1 - tanh_c * tanh_c) + later.dc;
     if (p) dc = dc + da_o * at.load(p + 2 * n);
 
-    const auto d_cell = this->draw(m.cell, at, step);
+    const auto d_cell = this->template draw<AnyMasks>(m.cell, at, step);
     const V dc_whole = dc * d_cell.value;
-    const V d_ig = dc_whole * this->draw(m.candidate, at, step).value;
+    const V d_ig = this->template gated<AnyMasks>(m.input_gate, at, step, dc_whole) *
+                   this->template draw<AnyMasks>(m.candidate, at, step).value;
+    const V d_fc = this->template gated<AnyMasks>(m.forget_gate, at, step, dc_whole);
     const V da_i = d_ig * g * i * (1 - i);
-    const V da_f = dc_whole * kept.c_previous * f * (1 - f);
+    const V da_f = d_fc * kept.c_previous * f * (1 - f);
     const V da_g = d_ig * i * (1 - g * g);
     const Terms<V, 4> da{{da_i, da_f, da_g, da_o}};
     pass(da);
 
-    later.dc = dc_whole * f + dc * d_cell.previous;
+    later.dc = d_fc * f + dc * d_cell.previous;
     if (p) {
       later.dc = later.dc + da_i * at.load(p) + da_f * at.load(p + n);
       later.dp_i = later.dp_i + da_i * kept.c_previous;

@@ -42,11 +42,21 @@ struct Mask {
   float rate = 0;
   Blend kept;
   Blend dropped;
+  bool per_unit = true;
 
   /// `position` counts the frames or pixels of the line.
   template <class Lane>
   DUCTUS_KERNEL Factors<typename Lane::Value> operator()(Lane at, std::uint32_t line_id, Index position,
                                                          Index direction) const {
+    if (!active) return {1, 0};
+    const typename Lane::Bits row(row_key(line_id, position, direction));
+    return draw<Lane>(per_unit ? row + at.column_bits() : row);
+  }
+
+  /// The same for a mask that is `per_unit`.
+  template <class Lane>
+  DUCTUS_KERNEL Factors<typename Lane::Value> by_unit(Lane at, std::uint32_t line_id, Index position,
+                                                      Index direction) const {
     if (!active) return {1, 0};
     return draw<Lane>(typename Lane::Bits(row_key(line_id, position, direction)) + at.column_bits());
   }
@@ -75,6 +85,16 @@ struct CellMasks {
   Mask cell;
   Mask hidden;
   Mask output;
+  Mask input_gate{};
+  Mask forget_gate{};
+  Mask output_gate{};
+
+  /// Whether none is on a gate, and each has a draw for each unit.
+  bool usual() const {
+    const bool on_gates = input_gate.active || forget_gate.active || output_gate.active;
+    const auto plain = [](const Mask& mask) { return !mask.active || mask.per_unit; };
+    return !on_gates && plain(recurrent) && plain(candidate) && plain(cell) && plain(hidden) && plain(output);
+  }
 };
 
 /// For `for_each_pixel`: y = mask x, or y += mask x. It is its own backward pass.
@@ -92,6 +112,25 @@ struct ApplyMask {
     const Line& line = lines[pixel.line];
     const auto value = mask(at, line.id, pixel.row - line.first, direction).value * at.load(x[pixel.row]);
     at.store(y[pixel.row], add ? at.load(y[pixel.row]) + value : value);
+  }
+};
+
+/// For `for_each_row`: DropConnect (Wan et al. 2013), to = mask from, or to += mask from. It is its own backward
+/// pass.
+template <class T>
+struct MaskWeights {
+  Mask mask;
+  Index direction;
+  Index masked_rows;  ///< those after them pass as they are
+  Matrix<const T> from;
+  Matrix<T> to;
+  bool add;
+
+  template <class Lane>
+  DUCTUS_KERNEL void operator()(Lane at, Index row) const {
+    auto value = at.load(from[row]);
+    if (row < masked_rows) value = value * mask(at, 0, row, direction).value;
+    at.store(to[row], add ? at.load(to[row]) + value : value);
   }
 };
 

@@ -83,6 +83,24 @@ DUCTUS_KERNEL V tanh(V x) {
   }
 }
 
+// For scalars only. On a device, those of πx need no stack to reduce a large argument.
+
+template <std::floating_point T>
+DUCTUS_KERNEL T sin(T x) {
+#ifdef __CUDA_ARCH__
+  if constexpr (std::same_as<T, float>) return sinpif(x * 0.318309886F);
+#endif
+  return std::sin(x);
+}
+
+template <std::floating_point T>
+DUCTUS_KERNEL T cos(T x) {
+#ifdef __CUDA_ARCH__
+  if constexpr (std::same_as<T, float>) return cospif(x * 0.318309886F);
+#endif
+  return std::cos(x);
+}
+
 /// Stands in for `condition ? yes : no`, which a vector of conditions cannot use.
 template <class Condition, class V>
 DUCTUS_KERNEL V select(Condition condition, V yes, V no) {

@@ -6,6 +6,8 @@
 //   h = D_hidden(o tanh(c), (h_x + h_y) / 2)
 //   r = D_recurrent(h)     y = D_output(h)
 //
+// Dropout on a gate multiplies its term of c or h; the site `forget_gate` has one mask for f_x and f_y.
+//
 // In the papers' cell k = 1. Where f_x + f_y > 1, c then grows exponentially with the distance from the corner,
 // and saturates the cell. The bounded cell has k = 1 / max(1, i + f_x + f_y), which keeps c within ±1.
 //
@@ -26,7 +28,9 @@ DUCTUS_KERNEL Factors<typename Lane::Value> draw_2d(const Mask& mask, Lane at, c
   if (!mask.active) return {1, 0};
   const std::uint32_t key =
       mask.row_key(front.line_id, 0, front.direction) + (mask.per_step ? front.first_unit : 0);
-  return mask.template draw<Lane>(Bits(key) + at.load_bits(mask.per_step ? front.units : front.cell_of));
+  Bits counter = Bits(key) + at.load_bits(mask.per_step ? front.units : front.cell_of);
+  if (!mask.per_unit) counter = counter - at.load_bits(front.cell_of);
+  return mask.template draw<Lane>(counter);
 }
 
 template <class T>
@@ -48,9 +52,14 @@ struct MdlstmForward {
     const V c_x = at.load(front.from_x[c_row]);
     const V c_y = at.load(front.from_y[c_row]);
 
-    const V d_candidate = draw_2d(masks.candidate, at, front).value;
-    const V sum = f_x * c_x + f_y * c_y + i * g * d_candidate;
-    V k = 1, c = 0, pull = 0;  // raising a gate lowers k, which takes `pull` from that gate's term
+    V d_candidate = draw_2d(masks.candidate, at, front).value;
+    if (masks.input_gate.active) d_candidate = d_candidate * draw_2d(masks.input_gate, at, front).value;
+    const V d_forget = draw_2d(masks.forget_gate, at, front).value;
+    const V d_output = draw_2d(masks.output_gate, at, front).value;
+    const V sum = d_forget * (f_x * c_x + f_y * c_y) + i * g * d_candidate;
+    V k = 1;
+    V c = 0;
+    V pull = 0;  // raising a gate lowers k, which takes `pull` from that gate's term
     if (bounded) {
       k = 1 / math::max(V(1), i + f_x + f_y);
       c = k * sum;
@@ -68,7 +77,7 @@ struct MdlstmForward {
     }
 
     const V tanh_c = math::tanh(c);
-    V h = o * tanh_c;
+    V h = d_output * o * tanh_c;
     if (masks.hidden.active) {
       const auto d_hidden = draw_2d(masks.hidden, at, front);
       h = d_hidden.value * h +
@@ -81,13 +90,13 @@ struct MdlstmForward {
 
     if (!front.slopes.data) return;
     at.store(front.slopes[by_i], k * (g * d_candidate - pull) * i * (1 - i));
-    at.store(front.slopes[by_fx], k * (c_x - pull) * f_x * (1 - f_x));
-    at.store(front.slopes[by_fy], k * (c_y - pull) * f_y * (1 - f_y));
+    at.store(front.slopes[by_fx], k * (d_forget * c_x - pull) * f_x * (1 - f_x));
+    at.store(front.slopes[by_fy], k * (d_forget * c_y - pull) * f_y * (1 - f_y));
     at.store(front.slopes[by_g], k * i * d_candidate * (1 - g * g));
-    at.store(front.slopes[by_o], tanh_c * o * (1 - o));
-    at.store(front.slopes[by_c], o * (1 - tanh_c * tanh_c));
-    at.store(front.slopes[by_cx], k * f_x + carried);
-    at.store(front.slopes[by_cy], k * f_y + carried);
+    at.store(front.slopes[by_o], d_output * tanh_c * o * (1 - o));
+    at.store(front.slopes[by_c], d_output * o * (1 - tanh_c * tanh_c));
+    at.store(front.slopes[by_cx], k * d_forget * f_x + carried);
+    at.store(front.slopes[by_cy], k * d_forget * f_y + carried);
   }
 };
 

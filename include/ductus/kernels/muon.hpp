@@ -23,6 +23,7 @@ struct MuonBlock {
   Index stride;
   Index first_work;
   Index first_tile = 0;  ///< for a back end that cuts all blocks into squares of `width` rows
+  float rate_factor = 1;
 
   /// X and four square matrices, each with rows of `width` values.
   DUCTUS_KERNEL Index work_size() const { return (rows + 4 * columns) * width; }
@@ -82,14 +83,14 @@ struct Muon {
     if (*factor == 0) return 0;
     const auto momentum = beta * at.load(m + first) + gradient;
     at.store(m + first, momentum);
-    at.store(w + first, at.load(w + first) * (1 - rate * decay));
+    at.store(w + first, at.load(w + first) * (1 - rate * block.rate_factor * decay));
     return gradient + beta * momentum;
   }
 
   /// What multiplies X Q in the update.
   DUCTUS_KERNEL T scale(const MuonBlock& block) const {
     const T side = static_cast<T>(block.rows > block.columns ? block.rows : block.columns);
-    return -rate * T(0.2) * math::sqrt(side);
+    return -rate * block.rate_factor * T(0.2) * math::sqrt(side);
   }
 
   template <class Team>

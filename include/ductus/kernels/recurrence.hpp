@@ -45,9 +45,9 @@ using Touched = std::array<std::span<const T>, 4>;
 ///     finish(at, step, state)                           after the last step
 ///
 /// `product` and `carry` are `Terms`, with a unit's `products` and `carries` values. None of these reads the
-/// pointers in `step`.
+/// pointers in `step`. A cell opts out with `static constexpr bool stepwise = true`.
 template <class Cell>
-concept ResidentCell = requires {
+concept ResidentCell = !requires { requires Cell::stepwise; } && requires {
   typename Cell::template State<float>;
   typename Cell::template Operands<float>;
   { Cell::products } -> std::convertible_to<int>;

@@ -13,9 +13,46 @@ struct Windows {
   Extent padding;
   const Line* input_lines;
   const Line* output_lines;
+  Extent dilation{1, 1};  ///< the step from one tap of a window to the next
+
+  DUCTUS_KERNEL Index taps() const { return size.width * size.height; }
+
+  /// Calls `visit(tap, row)` for each tap of an output pixel's window, with the input's row there or else -1.
+  template <class Visit>
+  DUCTUS_KERNEL void for_inputs_of(Pixel pixel, const Visit& visit) const {
+    const Line& line = input_lines[pixel.line];
+    for (Index dx = 0; dx < size.width; ++dx) {
+      const Index x = pixel.x * stride.width - padding.width + dx * dilation.width;
+      for (Index dy = 0; dy < size.height; ++dy) {
+        const Index y = pixel.y * stride.height - padding.height + dy * dilation.height;
+        visit(dx * size.height + dy, x >= 0 && x < line.width && y >= 0 && y < line.height ? line.row(x, y) : -1);
+      }
+    }
+  }
+
+  /// Calls `visit(tap, row)` for each row of the output whose window has a tap on an input pixel.
+  template <class Visit>
+  DUCTUS_KERNEL void for_outputs_of(Pixel pixel, const Visit& visit) const {
+    const Line& line = output_lines[pixel.line];
+    for (Index dx = 0; dx < size.width; ++dx) {
+      const Index x = steps_in(pixel.x + padding.width - dx * dilation.width, stride.width);
+      if (x < 0 || x >= line.width) continue;
+      for (Index dy = 0; dy < size.height; ++dy) {
+        const Index y = steps_in(pixel.y + padding.height - dy * dilation.height, stride.height);
+        if (y >= 0 && y < line.height) visit(dx * size.height + dy, line.row(x, y));
+      }
+    }
+  }
+
+  /// Negative unless `length` is a whole number of steps. The usual step of 1 needs no division.
+  DUCTUS_KERNEL static Index steps_in(Index length, Index step) {
+    if (step == 1) return length;
+    return length % step == 0 ? length / step : -1;
+  }
 };
 
-/// For `for_each_pixel` of the output, over the height × channels values of one column of a window.
+/// For `for_each_pixel` of the output, over the height × channels values of one column of a window. Without
+/// dilation, those lie side by side in x.
 template <class T>
 struct Unfold {
   Windows windows;
@@ -59,21 +96,25 @@ struct Fold {
 
   template <class Lane>
   DUCTUS_KERNEL void operator()(Lane at, Pixel pixel) const {
-    const Line& line = windows.output_lines[pixel.line];
-    const Index right = pixel.x + windows.padding.width;
-    const Index down = pixel.y + windows.padding.height;
     typename Lane::Value sum = 0;
-    for (Index dx = right % windows.stride.width; dx < windows.size.width && dx <= right;
-         dx += windows.stride.width) {
-      const Index out_x = (right - dx) / windows.stride.width;
-      for (Index dy = down % windows.stride.height; dy < windows.size.height && dy <= down;
-           dy += windows.stride.height) {
-        const Index out_y = (down - dy) / windows.stride.height;
-        if (out_x >= line.width || out_y >= line.height) continue;
-        sum = sum + at.load(rows[line.row(out_x, out_y)] + (dx * windows.size.height + dy) * x.columns);
-      }
-    }
+    windows.for_outputs_of(
+        pixel, [&](Index tap, Index row) DUCTUS_LAMBDA { sum = sum + at.load(rows[row] + tap * x.columns); });
     at.store(x[pixel.row], sum);
+  }
+};
+
+/// As `Unfold`, but over the channels, and for any dilation.
+template <class T>
+struct UnfoldDilated {
+  Windows windows;
+  Matrix<const T> x;
+  Matrix<T> rows;
+
+  template <class Lane>
+  DUCTUS_KERNEL void operator()(Lane at, Pixel pixel) const {
+    windows.for_inputs_of(pixel, [&](Index tap, Index row) DUCTUS_LAMBDA {
+      at.store(rows[pixel.row] + tap * x.columns, row < 0 ? 0 : at.load(x[row]));
+    });
   }
 };
 

@@ -50,10 +50,11 @@ struct Update {
   T beta1;
   T beta2;
   T epsilon;
-  T m_correction, v_correction;  ///< 1 / (1 - βᵗ)
+  T m_correction;  ///< 1 / (1 - βᵗ)
+  T v_correction;
 
   template <class Lane>
-  DUCTUS_KERNEL void operator()(Lane at) const {
+  DUCTUS_KERNEL void operator()(Lane at, T rate_factor = 1) const {
     using V = typename Lane::Value;
     const V gradient = at.load(g) * *factor;
     at.store(g, 0);
@@ -65,7 +66,7 @@ struct Update {
       at.store(v, square);
       direction = direction * m_correction / (math::sqrt(square * v_correction) + epsilon);
     }
-    at.store(w, at.load(w) - rate * (direction + decay * at.load(w)));
+    at.store(w, at.load(w) - rate * rate_factor * (direction + decay * at.load(w)));
   }
 };
 
@@ -94,11 +95,15 @@ struct UpdateAll {
   Update<T> decayed;
   Update<T> spared;
   MovingAverage<T> average;
+  const T* rate_factors = nullptr;  ///< for each block; null if all are 1
+
+  static constexpr Index block = 64;
 
   template <class Lane>
   DUCTUS_KERNEL void operator()(Lane at) const {
-    if (at.column >= first && at.column < decayed_end) decayed(at);
-    if (at.column >= decayed_end && at.column < learned_end) spared(at);
+    const T factor = rate_factors ? rate_factors[at.column / block] : 1;
+    if (at.column >= first && at.column < decayed_end) decayed(at, factor);
+    if (at.column >= decayed_end && at.column < learned_end) spared(at, factor);
     average(at);
   }
 };

@@ -32,6 +32,9 @@ struct ActivateBack {
 /// Makes a layer of a `Function` with `name()`, `value(x)` and `slope(y)`, the derivative in terms of the value.
 template <class Function>
 struct Activation {
+  static constexpr bool framewise = true;
+  static constexpr detail::Needs backward_needs = detail::Needs::output;
+
   static Shape setup(Shape input, Setup& /*unused*/) { return input; }
 
   template <class B>
@@ -48,7 +51,8 @@ struct Activation {
 
 /// The hyperbolic tangent of each value.
 struct Tanh : Activation<Tanh> {
-  static std::string name() { return "Tanh"; }
+  static detail::LayerSpec spec() { return {"Tanh"}; }
+  static std::string name() { return spec().text(); }
   template <class V>
   DUCTUS_KERNEL static V value(V x) {
     return math::tanh(x);
@@ -61,7 +65,8 @@ struct Tanh : Activation<Tanh> {
 
 /// The logistic function of each value.
 struct Sigmoid : Activation<Sigmoid> {
-  static std::string name() { return "Sigmoid"; }
+  static detail::LayerSpec spec() { return {"Sigmoid"}; }
+  static std::string name() { return spec().text(); }
   template <class V>
   DUCTUS_KERNEL static V value(V x) {
     return math::sigmoid(x);
@@ -74,7 +79,8 @@ struct Sigmoid : Activation<Sigmoid> {
 
 /// Each value, or 0 if it is negative.
 struct Relu : Activation<Relu> {
-  static std::string name() { return "Relu"; }
+  static detail::LayerSpec spec() { return {"Relu"}; }
+  static std::string name() { return spec().text(); }
   template <class V>
   DUCTUS_KERNEL static V value(V x) {
     return math::max(V(0), x);
@@ -87,7 +93,8 @@ struct Relu : Activation<Relu> {
 
 /// With a slope of 0.01 below zero.
 struct LeakyRelu : Activation<LeakyRelu> {
-  static std::string name() { return "LeakyRelu"; }
+  static detail::LayerSpec spec() { return {"LeakyRelu"}; }
+  static std::string name() { return spec().text(); }
   template <class V>
   DUCTUS_KERNEL static V value(V x) {
     return math::max(x * 0.01F, x);

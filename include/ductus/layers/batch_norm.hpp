@@ -2,10 +2,12 @@
 //
 //   y = γ (x - μ) / σ + β
 //
-// In training, μ and σ² are the mean and variance over all pixels of the batch, on all ranks. Reading uses their
-// running averages, so there a line's result does not depend on its batch.
+// In training, μ and σ² are the mean and variance over all pixels of the batch, on all ranks. Reading, and
+// training while the layer is frozen, use their running averages, so there a line's result does not depend on its
+// batch.
 #pragma once
 
+#include <cfloat>
 #include <ductus/layers/layer.hpp>
 
 namespace ductus {
@@ -45,8 +47,10 @@ struct ChooseStatistics {
       const V offset = at.load(moments[0]) / static_cast<T>(count);
       const V batch_mean = at.load(moments[2]) + offset;
       const V batch_variance = math::max(V(0), at.load(moments[1]) / static_cast<T>(count) - offset * offset);
-      at.store(running_mean, mean + momentum * (batch_mean - mean));
-      at.store(running_variance, variance + momentum * (batch_variance - variance));
+      // An infinite input would stay in the averages for good. The comparison also fails for NaN.
+      const auto finite = at.load(moments[1]) + batch_mean * batch_mean < V(FLT_MAX);
+      at.store(running_mean, math::select(finite, mean + momentum * (batch_mean - mean), mean));
+      at.store(running_variance, math::select(finite, variance + momentum * (batch_variance - variance), variance));
       mean = batch_mean;
       variance = batch_variance;
     }
@@ -112,7 +116,11 @@ struct NormaliseBack {
 /// Standardises each channel: over the batch in training, and by running averages in reading.
 class BatchNorm {
  public:
-  static std::string name() { return "BatchNorm"; }
+  static constexpr bool framewise = true;
+  static constexpr detail::Needs backward_needs = detail::Needs::input;
+
+  static detail::LayerSpec spec() { return {"BatchNorm"}; }
+  static std::string name() { return spec().text(); }
 
   Shape setup(Shape input, Setup& setup) {
     gamma_ = setup.add("gamma", 1, input.channels, Role::bias, init_constant(1));
@@ -127,7 +135,7 @@ class BatchNorm {
     using T = typename B::Scalar;
     const Matrix<const T> x = pass.x;
     Matrix<T> moments;
-    if (pass.training()) {
+    if (pass.training() && !pass.frozen) {
       moments = pass.zeros(3, x.columns);
       pass.backend.for_each(x.columns, kernels::Copy<T>{x[0], moments[2]});
       pass.share_means(moments.middle_rows(2, 1), 1);
@@ -152,9 +160,11 @@ class BatchNorm {
     pass.add_bias_gradient(gamma_, sums.middle_rows(0, 1));
     pass.add_bias_gradient(beta_, sums.middle_rows(1, 1));
     pass.share_means(sums, dy.rows);
-    pass.backend.for_each_row(dy.rows, dy.columns,
-                              kernels::NormaliseBack<T>{x_hat(pass), pass.weights(gamma_).data, sums, dy,
-                                                        1 / static_cast<T>(dy.rows), pass.dx});
+    // The running averages of a frozen layer do not depend on x.
+    const T share = pass.frozen ? 0 : 1 / static_cast<T>(dy.rows);
+    pass.backend.for_each_row(
+        dy.rows, dy.columns,
+        kernels::NormaliseBack<T>{x_hat(pass), pass.weights(gamma_).data, sums, dy, share, pass.dx});
   }
 
  private:

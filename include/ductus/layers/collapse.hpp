@@ -40,6 +40,7 @@ namespace detail {
 struct ImageToSequence {
   static constexpr Form takes = Form::image;
   static constexpr Form gives = Form::sequence;
+  static constexpr Needs backward_needs = Needs::nothing;
   static Extent extent(Extent input) { return {input.width, 1}; }
 };
 
@@ -47,7 +48,8 @@ struct ImageToSequence {
 
 /// Sums each column (Graves and Schmidhuber 2008). Lines may differ in height.
 struct CollapseHeight : detail::ImageToSequence {
-  static std::string name() { return "CollapseHeight"; }
+  static detail::LayerSpec spec() { return {"CollapseHeight"}; }
+  static std::string name() { return spec().text(); }
   static Shape setup(Shape input, Setup& /*unused*/) { return {1, input.channels}; }
 
   template <class B>
@@ -64,7 +66,8 @@ struct CollapseHeight : detail::ImageToSequence {
 
 /// Makes a column's pixels, from top to bottom, the channels of one frame. All lines must have one height.
 struct StackHeight : detail::ImageToSequence {
-  static std::string name() { return "StackHeight"; }
+  static detail::LayerSpec spec() { return {"StackHeight"}; }
+  static std::string name() { return spec().text(); }
   static Shape setup(Shape input, Setup& /*unused*/) {
     if (input.height == 0) detail::fail("StackHeight needs lines of one height; CollapseHeight takes any");
     return {1, input.height * input.channels};

@@ -1,8 +1,9 @@
 // Convolution over images, with zeros beyond a line's edges:
 //
-//   y(x, y) = b + Σ over the window of x((x, y) × stride - padding + (dx, dy)) W(dx, dy)
+//   y(x, y) = b + Σ over the window of x((x, y) × stride - padding + (dx, dy) × dilation) W(dx, dy)
 //
-// The padding is (window - stride) / 2, and the output is the input's size over the stride, rounded up.
+// The padding is (span - stride) / 2, where the span reaches from the first tap to the last, and the output is the
+// input's size over the stride, rounded up.
 #pragma once
 
 #include <ductus/kernels/unfold.hpp>
@@ -16,16 +17,23 @@ struct Stride {
   static_assert(Width > 0 && Height > 0, "A Stride must be at least one pixel wide and high.");
 };
 
+/// An option of `Conv`: the step from one tap of a window to the next.
+template <int Width, int Height>
+struct Dilation {
+  static_assert(Width > 0 && Height > 0, "A Dilation must be at least one pixel wide and high.");
+};
+
 /// An option of `Conv`, for when a normalisation follows and would cancel the bias.
 struct NoBias {};
 
 namespace detail {
 
 struct ConvSettings {
-  Index features;
+  Index features;  ///< 0 for a depthwise convolution
   Extent window{3, 3};
   Extent stride{1, 1};
   bool bias = true;
+  Extent dilation{1, 1};
 
   template <int Width, int Height>
   constexpr void take(Window<Width, Height> /*unused*/) {
@@ -35,17 +43,46 @@ struct ConvSettings {
   constexpr void take(Stride<Width, Height> /*unused*/) {
     stride = {Width, Height};
   }
+  template <int Width, int Height>
+  constexpr void take(Dilation<Width, Height> /*unused*/) {
+    dilation = {Width, Height};
+  }
   constexpr void take(NoBias /*unused*/) { bias = false; }
   template <class Other>
   constexpr void take(Other /*unused*/) {
-    static_assert(sizeof(Other) == 0, "The options of Conv are Window<W, H>, Stride<W, H> and NoBias.");
+    static_assert(sizeof(Other) == 0,
+                  "The options of Conv are Window<W, H>, Stride<W, H>, Dilation<W, H> and NoBias.");
   }
 
-  std::string name() const {
-    return concat("Conv<", features, ",Window<", window.width, ",", window.height, ">,Stride<", stride.width, ",",
-                  stride.height, bias ? ">>" : ">,NoBias>");
+  bool dilated() const { return dilation != Extent{1, 1}; }
+
+  std::vector<LayerSpec> options() const {
+    std::vector<LayerSpec> all{extent_spec("Window", window), extent_spec("Stride", stride)};
+    if (dilated()) all.push_back(extent_spec("Dilation", dilation));
+    if (!bias) all.push_back({"NoBias"});
+    return all;
+  }
+
+  Extent span() const {
+    return {(window.width - 1) * dilation.width + 1, (window.height - 1) * dilation.height + 1};
+  }
+
+  Extent padding() const {
+    return {std::max<Index>(0, span().width - stride.width) / 2,
+            std::max<Index>(0, span().height - stride.height) / 2};
+  }
+
+  kernels::Windows windows(const Layout& input, const Layout& output) const {
+    return {window, stride, padding(), input.kernel_lines, output.kernel_lines, dilation};
   }
 };
+
+template <class... Options>
+constexpr ConvSettings conv_settings(Index features) {
+  ConvSettings chosen{.features = features};
+  (chosen.take(Options{}), ...);
+  return chosen;
+}
 
 /// A back end may convolve some sizes by itself, without unfolding.
 template <class B>
@@ -58,9 +95,11 @@ concept ConvolvesWindows = requires(const B backend, Extent window) { backend.co
 class Convolution {
  public:
   static constexpr Form takes = Form::image;
+  static constexpr Needs backward_needs = Needs::input;
 
   explicit Convolution(const ConvSettings& settings) : settings_(settings) {}
 
+  LayerSpec spec() const { return {"Conv", {settings_.features}, settings_.options()}; }
   Extent extent(Extent input) const { return cover(input, settings_.stride); }
 
   Shape setup(Shape input, Setup& setup) {
@@ -78,12 +117,17 @@ class Convolution {
       if (direct(pass)) return pass.backend.convolve(pass.x, settings_.window, w, pass.weights(b_).data, pass.y);
     }
     if constexpr (ConvolvesWindows<B>) {
-      if (pass.backend.convolves_windows(settings_.window))
+      if (!settings_.dilated() && pass.backend.convolves_windows(settings_.window))
         return pass.backend.convolve_windows(windows(pass), pass.x, w, pass.weights(b_).data, pass.y);
     }
     const Matrix<T> rows = pass.keep(0, pass.y.rows, w.rows);
-    pass.backend.for_each_pixel(pass.y.layout, settings_.window.height * pass.x.columns,
-                                kernels::Unfold<T>{windows(pass), pass.x, rows});
+    if (settings_.dilated()) {
+      pass.backend.for_each_pixel(pass.y.layout, pass.x.columns,
+                                  kernels::UnfoldDilated<T>{windows(pass), pass.x, rows});
+    } else {
+      pass.backend.for_each_pixel(pass.y.layout, settings_.window.height * pass.x.columns,
+                                  kernels::Unfold<T>{windows(pass), pass.x, rows});
+    }
     pass.backend.project(rows, w, pass.weights(b_).data, pass.y);
   }
 
@@ -99,7 +143,7 @@ class Convolution {
       }
     }
     if constexpr (ConvolvesWindows<B>) {
-      if (pass.backend.convolves_windows(settings_.window)) {
+      if (!settings_.dilated() && pass.backend.convolves_windows(settings_.window)) {
         pass.backend.convolve_windows_gradient(windows(pass), pass.x, pass.dy, pass.gradient(w_));
         if (pass.dx_wanted) pass.backend.convolve_windows_back(windows(pass), pass.dy, pass.weights(w_), pass.dx);
         return;
@@ -115,14 +159,12 @@ class Convolution {
  private:
   template <class B>
   bool direct(const Pass<B>& pass) const {
-    return B::convolves(settings_.window, settings_.stride, pass.x.columns, pass.y.columns);
+    return !settings_.dilated() && B::convolves(settings_.window, settings_.stride, pass.x.columns, pass.y.columns);
   }
 
   template <class B>
   kernels::Windows windows(const Pass<B>& pass) const {
-    const Extent padding{std::max<Index>(0, settings_.window.width - settings_.stride.width) / 2,
-                         std::max<Index>(0, settings_.window.height - settings_.stride.height) / 2};
-    return {settings_.window, settings_.stride, padding, pass.x.layout.kernel_lines, pass.y.layout.kernel_lines};
+    return settings_.windows(pass.x.layout, pass.y.layout);
   }
 
   ConvSettings settings_;
@@ -132,21 +174,14 @@ class Convolution {
 
 }  // namespace detail
 
-/// The options, in any order, are `Window<W, H>` (3 by 3 if absent), `Stride<W, H>` and `NoBias`.
+/// The options, in any order, are `Window<W, H>` (3 by 3 if absent), `Stride<W, H>`, `Dilation<W, H>` and `NoBias`.
 template <int Features, class... Options>
 class Conv : public detail::Convolution {
   static_assert(Features > 0, "A Conv layer needs at least one feature.");
 
  public:
-  Conv() : Convolution(settings()) {}
-  static std::string name() { return settings().name(); }
-
- private:
-  static constexpr detail::ConvSettings settings() {
-    detail::ConvSettings chosen{.features = Features};
-    (chosen.take(Options{}), ...);
-    return chosen;
-  }
+  Conv() : Convolution(detail::conv_settings<Options...>(Features)) {}
+  static std::string name() { return Conv().spec().text(); }
 };
 
 }  // namespace ductus

@@ -9,6 +9,8 @@ namespace detail {
 class Affine {
  public:
   static constexpr bool takes_rounding = true;
+  static constexpr bool framewise = true;
+  static constexpr Needs backward_needs = Needs::input;
 
   template <class B>
   [[gnu::noinline]] void forward(Pass<B>& pass) const {
@@ -34,21 +36,33 @@ class Affine {
   Parameter b_;
 };
 
+class DenseLayer : public Affine {
+ public:
+  explicit DenseLayer(Index units) : units_(units) {}
+
+  LayerSpec spec() const { return {"Dense", {units_}}; }
+  Shape setup(Shape input, Setup& setup) { return connect(input, units_, Role::weight, setup); }
+
+ private:
+  Index units_;
+};
+
 }  // namespace detail
 
 /// A fully connected layer of `Units` outputs, on each frame or pixel.
 template <int Units>
-struct Dense : detail::Affine {
+struct Dense : detail::DenseLayer {
   static_assert(Units > 0, "A Dense layer needs at least one unit.");
-  static std::string name() { return detail::concat("Dense<", Units, ">"); }
-  Shape setup(Shape input, Setup& setup) { return connect(input, Units, Role::weight, setup); }
+  Dense() : DenseLayer(Units) {}
+  static std::string name() { return Dense().spec().text(); }
 };
 
 /// One unit for the CTC blank and one for each character, or one for each HMM state. The softmax belongs to the
 /// loss.
 struct Classes : detail::Affine {
   static constexpr bool scores_classes = true;
-  static std::string name() { return "Classes"; }
+  static detail::LayerSpec spec() { return {"Classes"}; }
+  static std::string name() { return spec().text(); }
   Shape setup(Shape input, Setup& setup) { return connect(input, setup.classes(), Role::readout, setup); }
 };
 

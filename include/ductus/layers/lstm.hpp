@@ -20,9 +20,10 @@ class LstmLayer : public RecurrentLayer {
  public:
   static constexpr Form takes = Form::sequence;
   static constexpr bool takes_rounding = true;
+  static constexpr Needs backward_needs = Needs::input;
 
-  LstmLayer(Index directions, Index cells, bool peepholes)
-      : RecurrentLayer(directions, cells), peepholes_(peepholes) {}
+  LstmLayer(Index directions, Index cells, std::vector<LayerSpec> options)
+      : RecurrentLayer(directions == 1 ? "Lstm" : "Blstm", directions, cells, std::move(options)) {}
 
   Shape setup(Shape input, Setup& setup) {
     const Index n = cells_;
@@ -33,7 +34,7 @@ class LstmLayer : public RecurrentLayer {
     // Forget gates start open, so that gradients reach back from the first step on.
     b_ = setup.add("b", directions_, 4 * n, Role::bias,
                    [n](Random&, Index i) { return i / n % 4 == 1 ? 1.F : 0.F; });
-    if (peepholes_) p_ = setup.add("p", directions_, 3 * n, Role::bias, init_constant(0));
+    if (has_flag(Peepholes::name)) p_ = setup.add("p", directions_, 3 * n, Role::bias, init_constant(0));
     add_rules(setup);
     return {1, directions_ * n};
   }
@@ -47,13 +48,18 @@ class LstmLayer : public RecurrentLayer {
     pass.keep(cells_slot, rows, cells_);
     const kernels::LstmBuffers<T> shared = buffers(pass);
     drop_input(pass);
+    drop_weights(pass, r_, cells_);
     for (Index d = 0; d < directions_; ++d) {
       pass.backend.project(input(pass, d), pass.weights(w_[d]), pass.weights(b_)[d],
                            shared.gates.middle_rows(d * frames, frames));
     }
     const Matrix<T> h = pass.scratch(directions_ * shared.lines, cells_);
     const Matrix<T> fed = pass.training() ? pass.keep(fed_slot, rows, cells_) : Matrix<T>();
-    pass.backend.scan(recurrence(pass, false), kernels::LstmForward<T>{shared, h, fed, pass.y});
+    if (!shared.masks.usual()) {
+      pass.backend.scan(recurrence(pass, false), kernels::LstmForward<T, true>{shared, h, fed, pass.y});
+    } else {
+      pass.backend.scan(recurrence(pass, false), kernels::LstmForward<T>{shared, h, fed, pass.y});
+    }
   }
 
   template <class B>
@@ -63,15 +69,19 @@ class LstmLayer : public RecurrentLayer {
     const kernels::LstmBackward<T> cell{shared, pass.dy, pass.zeros(directions_ * shared.lines, 2 * cells_),
                                         pass.zeros(shared.lines, directions_ * 4 * cells_),
                                         p_ ? pass.zeros(shared.lines, directions_ * 3 * cells_) : Matrix<T>()};
-    pass.backend.scan(recurrence(pass, true), cell);
+    if (!shared.masks.usual()) {
+      pass.backend.scan(recurrence(pass, true),
+                        kernels::LstmBackward<T, true>{shared, cell.dy, cell.state, cell.sums, cell.peephole_sums});
+    } else {
+      pass.backend.scan(recurrence(pass, true), cell);
+    }
     pass.add_bias_gradient(b_, cell.sums);
     pass.add_bias_gradient(p_, cell.peephole_sums);
     for (Index d = 0; d < directions_; ++d) {
       const Matrix<T> da = shared.gates.middle_rows(d * shared.frames, shared.frames);
-      pass.backend.project_gradient(pass.kept(fed_slot).middle_rows(d * da.rows, da.rows), da,
-                                    pass.gradient(r_[d]));
+      add_recurrent_gradient(pass, r_[d], d, pass.kept(fed_slot).middle_rows(d * da.rows, da.rows), da);
       pass.backend.project_gradient(input(pass, d), da, pass.gradient(w_[d]));
-      if (pass.dx_wanted) add_input_gradient(pass, d, da);
+      if (pass.dx_wanted) add_input_gradient(pass, d, da, w_[d]);
     }
   }
 
@@ -95,23 +105,13 @@ class LstmLayer : public RecurrentLayer {
 
   template <class B>
   kernels::Recurrence<typename B::Scalar> recurrence(const Pass<B>& pass, bool backward) const {
-    return {pass.x.layout, directions_, cells_, {pass.weights(r_[0]), pass.weights(r_[1])}, backward};
+    return {pass.x.layout,
+            directions_,
+            cells_,
+            {recurrent_weights(pass, r_, 0), recurrent_weights(pass, r_, 1)},
+            backward};
   }
 
-  template <class B, class T>
-  void add_input_gradient(Pass<B>& pass, Index d, Matrix<T> da) const {
-    const kernels::Mask drop = mask(pass, Site::input);
-    const bool own_mask = drop.active && drop.per_direction;
-    const Matrix<T> target = own_mask ? pass.scratch(pass.dx.rows, pass.dx.columns) : pass.dx;
-    pass.backend.project_back(da, pass.weights(w_[d]), target, !own_mask && d > 0);
-    if (own_mask || (drop.active && d == directions_ - 1)) {
-      pass.backend.for_each_pixel(
-          pass.x.layout, pass.x.columns,
-          kernels::ApplyMask<T>{drop, pass.x.layout.kernel_lines, target, pass.dx, d, own_mask && d > 0});
-    }
-  }
-
-  bool peepholes_;
   std::array<Parameter, 2> w_;
   std::array<Parameter, 2> r_;
   Parameter b_;
@@ -125,12 +125,8 @@ struct LstmWith : LstmLayer {
                 "An option of an LSTM layer must be Peepholes or a DropoutPolicy with name, sites, share, stand_in "
                 "and rate.");
 
-  LstmWith() : LstmLayer(Directions, Cells, (std::same_as<Options, Peepholes> || ...)) {
-    take_policies<Options...>();
-  }
-  static std::string name() {
-    return concat(Directions == 1 ? "Lstm<" : "Blstm<", Cells, concat(",", Options::name)..., ">");
-  }
+  LstmWith() : LstmLayer(Directions, Cells, recurrent_options<Peepholes, Options...>()) {}
+  static std::string name() { return LstmWith().spec().text(); }
 };
 
 }  // namespace detail

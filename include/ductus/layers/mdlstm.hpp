@@ -41,8 +41,11 @@ namespace detail {
 class MdlstmLayer : public RecurrentLayer {
  public:
   static constexpr Form takes = Form::image;
+  static constexpr Needs backward_needs = Needs::both;
 
-  MdlstmLayer(Index cells, bool bounded) : RecurrentLayer(kernels::scan_directions, cells), bounded_(bounded) {}
+  MdlstmLayer(Index cells, std::vector<LayerSpec> options)
+      : RecurrentLayer("Mdlstm", kernels::scan_directions, cells, std::move(options)),
+        bounded_(has_flag(Bounded::name)) {}
 
   Shape setup(Shape input, Setup& setup) {
     const Index n = cells_;
@@ -64,6 +67,7 @@ class MdlstmLayer : public RecurrentLayer {
   template <class B>
   [[gnu::noinline]] void forward(Pass<B>& pass) const {
     drop_input(pass);
+    drop_weights(pass, w_, 2 * cells_);
     if (pass.training()) {
       pass.keep(z_slot, directions_ * pass.x.rows, 2 * cells_ + pass.x.columns + 1);
       pass.keep(slopes_slot, directions_ * pass.x.rows, kernels::slope_count_2d * cells_);
@@ -77,10 +81,11 @@ class MdlstmLayer : public RecurrentLayer {
     kernels::Recurrence2dBack<T> job{recurrence(pass), pass.dy, {}, {}, pass.gradient(b_)};
     const Matrix<T> parts = pass.scratch(pass.dx_wanted ? directions_ * pass.x.rows : 0, pass.x.columns);
     for (Index d = 0; d < directions_; ++d) {
-      job.dw[d] = pass.gradient(w_[d]);
+      job.dw[d] = recurrent_gradient(pass, w_[d]);
       if (pass.dx_wanted) job.dx[d] = parts.middle_rows(d * pass.x.rows, pass.x.rows);
     }
     pass.backend.scan_2d_back(job, kernels::MdlstmBackward<T>{cell_masks(pass)});
+    for (Index d = 0; d < directions_; ++d) settle_gradient(pass, w_[d], d, 2 * cells_, job.dw[d]);
     if (!pass.dx_wanted) return;
     pass.backend.for_each_pixel(
         pass.x.layout, pass.x.columns,
@@ -96,7 +101,7 @@ class MdlstmLayer : public RecurrentLayer {
     kernels::Recurrence2d<typename B::Scalar> job{pass.x.layout, cells_, {}, {}, pass.weights(b_), pass.y};
     for (Index d = 0; d < directions_; ++d) {
       job.x[d] = input(pass, d);
-      job.weights[d] = pass.weights(w_[d]);
+      job.weights[d] = recurrent_weights(pass, w_, d);
     }
     if (!pass.training()) return job;
     job.z = pass.kept(z_slot);
@@ -120,8 +125,8 @@ struct Mdlstm : detail::MdlstmLayer {
                 "An option of an MDLSTM layer must be Bounded or a DropoutPolicy with name, sites, share, stand_in "
                 "and rate.");
 
-  Mdlstm() : MdlstmLayer(Cells, (std::same_as<Options, Bounded> || ...)) { take_policies<Options...>(); }
-  static std::string name() { return detail::concat("Mdlstm<", Cells, detail::concat(",", Options::name)..., ">"); }
+  Mdlstm() : MdlstmLayer(Cells, detail::recurrent_options<Bounded, Options...>()) {}
+  static std::string name() { return Mdlstm().spec().text(); }
 };
 
 }  // namespace ductus

@@ -47,7 +47,8 @@ struct MixtureSum {
   Matrix<T> y;
   template <class Lane>
   DUCTUS_KERNEL void operator()(Lane at, Index row) const {
-    typename Lane::Value top = at.load(z[row]), sum = 0;
+    typename Lane::Value top = at.load(z[row]);
+    typename Lane::Value sum = 0;
     for (Index m = y.columns; m < z.columns; m += y.columns) top = math::max(top, at.load(z[row] + m));
     for (Index m = 0; m < z.columns; m += y.columns) sum = sum + math::exp(at.load(z[row] + m) - top);
     at.store(y[row], top + math::log(sum));
@@ -69,19 +70,22 @@ struct MixtureSumBack {
 
 }  // namespace kernels
 
-/// In place of `Classes`: each class's log-likelihood under a mixture of up to `M` diagonal Gaussians.
-template <int M>
-class Mixtures {
-  static_assert(M > 0, "Mixtures needs at least one Gaussian for each class.");
+namespace detail {
 
+class MixtureLayer {
  public:
   static constexpr Form takes = Form::sequence;
   static constexpr bool scores_classes = true;
-  static std::string name() { return detail::concat("Mixtures<", M, ">"); }
+  static constexpr Needs backward_needs = Needs::both;
+
+  explicit MixtureLayer(Index gaussians) : gaussians_(gaussians) {}
+
+  LayerSpec spec() const { return {"Mixtures", {gaussians_}}; }
 
   Shape setup(Shape input, Setup& setup) {
-    w_ = setup.add("W", 2 * input.channels, M * setup.classes(), Role::readout, init_scaled(2 * input.channels));
-    b_ = setup.add("b", 1, M * setup.classes(), Role::bias, init_constant(0));
+    w_ = setup.add("W", 2 * input.channels, gaussians_ * setup.classes(), Role::readout,
+                   init_scaled(2 * input.channels));
+    b_ = setup.add("b", 1, gaussians_ * setup.classes(), Role::bias, init_constant(0));
     return {1, setup.classes()};
   }
 
@@ -113,7 +117,8 @@ class Mixtures {
   template <class B, class Take, class T = typename B::Scalar>
   void in_blocks(Pass<B>& pass, const Take& take) const {
     const Index most = std::min<Index>(120, pass.x.rows);
-    const Matrix<T> both = pass.scratch(most, 2 * pass.x.columns), z = pass.scratch(most, M * pass.y.columns);
+    const Matrix<T> both = pass.scratch(most, 2 * pass.x.columns);
+    const Matrix<T> z = pass.scratch(most, gaussians_ * pass.y.columns);
     for (Index first = 0; first < pass.x.rows; first += most) {
       const Index rows = std::min(most, pass.x.rows - first);
       pass.backend.for_each_row(rows, pass.x.columns,
@@ -124,8 +129,21 @@ class Mixtures {
     }
   }
 
+  Index gaussians_;
   Parameter w_;
   Parameter b_;
+};
+
+}  // namespace detail
+
+/// In place of `Classes`: each class's log-likelihood under a mixture of up to `M` diagonal Gaussians.
+template <int M>
+class Mixtures : public detail::MixtureLayer {
+  static_assert(M > 0, "Mixtures needs at least one Gaussian for each class.");
+
+ public:
+  Mixtures() : MixtureLayer(M) {}
+  static std::string name() { return Mixtures().spec().text(); }
 };
 
 }  // namespace ductus

@@ -25,9 +25,15 @@ class Setup {
   /// The size of the network's output, the CTC blank included.
   Index classes() const { return classes_; }
 
-  /// Declares a parameter, whose `name` is part of the model file.
+  /// Declares a parameter, whose `name` is part of the model file. A second one of a name is stored as NAME.2.
   Parameter add(std::string_view name, Index rows, Index columns, Role role, Initializer initializer) {
-    return parameters_->add({detail::concat(layer_, ".", name), rows, columns, role, std::move(initializer)});
+    constexpr Index most_values = Index{1} << 31U;
+    if (rows < 0 || columns < 0 || (columns > 0 && rows > most_values / columns))
+      detail::fail("the parameter '", name, "' of layer ", layer_, " cannot be ", rows, " by ", columns);
+    std::string unique = detail::concat(layer_, ".", name);
+    for (Index number = 2; parameters_->has(unique); ++number)
+      unique = detail::concat(layer_, ".", name, ".", number);
+    return parameters_->add({std::move(unique), rows, columns, role, std::move(initializer), 0, layer_});
   }
 
   DropoutHandle add(DropoutRule rule) {
@@ -57,6 +63,7 @@ struct PassContext {
   bool training = false;
   std::uint64_t seed = 0;
   Index step = 0;
+  float progress = -1;  ///< for dropout schedules
   Ranks* ranks = nullptr;
   std::vector<T> on_host{};
   std::vector<float> shared{};
@@ -96,6 +103,7 @@ class Pass {
   Tensor<const T> dy;      ///< in `backward` only
   Tensor<T> dx;            ///< `backward` fills it
   bool dx_wanted = false;  ///< if not, `backward` may save that work
+  bool frozen = false;  ///< whether training leaves this layer as it is, so that it must not change its statistics
 
   /// Whether a backward pass may follow, and dropout is on.
   bool training() const { return context_->training; }
@@ -111,6 +119,12 @@ class Pass {
   Matrix<T> scratch(Index rows, Index columns) const {
     return {context_->scratch.template take<T>(rows * columns), rows, columns};
   }
+  /// The same for another type, such as a table of rows.
+  template <class Value>
+  Matrix<Value> scratch_of(Index rows, Index columns) const {
+    return {context_->scratch.template take<Value>(rows * columns), rows, columns};
+  }
+
   /// As `scratch`, but filled with zeros.
   Matrix<T> zeros(Index rows, Index columns) const {
     const Matrix<T> matrix = scratch(rows, columns);
@@ -129,9 +143,12 @@ class Pass {
   /// The mask of a dropout rule at one of its sites. It is the same in `forward` and `backward`.
   kernels::Mask mask(DropoutHandle handle, Site site) const {
     if (handle.index < 0) return {};
-    const Index place = 256 * handle.index + static_cast<Index>(site);
+    // The sites above the eighth go to the high bits, since released checkpoints go on with the same masks.
+    const auto bits = static_cast<Index>(site);
+    const Index place = 256 * handle.index + bits % 256 + (bits / 256 << 32U);
     Random random = detail::stream(context_->seed, detail::Stream::masks, context_->step, place);
-    return (*context_->rules)[handle.index].mask(training(), static_cast<std::uint32_t>(random.next()));
+    return (*context_->rules)[handle.index].mask(training(), static_cast<std::uint32_t>(random.next()),
+                                                 context_->progress);
   }
 
   /// Adds the sum of the rows of `terms` to the gradient of `bias`, if there is one.

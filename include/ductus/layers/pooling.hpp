@@ -1,95 +1,124 @@
-// Max pooling over windows that do not overlap. A window that crosses a line's edge uses the part inside.
+// Pooling over windows that do not overlap, and upsampling. A window that crosses a line's edge uses the part
+// inside.
 #pragma once
 
+#include <ductus/kernels/blocks.hpp>
 #include <ductus/layers/layer.hpp>
 
 namespace ductus {
-namespace kernels {
 
-/// The rows of the input that one pixel of the output covers.
-template <class Size>
-struct PoolWindow {
-  static constexpr Index width = Size::extent.width;
-  static constexpr Index height = Size::extent.height;
-  Line line;
-  Pixel pixel;
+namespace detail {
 
-  DUCTUS_KERNEL bool inside(Index dx, Index dy) const {
-    return pixel.x * width + dx < line.width && pixel.y * height + dy < line.height;
-  }
-  DUCTUS_KERNEL Index row(Index dx, Index dy) const {
-    return line.row(pixel.x * width + dx, pixel.y * height + dy);
-  }
-};
-
-/// For `for_each_pixel` of the output.
-template <class Size, class T>
-struct PoolMax {
-  const Line* input_lines;
-  Matrix<const T> x;
-  Matrix<T> y;
-
-  template <class Lane>
-  DUCTUS_KERNEL void operator()(Lane at, Pixel pixel) const {
-    const PoolWindow<Size> window{input_lines[pixel.line], pixel};
-    auto top = at.load(x[window.row(0, 0)]);
-    for (Index i = 1; i < window.width * window.height; ++i) {
-      if (!window.inside(i / window.height, i % window.height)) continue;
-      top = math::max(top, at.load(x[window.row(i / window.height, i % window.height)]));
-    }
-    at.store(y[pixel.row], top);
-  }
-};
-
-/// For `for_each_pixel` of the output. Among equal values, the first takes the whole gradient.
-template <class Size, class T>
-struct PoolMaxBack {
-  const Line* input_lines;
-  Matrix<const T> x;
-  Matrix<const T> y;
-  Matrix<const T> dy;
-  Matrix<T> dx;
-
-  template <class Lane>
-  DUCTUS_KERNEL void operator()(Lane at, Pixel pixel) const {
-    using V = typename Lane::Value;
-    const PoolWindow<Size> window{input_lines[pixel.line], pixel};
-    const V top = at.load(y[pixel.row]);
-    V left = at.load(dy[pixel.row]);
-    for (Index i = 0; i < window.width * window.height; ++i) {
-      if (!window.inside(i / window.height, i % window.height)) continue;
-      const Index row = window.row(i / window.height, i % window.height);
-      const V taken = math::select(at.load(x[row]) >= top, left, V(0));
-      at.store(dx[row], taken);
-      left = left - taken;
-    }
-  }
-};
-
-}  // namespace kernels
-
-/// The highest value in each window of that `Size`. Windows do not overlap, and partial ones count.
-template <class Size = Window<2, 2>>
-struct MaxPool {
+/// A layer that gives one pixel for each window.
+class Shrinking {
+ public:
   static constexpr Form takes = Form::image;
-  static std::string name() { return detail::concat("MaxPool<", Size::name(), ">"); }
-  static Extent extent(Extent input) { return detail::cover(input, Size::extent); }
-  static Shape setup(Shape input, Setup& /*unused*/) {
-    return {detail::ceil_div(input.height, Size::extent.height), input.channels};
+
+  explicit Shrinking(Extent window) : window_(window) {}
+
+  Extent extent(Extent input) const { return cover(input, window_); }
+  Shape setup(Shape input, Setup& /*unused*/) const {
+    return {ceil_div(input.height, window_.height), input.channels};
   }
+
+ protected:
+  Extent window_;
+};
+
+struct MaxPooling : Shrinking {
+  static constexpr Needs backward_needs = Needs::both;
+
+  using Shrinking::Shrinking;
+
+  LayerSpec spec() const { return {"MaxPool", {}, {extent_spec("Window", window_)}}; }
 
   template <class B>
-  void forward(Pass<B>& pass) const {
-    const kernels::PoolMax<Size, typename B::Scalar> kernel{pass.x.layout.kernel_lines, pass.x, pass.y};
+  [[gnu::noinline]] void forward(Pass<B>& pass) const {
+    const kernels::BlockMax<typename B::Scalar> kernel{window_, pass.x.layout.kernel_lines, pass.x, pass.y};
     pass.backend.for_each_pixel(pass.y.layout, pass.y.columns, kernel);
   }
 
   template <class B>
-  void backward(Pass<B>& pass) const {
-    using Kernel = kernels::PoolMaxBack<Size, typename B::Scalar>;
+  [[gnu::noinline]] void backward(Pass<B>& pass) const {
+    using Kernel = kernels::BlockMaxBack<typename B::Scalar>;
     pass.backend.for_each_pixel(pass.y.layout, pass.y.columns,
-                                Kernel{pass.x.layout.kernel_lines, pass.x, pass.y, pass.dy, pass.dx});
+                                Kernel{window_, pass.x.layout.kernel_lines, pass.x, pass.y, pass.dy, pass.dx});
   }
+};
+
+struct AveragePooling : Shrinking {
+  static constexpr Needs backward_needs = Needs::nothing;
+
+  using Shrinking::Shrinking;
+
+  LayerSpec spec() const { return {"AveragePool", {}, {extent_spec("Window", window_)}}; }
+
+  template <class B>
+  [[gnu::noinline]] void forward(Pass<B>& pass) const {
+    const kernels::BlockSum<typename B::Scalar> kernel{window_, pass.x.layout.kernel_lines, pass.x, pass.y, true};
+    pass.backend.for_each_pixel(pass.y.layout, pass.y.columns, kernel);
+  }
+
+  template <class B>
+  [[gnu::noinline]] void backward(Pass<B>& pass) const {
+    const kernels::BlockSpread<typename B::Scalar> kernel{window_, pass.x.layout.kernel_lines, pass.dy, pass.dx,
+                                                          true};
+    pass.backend.for_each_pixel(pass.y.layout, pass.y.columns, kernel);
+  }
+};
+
+class Upsampling {
+ public:
+  static constexpr Form takes = Form::image;
+  static constexpr Needs backward_needs = Needs::nothing;
+
+  explicit Upsampling(Extent window) : window_(window) {}
+
+  LayerSpec spec() const { return {"Upsample", {}, {extent_spec("Window", window_)}}; }
+  Extent extent(Extent input) const { return {input.width * window_.width, input.height * window_.height}; }
+  Shape setup(Shape input, Setup& /*unused*/) const { return {input.height * window_.height, input.channels}; }
+
+  template <class B>
+  [[gnu::noinline]] void forward(Pass<B>& pass) const {
+    const kernels::BlockSpread<typename B::Scalar> kernel{window_, pass.y.layout.kernel_lines, pass.x, pass.y,
+                                                          false};
+    pass.backend.for_each_pixel(pass.x.layout, pass.x.columns, kernel);
+  }
+
+  template <class B>
+  [[gnu::noinline]] void backward(Pass<B>& pass) const {
+    const kernels::BlockSum<typename B::Scalar> kernel{window_, pass.y.layout.kernel_lines, pass.dy, pass.dx,
+                                                       false};
+    pass.backend.for_each_pixel(pass.x.layout, pass.x.columns, kernel);
+  }
+
+ private:
+  Extent window_;
+};
+
+}  // namespace detail
+
+/// The highest value in each window of that `Size`. Windows do not overlap, and partial ones count.
+template <class Size = Window<2, 2>>
+struct MaxPool : detail::MaxPooling {
+  MaxPool() : MaxPooling(Size::extent) {}
+  static std::string name() { return MaxPool().spec().text(); }
+  static Extent extent(Extent input) { return MaxPooling(Size::extent).extent(input); }
+  static Shape setup(Shape input, Setup& setup) { return MaxPooling(Size::extent).setup(input, setup); }
+};
+
+/// The mean of each window of that `Size`. Windows do not overlap, and partial ones count.
+template <class Size = Window<2, 2>>
+struct AveragePool : detail::AveragePooling {
+  AveragePool() : AveragePooling(Size::extent) {}
+  static std::string name() { return AveragePool().spec().text(); }
+};
+
+/// Repeats each pixel over a window of that `Size`.
+template <class Size = Window<2, 2>>
+struct Upsample : detail::Upsampling {
+  Upsample() : Upsampling(Size::extent) {}
+  static std::string name() { return Upsample().spec().text(); }
 };
 
 }  // namespace ductus

@@ -51,27 +51,46 @@ struct SumContext {
 
 }  // namespace kernels
 
-/// Joins each frame with the `Context` frames before it and after it.
-template <int Context>
-struct Splice {
-  static_assert(Context > 0, "Splice needs a context of at least one frame on each side.");
+namespace detail {
+
+class SpliceLayer {
+ public:
   static constexpr Form takes = Form::sequence;
-  static std::string name() { return detail::concat("Splice<", Context, ">"); }
-  static Shape setup(Shape input, Setup& /*unused*/) { return {1, (2 * Context + 1) * input.channels}; }
+  static constexpr Needs backward_needs = Needs::nothing;
+
+  explicit SpliceLayer(Index context) : context_(context) {}
+
+  LayerSpec spec() const { return {"Splice", {context_}}; }
+  Shape setup(Shape input, Setup& /*unused*/) const { return {1, (2 * context_ + 1) * input.channels}; }
 
   template <class B>
   void forward(Pass<B>& pass) const {
     using Kernel = kernels::GatherContext<typename B::Scalar>;
     pass.backend.for_each_pixel(pass.x.layout, pass.x.columns,
-                                Kernel{pass.x.layout.kernel_lines, Context, pass.x, pass.y});
+                                Kernel{pass.x.layout.kernel_lines, context_, pass.x, pass.y});
   }
 
   template <class B>
   void backward(Pass<B>& pass) const {
     using Kernel = kernels::SumContext<typename B::Scalar>;
     pass.backend.for_each_pixel(pass.x.layout, pass.x.columns,
-                                Kernel{pass.x.layout.kernel_lines, Context, pass.dy, pass.dx});
+                                Kernel{pass.x.layout.kernel_lines, context_, pass.dy, pass.dx});
   }
+
+ private:
+  Index context_;
+};
+
+}  // namespace detail
+
+/// Joins each frame with the `Context` frames before it and after it.
+template <int Context>
+struct Splice : detail::SpliceLayer {
+  static_assert(Context > 0, "Splice needs a context of at least one frame on each side.");
+
+  Splice() : SpliceLayer(Context) {}
+  static std::string name() { return Splice().spec().text(); }
+  static Shape setup(Shape input, Setup& setup) { return SpliceLayer(Context).setup(input, setup); }
 };
 
 }  // namespace ductus

@@ -2,10 +2,12 @@
 #pragma once
 
 #include <ductus/backend/cpu/cpu.hpp>
-#include <ductus/core/batch.hpp>
-#include <ductus/kernels/ctc.hpp>
+#include <ductus/loss/loss.hpp>
 
 namespace ductus {
+
+/// The class of the CTC blank in every network.
+inline constexpr int blank_class = 0;
 
 /// The fewest frames that can spell `labels`: one each, and a blank between equal neighbours.
 inline Index frames_needed(std::span<const int> labels) {
@@ -16,10 +18,7 @@ inline Index frames_needed(std::span<const int> labels) {
 
 namespace detail {
 
-template <Backend B>
-class CtcLoss {
-  using T = typename B::Scalar;
-
+class CtcBatch {
  public:
   /// Starts a batch of lines with `classes` classes.
   void clear(Index classes, int blank) {
@@ -45,28 +44,21 @@ class CtcLoss {
   }
 
   /// Follows the last `add`.
+  template <class B>
   void stage(B& backend) {
     staged_lines_ = backend.stage(std::span<const kernels::CtcLine>(lines_));
     staged_labels_ = backend.stage(std::span<const int>(labels_));
   }
 
   /// Fills `gradient` with `scale` times the gradient of the summed losses.
-  void run(B& backend, Arena& arena, Matrix<const T> logits, Matrix<T> gradient, T scale) {
+  template <class B, class T = typename B::Scalar>
+  void run(B& backend, Arena& arena, std::type_identity_t<Matrix<const T>> logits, Matrix<T> gradient,
+           std::type_identity_t<T> scale, CtcResult* losses) const {
     const Matrix<T> log_p(arena.take<T>(logits.size()), logits.rows, logits.columns);
-    pending_ = arena.take<CtcResult>(std::ssize(lines_));
     backend.for_each_team(logits.rows, kernels::LogSoftmax<T>{logits, log_p});
     backend.for_each_team(std::ssize(lines_),
                           kernels::Ctc<T>{staged_lines_, staged_labels_, blank_, log_p, gradient, scale,
-                                          arena.take<T>(work_size_), pending_, largest_work_});
-    if constexpr (requires { backend.start_download(pending_, 1); })
-      backend.start_download(pending_, std::ssize(lines_));
-  }
-
-  /// Waits for `run`, though perhaps not for what was queued after it.
-  std::span<const CtcResult> results(B& backend) {
-    results_.resize(lines_.size());
-    backend.download(pending_, std::span(results_));
-    return results_;
+                                          arena.take<T>(work_size_), losses, largest_work_});
   }
 
  private:
@@ -77,13 +69,36 @@ class CtcLoss {
   Index largest_work_ = 0;
   std::vector<kernels::CtcLine> lines_;
   std::vector<int> labels_;
-  std::vector<CtcResult> results_;
   const kernels::CtcLine* staged_lines_ = nullptr;
   const int* staged_labels_ = nullptr;
-  CtcResult* pending_ = nullptr;
 };
 
 }  // namespace detail
+
+/// Connectionist temporal classification (Graves et al. 2006), with the blank as class 0. It is every model's loss
+/// unless another is named.
+class CtcLoss {
+ public:
+  static constexpr LossTarget target = LossTarget::text;
+
+  static std::string name() { return "CtcLoss"; }
+
+  template <class B>
+  [[gnu::noinline]] void prepare(LossPass<B>& pass) {
+    lines_.clear(pass.logits.columns, blank_class);
+    for (Index i = 0; i < pass.batch.size(); ++i)
+      lines_.add(pass.logits.layout.lines[i].width, pass.batch.labels(i));
+    lines_.stage(pass.backend);
+  }
+
+  template <class B>
+  [[gnu::noinline]] void evaluate(LossPass<B>& pass) const {
+    lines_.run(pass.backend, *pass.arena, pass.logits, pass.gradient, pass.scale, pass.losses);
+  }
+
+ private:
+  detail::CtcBatch lines_;
+};
 
 /// The CTC loss of one line, with its gradient.
 template <class T>
@@ -101,13 +116,17 @@ CtcOutput<typename B::Scalar> ctc_loss(const xt::xtensor<typename B::Scalar, 2>&
   ThreadPool pool(1);
   B backend(pool);
   detail::Arena arena(B::allocate);
-  detail::CtcLoss<B> loss;
+  detail::CtcBatch loss;
   loss.clear(classes, blank);
   loss.add(frames, labels);
   loss.stage(backend);
+  auto* const result = arena.take<CtcResult>(1);
   const Matrix<T> gradient(arena.take<T>(frames * classes), frames, classes);
-  loss.run(backend, arena, {backend.stage(std::span(logits.data(), logits.size())), frames, classes}, gradient, 1);
-  CtcOutput<T> output{loss.results(backend)[0], xt::xtensor<T, 2>(logits.shape())};
+  loss.run(backend, arena, {backend.stage(std::span(logits.data(), logits.size())), frames, classes}, gradient, 1,
+           result);
+  CtcResult found;
+  backend.download(result, std::span(&found, 1));
+  CtcOutput<T> output{found, xt::xtensor<T, 2>(logits.shape())};
   backend.download(gradient.data, std::span(output.gradient.data(), output.gradient.size()));
   return output;
 }

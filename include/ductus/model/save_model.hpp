@@ -18,7 +18,7 @@ struct SaveOptions {
 
 namespace detail {
 
-inline void save_network(Network& network, std::string type, const SaveOptions& options, const Path& path) {
+inline void check_for_reading(const Network& network, const SaveOptions& options) {
   const FrontEnd& front_end = options.front_end;
   front_end.check();
   if (options.alphabet.classes() != network.classes())
@@ -29,10 +29,21 @@ inline void save_network(Network& network, std::string type, const SaveOptions& 
          " channels, but the front end gives a height of ", given.height, " with ", given.channels);
   if (front_end.window && !front_end.window->fitted())
     fail("the front end's window has no statistics yet; fit_window gives it those");
+}
+
+inline void save_network(Network& network, const SaveOptions& options, const Path& path) {
+  ModelFile file;
+  file.network = network.description();
+  file.alphabet = options.alphabet;
+  file.front_end = options.front_end;
+  if (file.network.loss().target == LossTarget::text || !options.alphabet.characters().empty()) {
+    check_for_reading(network, options);
+  } else {
+    file.sizes = {network.input(), network.classes()};
+  }
   const std::vector<float> weights = network.weights();
   if (!all_finite(weights)) fail("the model has weights that are not finite");
 
-  ModelFile file{.network = std::move(type), .alphabet = options.alphabet, .front_end = front_end};
   file.language = options.language;
   file.take_dropout(network);
   add_tensors(file.tensors, network.parameters(), weights, "");
@@ -43,17 +54,18 @@ inline void save_network(Network& network, std::string type, const SaveOptions& 
 }  // namespace detail
 
 /// Writes the model's present weights and dropout rates. The alphabet and the front end must fit its classes and
-/// its input. An earlier file in that place is kept under a new name.
-template <class Net, Backend B>
-void save_model(Model<Net, B>& model, const SaveOptions& options, const Path& path) {
-  detail::save_network(model, type_name<Net>(), options, path);
+/// its input; a model whose loss learns no text needs neither. An earlier file in that place is kept under a new
+/// name.
+template <class Net, Backend B, Loss L>
+void save_model(Model<Net, B, L>& model, const SaveOptions& options, const Path& path) {
+  detail::save_network(model, options, path);
 }
 
 /// The same for a constant model. No other thread may be using it.
-template <class Net, Backend B>
-void save_model(const Model<Net, B>& model, const SaveOptions& options, const Path& path) {
+template <class Net, Backend B, Loss L>
+void save_model(const Model<Net, B, L>& model, const SaveOptions& options, const Path& path) {
   // Fetching the weights changes nothing, but goes through the back end's queue.
-  save_model(const_cast<Model<Net, B>&>(model), options, path);
+  save_model(const_cast<Model<Net, B, L>&>(model), options, path);
 }
 
 }  // namespace ductus

@@ -28,25 +28,39 @@ constexpr auto flatten() {
   }
 }
 
-enum class Misfit : std::uint8_t { none, not_a_layer, needs_image, needs_sequence };
+/// `Residual`, `Parallel` or `Head`. It has `takes` and `gives` as a layer does.
+template <class Part>
+concept IsCombinator = requires {
+  typename Part::Branches;
+  Part::class_layers;
+};
+
+/// One that a combinator has `reported` needs no second message.
+enum class Misfit : std::uint8_t { none, not_a_layer, needs_image, needs_sequence, reported };
 
 /// What follows from the forms that the layers take and give.
 struct Flow {
   Form input = Form::any;
   Form output = Form::any;
   Misfit misfit = Misfit::none;
-  int class_layers = 0;
+  int class_layers = 0;  ///< on one way from the input to the output
 
   template <class L>
   constexpr void pass_through() {
     if (misfit != Misfit::none) return;
-    if (!Layer<L>) misfit = Misfit::not_a_layer;
+    if constexpr (IsCombinator<L>) {
+      class_layers += L::class_layers;
+      if (!L::fits) misfit = Misfit::reported;
+    } else {
+      class_layers += ScoresClasses<L> ? 1 : 0;
+      if (!Layer<L>) misfit = Misfit::not_a_layer;
+    }
+    if (misfit != Misfit::none) return;
     if (output == Form::any) input = output = takes<L>();
     if (takes<L>() != Form::any && takes<L>() != output) {
       misfit = output == Form::image ? Misfit::needs_sequence : Misfit::needs_image;
     }
     if (gives<L>() != Form::any) output = gives<L>();
-    class_layers += requires { L::scores_classes; } ? 1 : 0;
   }
 };
 
@@ -60,25 +74,51 @@ constexpr Flow flow_of(List<Layers...> /*unused*/) {
 template <class Net>
 inline constexpr Flow flow = flow_of(flatten<Net>());
 
-template <class... Layers>
-std::string name_of(List<Layers...> /*unused*/) {
-  std::string names;
-  ((names += (names.empty() ? "" : ", ") + std::string(Layers::name())), ...);
-  return "Chain<" + names + ">";
+template <class Part>
+constexpr auto leaves();
+
+template <class... Parts>
+constexpr auto leaves_of(List<Parts...> /*unused*/) {
+  return (List<>{} + ... + leaves<Parts>());
 }
 
-/// The way back: the layers' names.
-inline std::vector<std::string> layers_in(const std::string& type) {
-  std::vector<std::string> layers;
-  for (std::size_t first = type.find('<') + 1; first + 1 < type.size(); first += layers.back().size() + 2) {
-    layers.push_back(type.substr(first, std::min(type.find(", ", first), type.size() - 1) - first));
+/// All layers, in the order in which the type names them.
+template <class Part>
+constexpr auto leaves() {
+  if constexpr (IsChain<Part>) {
+    return leaves_of(typename Part::Layers{});
+  } else if constexpr (IsCombinator<Part>) {
+    return leaves_of(typename Part::Branches{});
+  } else {
+    return List<Part>{};
   }
-  return layers;
+}
+
+template <class Part>
+LayerSpec part_spec_of() {
+  if constexpr (IsCombinator<Part>) return Part::spec();
+  if constexpr (Layer<Part>) return layer_spec_of<Part>();
+  return {};  // a misfit, which does not compile
+}
+
+template <class... Parts>
+LayerSpec chain_spec_of(List<Parts...> /*unused*/) {
+  LayerSpec chain{"Chain"};
+  // Through pointers, so that a long chain compiles to a table.
+  for (const auto make : std::array<LayerSpec (*)(), sizeof...(Parts)>{part_spec_of<Parts>...})
+    chain.parts.push_back(make());
+  return chain;
+}
+
+/// Always a chain.
+template <class Net>
+LayerSpec spec_of() {
+  return chain_spec_of(flatten<Net>());
 }
 
 }  // namespace detail
 
-/// Each part is a layer or another chain. Input sizes follow from the layer before.
+/// Each part is a layer, another chain, or one of net/branches.hpp. Input sizes follow from the layer before.
 template <class... Parts>
 struct Chain {
   using Layers = decltype((detail::List<>{} + ... + detail::flatten<Parts>()));
@@ -99,10 +139,11 @@ struct Chain {
 template <class Net>
 inline constexpr Form input_form = detail::flow<Net>.input == Form::image ? Form::image : Form::sequence;
 
-/// The flat list of a network's layers. A model file is matched to a type by this text.
+/// A network's type, with its chains made flat and all options spelled out. A model file is matched to a type by
+/// this text.
 template <class Net>
 std::string type_name() {
-  return detail::name_of(detail::flatten<Net>());
+  return detail::spec_of<Net>().text();
 }
 
 }  // namespace ductus

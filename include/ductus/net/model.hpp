@@ -6,20 +6,33 @@
 namespace ductus {
 namespace detail {
 
-/// The layers of `Net` if it can be a model. Otherwise none, so that one message stands alone.
 template <class Net>
+concept NamesLoss = Loss<typename Net::Loss>;
+
+template <class Net>
+struct LossOf {
+  using Type = CtcLoss;
+};
+template <NamesLoss Net>
+struct LossOf<Net> {
+  using Type = typename Net::Loss;
+};
+
+/// The parts of `Net` if it can be a model. Otherwise none, so that one message stands alone.
+template <class Net, Loss L>
 constexpr auto model_layers() {
   constexpr Flow found = flow<Net>;
+  constexpr bool reads_text = L::target == LossTarget::text;
   if constexpr (!IsChain<Net>) {
     static_assert(IsChain<Net>, "The first argument of Model must be a Chain of layers.");
     return List<>{};
   } else if constexpr (found.misfit != Misfit::none) {
     return List<>{};
-  } else if constexpr (found.class_layers != 1) {
+  } else if constexpr (found.class_layers > 1 || (found.class_layers == 0 && reads_text)) {
     static_assert(found.class_layers == 1, "A network needs exactly one Classes layer, to score the characters.");
     return List<>{};
   } else {
-    static_assert(found.output != Form::image,
+    static_assert(found.output != Form::image || !reads_text,
                   "A network must end in a sequence: add CollapseHeight or StackHeight.");
     return flatten<Net>();
   }
@@ -27,27 +40,19 @@ constexpr auto model_layers() {
 
 }  // namespace detail
 
-/// A `Chain` with its weights, on a back end. `Network` has its member functions.
-template <class Net, Backend B = Cpu>
+/// A `Chain` with its weights, on a back end. `Network` has its member functions. Its loss is CTC, unless `L` or
+/// the chain's own `using Loss` names another.
+template <class Net, Backend B = Cpu, Loss L = typename detail::LossOf<Net>::Type>
 class Model final : public detail::Engine<B> {
  public:
   /// With first weights that follow from the options' seed.
-  explicit Model(ModelOptions options) : detail::Engine<B>(layers, checked(std::move(options))) {
-    if (this->output().channels != this->classes()) {
-      detail::fail("the layers after Classes turn its ", this->classes(), " classes into ", this->output().channels,
-                   " values");
-    }
+  explicit Model(ModelOptions options, L loss = {})
+      : detail::Engine<B>(layers, std::move(options), std::move(loss)) {
+    this->blueprint().check_as_model(this->classes());
   }
 
  private:
-  static constexpr auto layers = detail::model_layers<Net>();
-
-  static ModelOptions checked(ModelOptions options) {
-    if (input_form<Net> == Form::sequence && options.input.height != 1) {
-      detail::fail("the network reads sequences, so its input's height must be 1, not ", options.input.height);
-    }
-    return options;
-  }
+  static constexpr auto layers = detail::model_layers<Net, L>();
 };
 
 }  // namespace ductus

@@ -8,13 +8,12 @@
 #include <ductus/core/ranks.hpp>
 #include <ductus/core/thread_pool.hpp>
 #include <ductus/dropout/detail/choice.hpp>
-#include <ductus/kernels/ctc.hpp>
+#include <ductus/loss/ctc.hpp>
+#include <ductus/net/detail/blueprint.hpp>
+#include <ductus/net/detail/layer_choice.hpp>
 #include <memory>
 
 namespace ductus {
-
-/// The class of the CTC blank in every network.
-inline constexpr int blank_class = 0;
 
 /// The sizes that a network's type leaves open, and where it computes.
 struct ModelOptions {
@@ -34,8 +33,10 @@ struct Posteriors {
   std::span<const Line> lines;
   Matrix<const float> all;
 
-  /// [frames, classes]
-  Matrix<const float> operator[](Index line) const { return all.middle_rows(lines[line].first, lines[line].width); }
+  /// [frames, classes], or for an image [(x, y), classes]
+  Matrix<const float> operator[](Index line) const {
+    return all.middle_rows(lines[line].first, lines[line].pixels());
+  }
 };
 
 namespace detail {
@@ -66,6 +67,14 @@ class Network {
   Ranks& ranks() const { return *options_.ranks; }
   /// The number of frames that a line of this size gives.
   virtual Index frames(Extent line) const = 0;
+  /// The size of the output for a line of this size.
+  Extent output_extent(Extent line) const {
+    return description().empty() ? Extent{frames(line), 1} : blueprint_->extent_of(description().output(), line);
+  }
+  /// Its layers as data, for the library's own use.
+  const detail::Description& description() const { return blueprint_->description(); }
+  /// The same with their sizes.
+  const detail::Blueprint& blueprint() const { return *blueprint_; }
 
   /// The names, sizes and places of its parameters.
   const ParameterTable& parameters() const { return parameters_; }
@@ -88,15 +97,47 @@ class Network {
       known += " " + rule.name;
       if (!name.empty() && rule.name != name && rule.name.substr(rule.name.find('.') + 1) != name) continue;
       rule.rate = rate;
+      rule.placed_rate = rate;
       found = true;
     }
     if (!found && !name.empty())
       detail::fail("the network has no dropout '", name, "'; it has", known.empty() ? " none" : known);
   }
 
-  /// Switches off all rules but the named ones. "before,none,before+after" speaks of three layers with dropout,
-  /// from the lowest; a single entry speaks of all; and "" changes nothing.
+  /// Switches the named rules on, at the rates that they were last given, and all others off.
+  /// "before,none,before+after" speaks of three layers with dropout, from the lowest; a single entry speaks of all;
+  /// and "" changes nothing.
   void place_dropout(std::string_view placement) { detail::place(rules_, placement); }
+
+  /// Says how far the run has come, from 0 to 1, for the policies that have a `schedule`. Until then they drop at
+  /// their full rates.
+  void set_progress(float progress) { progress_ = std::clamp(progress, 0.F, 1.F); }
+
+  /// Multiplies the learning rate of some layers by `factor`, in place of 1. `layers` is a number as `ductus info`
+  /// shows it, a range such as "0-7", a kind such as "Conv", or several of those between commas.
+  void set_rate_factor(std::string_view layers, float factor) {
+    if (!std::isfinite(factor) || factor < 0)
+      detail::fail("a layer's share of the rate must be at least 0, not ", factor);
+    for (const Index layer : detail::choose_layers(description(), layers)) rate_factors_[layer] = factor;
+  }
+  /// A factor of 0. Such layers also keep their statistics, and the backward pass ends at the lowest that learns.
+  void freeze(std::string_view layers) { set_rate_factor(layers, 0); }
+  /// Each layer's factor.
+  const std::vector<float>& rate_factors() const { return rate_factors_; }
+
+  /// Sets how much a `Head`'s loss counts beside the main one, in place of 0.3. Heads are counted from 0.
+  void set_head_weight(Index head, float weight) {
+    if (head < 0 || head >= std::ssize(head_weights_))
+      detail::fail("the network has no head ", head, "; it has ", head_weights_.size());
+    if (!std::isfinite(weight) || weight < 0) detail::fail("a head's weight must be at least 0, not ", weight);
+    head_weights_[head] = weight;
+  }
+  /// Each head's weight.
+  const std::vector<float>& head_weights() const { return head_weights_; }
+  /// Each line's loss at a head in the latest `backpropagate`, without its weight.
+  virtual std::span<const CtcResult> head_losses(Index head) const {
+    detail::fail("the network has no head ", head);
+  }
 
   /// The log-probabilities of each line, as in reading. It throws an `Error` for a line that does not fit
   /// `input()`.
@@ -127,13 +168,15 @@ class Network {
     return detail::to_array(predict(batch).all);
   }
 
-  /// Adds the gradient of the batch's mean CTC loss, and returns each line's loss. `step` keys the masks.
-  /// With several ranks, each gives at least one line, and the optimiser's step adds up their gradients.
+  /// Adds the gradient of the batch's mean loss, with those of any heads, and returns each line's main loss. `step`
+  /// keys the masks. With several ranks, each gives at least one line, and the optimiser's step adds up their
+  /// gradients.
   virtual std::span<const CtcResult> backpropagate(const Batch& batch, Index step) = 0;
 
   /// Is shown a batch's log-probabilities, and fills the gradient of a loss for the logits, which starts as zeros.
   using FrameLoss = std::function<void(const Posteriors& log_p, Matrix<float> gradient)>;
-  /// Adds the gradient of a loss that the host works out. `batch` is the input of the layer `first_layer`.
+  /// Adds the gradient of a loss that the host works out, in place of the model's and its heads'. `batch` is the
+  /// input of the layer `first_layer`.
   virtual void backpropagate_frames(const Batch& batch, Index step, const FrameLoss& loss, Index first_layer) = 0;
   /// What the layer `layer` is given in reading: [pixels, channels]. Valid until the network's next call.
   virtual Matrix<const float> input_of(Index layer, const Batch& batch) = 0;
@@ -148,9 +191,29 @@ class Network {
     if (!options_.ranks) options_.ranks = std::make_shared<Ranks>();
   }
 
+  [[gnu::noinline]] void set_up(detail::Description description, detail::Blueprint::Layers layers) {
+    constexpr float usual_head_weight = 0.3F;  // as for the intermediate CTC of Lee and Watanabe 2021
+    const auto blueprint = std::make_shared<detail::Blueprint>(std::move(description), std::move(layers));
+    blueprint->set_up(input(), classes(), parameters_, rules_);
+    blueprint_ = blueprint;
+    rate_factors_.assign(blueprint->description().size(), 1);
+    head_weights_.assign(blueprint->description().heads().size(), usual_head_weight);
+  }
+
+  void share_blueprint(const Network& other) {
+    blueprint_ = other.blueprint_;
+    rate_factors_ = other.rate_factors_;
+  }
+
   ModelOptions options_;
   ParameterTable parameters_;
   std::vector<DropoutRule> rules_;
+  float progress_ = -1;
+
+ private:
+  std::shared_ptr<const detail::Blueprint> blueprint_ = std::make_shared<detail::Blueprint>();
+  std::vector<float> rate_factors_;
+  std::vector<float> head_weights_;
 };
 
 }  // namespace ductus

@@ -81,7 +81,7 @@ class Optimizer final : public AnyOptimizer {
         detail::fail("momentum, beta2 and averaging must be at least 0 and below 1, not ", share);
     }
     set_state(OptimizerState::at(model.weights()));
-    if (options.method == Method::muon) plan_blocks();
+    follow_rate_factors();
   }
 
   [[gnu::noinline]] void step(float rate) override {
@@ -90,6 +90,7 @@ class Optimizer final : public AnyOptimizer {
     const Index decayed = model_->parameters().end_of(Role::readout);
     const Index learned = model_->parameters().end_of(Role::bias);
     ++steps_;
+    if (rate_factors_ != model_->rate_factors()) follow_rate_factors();
     model_->add_up_gradients();
     backend.for_each(block, kernels::Clear<T>{squares_});
     backend.sum_rows(learned / block, block, kernels::Squares<T>{{model_->gradient_data(), learned / block, block}},
@@ -103,7 +104,8 @@ class Optimizer final : public AnyOptimizer {
                                                   learned,
                                                   update(rate, options_.weight_decay),
                                                   update(rate, 0),
-                                                  {model_->value_data(), average_, share}});
+                                                  {model_->value_data(), average_, share},
+                                                  static_cast<const T*>(block_factors_.get())});
     backend.weights_changed();
   }
 
@@ -143,14 +145,29 @@ class Optimizer final : public AnyOptimizer {
     }
   }
 
+  void follow_rate_factors() {
+    static_assert(block == kernels::UpdateAll<T>::block);
+    rate_factors_ = model_->rate_factors();
+    if (options_.method == Method::muon) plan_blocks();
+    block_factors_.reset();
+    if (std::ranges::count(rate_factors_, 1) == std::ssize(rate_factors_)) return;
+    std::vector<float> factors(size_ / block);
+    for (const ParameterInfo& info : model_->parameters().entries())
+      std::fill_n(factors.begin() + info.offset / block, detail::ceil_div(info.size(), block),
+                  rate_factors_[info.layer]);
+    block_factors_ = model_->allocate(std::ssize(factors) * Index{sizeof(T)});
+    model_->upload(factors, static_cast<T*>(block_factors_.get()));
+  }
+
   void plan_blocks() {
+    tile_count_ = 0;
     constexpr Index width = kernels::MuonBlock::width;
     std::vector<kernels::MuonBlock> blocks;
     Index work = 0;
     for (const ParameterInfo& info : model_->parameters().entries()) {
       for (Index column = 0; info.role == Role::weight && column < info.columns; column += width) {
         blocks.push_back({info.offset + column, info.rows, std::min(width, info.columns - column), info.columns,
-                          work, tile_count_});
+                          work, tile_count_, rate_factors_[info.layer]});
         work += blocks.back().work_size();
         tile_count_ += blocks.back().tiles();
       }
@@ -192,6 +209,8 @@ class Optimizer final : public AnyOptimizer {
   Index tile_count_ = 0;
   Memory blocks_;
   Memory work_;
+  std::vector<float> rate_factors_;  ///< the model's, as the blocks have them
+  Memory block_factors_;
   Index steps_ = 0;
 };
 

@@ -14,6 +14,12 @@ struct DropoutRate {
   float rate = 0;
 };
 
+/// A factor on the learning rate of some layers. 0 freezes them.
+struct LayerRate {
+  std::string layers;  ///< as `Network::set_rate_factor` takes them
+  float factor = 0;
+};
+
 /// What the training of a hybrid model minimises.
 enum class HmmObjective : std::uint8_t {
   likelihood,     ///< by EM, for `Chain<Mixtures<M>>`
@@ -44,7 +50,8 @@ struct Recipe {
   float augment = 1;             ///< the strength of the distortions
   Index patience = 6;            ///< see `EarlyStopping` and `LossRule`
   std::vector<DropoutRate> dropout{};
-  /// As `Network::place_dropout` takes it. A rate with no name keeps to it, and one with a name overrides it.
+  /// As `Network::place_dropout` takes it; `train` gives a stock network the policies that it lacks. A rate with no
+  /// name keeps to it, and one with a name overrides it.
   std::string placement{};
   float first_deviation = 0;            ///< of normal first weights and biases; 0 leaves them to the layers
   bool rate_per_line = false;           ///< whether a step follows the sum over its lines or frames, not their mean
@@ -68,6 +75,9 @@ struct Recipe {
   /// A batch may be up to this many times `batch_pixels`, if the lines are enough, and the rate then grows to
   /// match. `Architecture::of` sets it for a GPU.
   Index batch_growth = 1;
+  std::vector<LayerRate> layer_rates{};  ///< later ones override earlier ones
+  std::vector<float> head_weights{};     ///< for the first heads; see `Network::set_head_weight`
+  bool strict_placement = false;         ///< whether even the rates with names keep to `placement`, as in a sweep
 };
 
 /// The recipe with another optimiser. SGD's steps are not normalised, so a change from or to it also sets the usual
@@ -101,14 +111,16 @@ inline Recipe with_smbr(Recipe recipe) {
 
 namespace detail {
 
-/// Gives a new network the recipe's dropout and first weights.
+/// Gives a new network the recipe's dropout, rates and first weights.
 inline void apply_recipe(const Recipe& recipe, std::uint64_t seed, Network& network) {
   network.place_dropout(recipe.placement);
   for (const DropoutRate& dropout : recipe.dropout) {
     network.set_dropout(dropout.name, dropout.rate);
-    if (dropout.name.empty()) network.place_dropout(recipe.placement);
+    if (dropout.name.empty() || recipe.strict_placement) network.place_dropout(recipe.placement);
   }
 
+  for (const LayerRate& rate : recipe.layer_rates) network.set_rate_factor(rate.layers, rate.factor);
+  for (Index head = 0; const float weight : recipe.head_weights) network.set_head_weight(head++, weight);
   std::vector<float> weights = network.weights();
   Random random = stream(seed, Stream::weights, 1);
   Role previous = Role::weight;
@@ -116,7 +128,10 @@ inline void apply_recipe(const Recipe& recipe, std::uint64_t seed, Network& netw
     const bool drawn = recipe.first_deviation > 0 && info.role != Role::statistic;
     for (Index i = 0; drawn && i < info.size(); ++i)
       weights[info.offset + i] = recipe.first_deviation * random.normal();
-    if (previous == Role::readout && info.role == Role::bias) weights[info.offset] += recipe.first_blank;
+    const bool of_filters =
+        !network.description().empty() && network.description().nodes()[info.layer].spec.is("DepthwiseConv");
+    if (previous == Role::readout && info.role == Role::bias && !of_filters)
+      weights[info.offset] += recipe.first_blank;
     previous = info.role;
   }
   network.set_weights(weights);

@@ -13,13 +13,14 @@ struct TrainOptions {
   std::vector<Path> data{};   ///< as `find_lines` takes them
   std::vector<Path> valid{};  ///< if empty, a tenth of `data` is held out, up to 500 lines
   Path output{};              ///< the best model; the checkpoint is OUTPUT.checkpoint
-  Path from{};                ///< a model whose weights, alphabet and front end to start from
+  Path from{};                ///< a model to take the alphabet, the front end and all layers that fit from
   bool resume = false;
   double minutes = 0;  ///< for the whole call. With no limit in minutes or epochs, it stops early.
   Index epochs = 0;
   std::optional<std::uint64_t> seed{};  ///< 1, or the checkpoint's
   int threads = 0;                      ///< 0 for all available CPUs
-  /// In place of the network's own, which a run with `from` takes through `for_fine_tuning`.
+  /// In place of the network's own, which a run with `from` takes through `for_fine_tuning`. If the network
+  /// reads sequences and this one's front end is the default, the network's own front end stays.
   std::optional<Recipe> recipe{};
   float scan_dpi = 0;          ///< of the images, for a front end that scales to a resolution; 0 keeps its own
   bool language_model = true;  ///< whether a model of characters is built, tuned and stored at the end
@@ -34,6 +35,7 @@ struct TrainOptions {
   std::shared_ptr<Ranks> ranks{};  ///< that all make this call, to share each step; the first writes the files
   int device = -1;                 ///< as in `ModelOptions`
   std::string encoding{};          ///< as in `FindOptions`
+  Index most_lines = 0;  ///< takes so many of the lines of `data`; 0 for all. A smaller choice lies within a larger
 };
 
 /// Where a training run stands.

@@ -1,12 +1,12 @@
 // `describe_model`: what a model file holds, in words and as a picture, as `ductus info` shows it.
 #pragma once
 
-#include <ductus/architectures/architecture.hpp>
 #include <ductus/core/handlers.hpp>
 #include <ductus/front_end/pictures.hpp>
 #include <ductus/image/image_file.hpp>
 #include <ductus/model/detail/model_file.hpp>
 #include <ductus/model/detail/stored_gmm.hpp>
+#include <ductus/recognize/detail/layer_table.hpp>
 #include <ductus/sys/detail/output.hpp>
 
 namespace ductus {
@@ -49,10 +49,8 @@ inline std::string window_text(const SlidingWindow& window, Index height) {
                 window.components > 0 ? concat(", PCA to ", window.components) : "", ", standardised");
 }
 
-inline bool is_lstm(const std::string& layer) { return layer.starts_with("Lstm<") || layer.starts_with("Blstm<"); }
-
 /// The mean absolute and the root mean square weight, as in table VII of Pham et al. 2014. Biases are left out.
-inline std::string norms_text(const ModelFile& model, std::size_t layer) {
+inline std::string norms_text(const ModelFile& model, Index layer) {
   double count = 0;
   double sum = 0;
   double squares = 0;
@@ -69,8 +67,8 @@ inline std::string norms_text(const ModelFile& model, std::size_t layer) {
 }
 
 inline Image first_weights(const ModelFile& model) {
-  const std::vector<std::string> layers = layers_in(model.network);
-  if (layers.empty() || !is_lstm(layers[0]))
+  const std::vector<Node>& nodes = model.network.nodes();
+  if (nodes.empty() || !(nodes[0].spec.is("Lstm") || nodes[0].spec.is("Blstm")))
     fail("--weights draws a first layer that is an Lstm or a Blstm, and this network has none");
   const NamedTensor& weights = find_tensor(model.tensors, "0.W0");
   if (model.front_end.shift() == 0 || weights.rows != model.front_end.input().channels ||
@@ -82,17 +80,21 @@ inline Image first_weights(const ModelFile& model) {
 
 inline void add_network_facts(std::vector<ModelFact>& facts, const ModelFile& model,
                               std::span<const Architecture> known) {
-  const Architecture* architecture = find_architecture(known, model.network, model.net());
+  const Architecture* architecture = find_architecture(known, model.network.type(), model.net());
   Index parameters = 0;
   for (const NamedTensor& tensor : model.tensors) parameters += std::ssize(tensor.values);
   const std::u32string& characters = model.alphabet.characters();
-  facts.push_back({"network", architecture != nullptr ? architecture->name : "not in this program"});
-  facts.push_back({"type", model.network});
+  const char* unnamed = model.network.own_part() == nullptr ? "of stock layers" : "not in this program";
+  facts.push_back({"network", architecture != nullptr ? architecture->name : unnamed});
+  facts.push_back({"type", model.network.type()});
+  for (std::string& row : layer_table(model, known)) facts.push_back({"layers", std::move(row)});
+  if (!model.hmms) facts.push_back({"loss", model.network.loss().name});
   facts.push_back({"parameters", concat(parameters)});
+  if (model.sizes) return;
   facts.push_back({"alphabet", concat(characters.size(), " characters: ", encode_utf8(characters))});
   if (model.hmms)
     facts.push_back({"HMMs", concat(model.hmms->states, " states a character, ", model.classes(), " in all")});
-  if (is_gmm(model.network))
+  if (model.network.is_gmm())
     facts.push_back({"Gaussians", concat(gmm_of(model.tensors, model.classes()).gaussians())});
 }
 
@@ -107,11 +109,10 @@ inline void add_front_end_facts(std::vector<ModelFact>& facts, const FrontEnd& f
 inline void add_training_facts(std::vector<ModelFact>& facts, const ModelFile& model) {
   for (const std::string& rule : model.dropout.getMemberNames())
     facts.push_back({"dropout", concat(rule, " = ", number_field(model.dropout, rule.c_str()))});
-  const std::vector<std::string> layers = layers_in(model.network);
-  for (std::size_t i = 0; i < layers.size(); ++i) {
-    if (!is_lstm(layers[i]) && !layers[i].starts_with("Mdlstm<") && layers[i] != "Classes") continue;
-    const std::string kind = layers[i].substr(0, layers[i].find('<'));
-    facts.push_back({"weight norms", concat(i, ".", kind, ": ", norms_text(model, i))});
+  for (Index i = 0; i < model.network.size(); ++i) {
+    const LayerSpec& layer = model.network.nodes()[i].spec;
+    if (is_recurrent(layer) || layer.is("Classes"))
+      facts.push_back({"weight norms", concat(i, ".", layer.kind, ": ", norms_text(model, i))});
   }
   const Json::Value& training = model.training;
   if (training.empty()) return facts.push_back({"training", "by a program's own loop"});
@@ -131,8 +132,8 @@ inline void add_language_facts(std::vector<ModelFact>& facts, const LanguageSetu
 
 }  // namespace detail
 
-/// The model's network, alphabet, front end, weight norms, training and language models. It works for any network,
-/// since it runs none.
+/// The model's graph of layers, alphabet, front end, weight norms, training and language models. It works for any
+/// network, since it runs none.
 inline std::vector<ModelFact> describe_model(const Path& path, const DescribeOptions& options = {}) {
   using namespace detail;
   const ModelFile model = ModelFile::load(path);
@@ -140,9 +141,9 @@ inline std::vector<ModelFact> describe_model(const Path& path, const DescribeOpt
   Image picture;
   naming(path.string(), [&] {
     add_network_facts(facts, model, options.known);
-    add_front_end_facts(facts, model.front_end);
+    if (!model.sizes) add_front_end_facts(facts, model.front_end);
     add_training_facts(facts, model);
-    add_language_facts(facts, model.language);
+    if (!model.sizes) add_language_facts(facts, model.language);
     if (!options.weights.empty()) picture = first_weights(model);
   });
   if (!options.weights.empty()) write_output(options.weights, encode_png(picture), options.handlers.note);

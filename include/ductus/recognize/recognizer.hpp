@@ -2,8 +2,9 @@
 #pragma once
 
 #include <ductus/architectures/stock.hpp>
+#include <ductus/backend/cuda_tag.hpp>
 #include <ductus/model/decoding_options.hpp>
-#include <ductus/model/detail/model_file.hpp>
+#include <ductus/model/load_network.hpp>
 #include <ductus/net/detail/shared_network.hpp>
 #include <ductus/recognize/detail/read_page.hpp>
 
@@ -33,11 +34,11 @@ struct ReadPageOptions {
 /// threads, and each other call computes on its caller's, with the same weights. On a GPU the calls take turns.
 class Recognizer {
  public:
-  /// Opens a model of a stock network or, as `load<Net>`, of the user's own type. The word `bundled` stands for the
-  /// model that comes with Ductus.
+  /// Opens any model of stock layers or, as `load<Net>`, also one of a type with your own layers. The word
+  /// `bundled` stands for the model that comes with Ductus.
   template <class Net = void, Backend B = Cpu>
   static Recognizer load(const Path& model, const RecognizerOptions& options = {}) {
-    return {model, detail::architectures_of<Net, B>(), options};
+    return {model, detail::reading_architectures<Net, B>(), options};
   }
 
   /// The same. It checks the CPU before the caller has had to build a path and options; see `check_cpu`.
@@ -47,11 +48,12 @@ class Recognizer {
     return load_named<Net, B>(model);
   }
 
-  /// Opens a model of any of the `known` networks.
+  /// Opens a model of any of the `known` networks, or of stock layers.
   Recognizer(const Path& model, const std::vector<Architecture>& known, const RecognizerOptions& options = {})
       : name_(model.filename().string()) {
     check_cpu();
     detail::ModelFile file = detail::ModelFile::load(model);
+    detail::naming(model.string(), [&] { file.check_reads_text(); });
     alphabet_ = file.alphabet;
     front_end_ = file.front_end;
     front_end_.set_scan_dpi(options.scan_dpi);
@@ -116,8 +118,14 @@ class Recognizer {
   /// The processes that share its jobs.
   Ranks& ranks() const { return network_->itself().ranks(); }
 
-  /// The network itself. No other thread may use the recogniser meanwhile.
-  Network& network() { return network_->itself(); }
+  /// The network itself, which can also be trained. No other thread may use the recogniser meanwhile. It is a
+  /// template so that only a program that calls it compiles the backward pass.
+  template <class Device = detail::DeviceBackend>
+  Network& network() {
+    if (reader_backend_ == Cpu::name) make_trainable<Cpu>();
+    if (reader_backend_ == Device::name) make_trainable<Device>();
+    return network_->itself();
+  }
   /// A pointer to a network that this thread alone may predict with, for as long as it keeps the pointer.
   detail::SharedNetwork::Lease borrow_network() const { return network_->borrow(); }
 
@@ -131,25 +139,49 @@ class Recognizer {
   }
 
   std::unique_ptr<Network> make_network(const Path& model, const detail::ModelFile& file,
-                                        const std::vector<Architecture>& known,
-                                        const RecognizerOptions& options) const {
-    const auto pool = std::make_shared<ThreadPool>(options.threads);
+                                        const std::vector<Architecture>& known, const RecognizerOptions& options) {
+    sizes_ = {
+        front_end_.input(), file.classes(), 1, std::make_shared<ThreadPool>(options.threads), options.precision,
+        options.ranks,      options.device};
+    const Architecture* found = detail::find_architecture(known, file.network.type(), "");
+    const auto general =
+        std::ranges::find_if(known, [](const Architecture& one) { return one.make_reader != nullptr; });
+    if (found == nullptr && general != known.end()) found = &*general;
     // Outside `naming`, since a missing GPU is no fault of the file's.
-    if (const Architecture* found = detail::find_architecture(known, file.network, "")) found->require_backend();
+    if (found != nullptr) found->require_backend();
+    if (found == nullptr && !known.empty() && known[0].backend != Cpu::name && file.network.own_part() == nullptr)
+      detail::Reporter(options.handlers)
+          .warning(detail::concat(model, ": this program has only its own network on ", known[0].backend,
+                                  ", so it reads on the CPU"));
     return detail::naming(model.string(), [&] {
-      const ModelOptions sizes{front_end_.input(), file.classes(), 1, pool, options.precision,
-                               options.ranks,      options.device};
-      std::unique_ptr<Network> network = detail::architecture_of(known, file.network).make_network(sizes);
-      network->set_weights(detail::gather_tensors(file.tensors, network->parameters(), ""));
+      if (found == nullptr || found->make_reader != nullptr) {
+        reader_backend_ = found == nullptr ? Cpu::name : found->backend;
+        return detail::open_described(file, found == nullptr ? detail::make_reader<Cpu> : found->make_reader,
+                                      sizes_);
+      }
+      std::unique_ptr<Network> network = found->make_network(sizes_);
+      network->set_weights(file.weights(network->parameters()));
       file.give_dropout(*network);
       return network;
     });
+  }
+
+  template <Backend B>
+  void make_trainable() {
+    Network& reader = network_->itself();
+    std::unique_ptr<Network> trainable = detail::make_trainable<B>(reader.description(), sizes_);
+    trainable->set_weights(reader.weights());
+    for (const DropoutRule& rule : reader.dropout()) trainable->set_dropout(rule.name, rule.rate);
+    network_ = std::make_unique<detail::SharedNetwork>(std::move(trainable));
+    reader_backend_.clear();
   }
 
   std::string name_;
   Alphabet alphabet_;
   FrontEnd front_end_;
   LanguageSetup language_;
+  ModelOptions sizes_;
+  std::string reader_backend_;  ///< empty unless the network can only read
   std::unique_ptr<detail::SharedNetwork> network_;
 };
 

@@ -67,7 +67,8 @@ inline TuneResult tune(const std::vector<Architecture>& known, const std::vector
   RecognizerOptions network_only = options.recognizer;
   network_only.language_model = false;
   network_only.decoding = {};
-  Recognizer recognizer(options.model, known, network_only);
+  const Recognizer recognizer(options.model, known, network_only);
+  const auto network = recognizer.borrow_network();
   check_writable(output);
 
   ModelFile model = ModelFile::load(options.model);
@@ -78,7 +79,7 @@ inline TuneResult tune(const std::vector<Architecture>& known, const std::vector
   const FindOptions finding = find_options_of(options, reporter);
   const std::vector<std::string> text =
       read_extra_text(options.text, model.alphabet, reporter.skipped, reporter.warning, finding);
-  const DataLoader loader{recognizer.network(), recognizer.front_end(), 1, reporter.skipped, reporter.warning};
+  const DataLoader loader{*network, recognizer.front_end(), 1, reporter.skipped, reporter.warning};
   const DataSet data =
       loader.load(find_lines(inputs, Texts::needed, reporter.skipped, finding), false, [&](Index loaded) {
         reporter.advance(loaded);
@@ -90,7 +91,7 @@ inline TuneResult tune(const std::vector<Architecture>& known, const std::vector
 
   const std::shared_ptr<const Decoder> decoder =
       decoder_of(decoding, options.model, setup, model.alphabet, model.hmms, reporter.warning);
-  const Tuner tuner(data, recognizer.network(), model);
+  const Tuner tuner(data, *network, model);
   setup.search = first_search(setup, *decoder);
   setup.search.priors = tuner.priors();
   replace_search(decoding, setup.search);
@@ -105,7 +106,7 @@ inline TuneResult tune(const std::vector<Architecture>& known, const std::vector
 /// The same, for a stock network or, as `tune<Net>`, for one of your own.
 template <class Net = void, Backend B = Cpu>
 TuneResult tune(const std::vector<Path>& inputs, const TuneOptions& options) {
-  return tune(detail::architectures_of<Net, B>(), inputs, options);
+  return tune(detail::reading_architectures<Net, B>(), inputs, options);
 }
 
 }  // namespace ductus

@@ -162,13 +162,14 @@ class DataCheck {
 
 }  // namespace detail
 
-/// Loads the lines as `train` would: for the network of `options.from`, which must be one of `known`, or else for
-/// the first of those.
+/// Loads the lines as `train` would: for the network of `options.from`, or else for the first of `known`. A program
+/// that knows only one always takes that.
 inline DataReport check_data(const std::vector<Architecture>& known, const CheckOptions& options) {
   if (known.empty()) throw OptionError("checking data needs a network");
   if (options.from.empty()) return detail::DataCheck(options).run(known.front(), std::nullopt);
   const std::optional start = detail::ModelFile::load(options.from);
-  return detail::DataCheck(options).run(detail::architecture_of(known, start->network), start);
+  return detail::DataCheck(options).run(known.size() == 1 ? known.front() : detail::architecture_of(known, *start),
+                                        start);
 }
 
 /// The same, for the stock networks or, as `check_data<Net>`, for one of your own.

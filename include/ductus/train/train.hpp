@@ -11,7 +11,9 @@ namespace ductus {
 /// that cannot be used is told to the observer and left out.
 inline TrainResult train(const Architecture& architecture, const TrainOptions& options, TrainObserver& observer) {
   check_cpu();
-  detail::Preparation preparation(architecture, options, observer);
+  const Architecture placed =
+      detail::with_placement(architecture, detail::recipe_for(architecture, options).placement);
+  detail::Preparation preparation(placed, options, observer);
   preparation.prepare();
   detail::Run& run = preparation.run;
   // A run that is stopped while it loads has only part of its lines, and must not touch a checkpoint.
@@ -23,15 +25,16 @@ inline TrainResult train(const Architecture& architecture, const TrainOptions& o
   return result;
 }
 
-/// Among the `known` networks, that of the checkpoint or the model which the run starts from, or else the first.
-inline const Architecture& architecture_for(const std::vector<Architecture>& known, const TrainOptions& options) {
+/// The network of the checkpoint or the model which the run starts from, or else the first of `known`. A program
+/// that knows only one always trains that.
+inline Architecture architecture_for(const std::vector<Architecture>& known, const TrainOptions& options) {
   using namespace detail;
   if (known.empty()) throw OptionError("training needs a network");
   const Path checkpoint = checkpoint_path(options.output);
   const bool resumes = options.resume && file_exists(checkpoint);
   if (known.size() == 1 || (!resumes && options.from.empty())) return known.front();
   const ModelFile start = resumes ? ModelFile::load(checkpoint, checkpoint_format) : ModelFile::load(options.from);
-  return architecture_of(known, start.network, start.net());
+  return architecture_of(known, start);
 }
 
 /// Trains a `Net` or, with no type named, the stock network that `architecture_for` chooses.

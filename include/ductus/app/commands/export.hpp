@@ -33,7 +33,7 @@ inline constexpr Command export_command{
     "MODEL -o FILE.onnx [options]",
     "Write a model's network as ONNX",
     "The graph takes a normalised line and gives each frame's log-probabilities. The front end and the language\n"
-    "model are not part of it. MDLSTM networks and HMMs cannot be exported.",
+    "model are not part of it. MDLSTM layers, GMMs and layers of your own cannot be exported.",
     "letters.safetensors -o letters.onnx",
     export_flags,
     run_export};

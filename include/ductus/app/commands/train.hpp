@@ -7,14 +7,17 @@
 
 namespace ductus::detail {
 
-inline constexpr std::array train_flags{
-    Flag{"output", "MODEL", "where to write the best model", 'o'},
+/// Those that `sweep` shares.
+inline constexpr std::array training_flags{
     Flag{"valid", "DATA", "lines to validate on; may be repeated (default: hold a tenth out)"},
     Flag{"minutes", "N", "end within N minutes, loading included"},
     Flag{"epochs", "N", "end after N passes over the data"},
     net_flag,
     Flag{"recipe", "quick|paper", "the modern way to train the network (the default), or its paper's"},
     Flag{"from", "MODEL", "start from a trained model, such as 'bundled'; new characters are added"},
+    Flag{"freeze", "LAYERS", "leave these layers as they are, such as 0-17 or Conv; 'info' shows the numbers"},
+    Flag{"layer-rate", "LAYERS=X", "multiply these layers' learning rate by X; may be repeated"},
+    Flag{"lines", "N", "train on only so many of the lines"},
     Flag{"shares", "X,X...", "each DATA's share of the lines in an epoch (default: by its size)"},
     Flag{"align-with", "MODEL", "for a DNN-HMM: the GMM-HMM whose alignments it learns from"},
     Flag{"smbr", nullptr, "for a DNN-HMM: go on --from it by sequence training"},
@@ -33,6 +36,7 @@ inline constexpr std::array train_flags{
          "a batch's size after normalisation; for the default network, a line has about 22000"},
     Flag{"dropout", "[NAME=]X", "the rate of all dropout, or of a policy or rule; may be repeated"},
     Flag{"placement", "P[,P...]", "which dropout each layer uses, as in before,none,inside+after"},
+    Flag{"head-weight", "X[,X...]", "how much the loss of each Head counts (default: 0.3)"},
     Flag{"augment", "X", "the strength of the distortions: 0 for none, 1 for the usual"},
     Flag{"splice", "X", "the share of lines that give way to new text, joined from pieces of the others"},
     Flag{"frames", "X", "widen the lines if a character has fewer frames than this; 0 never does"},
@@ -43,6 +47,9 @@ inline constexpr std::array train_flags{
     images_flag,
     dpi_flag,
 };
+
+inline constexpr auto train_flags =
+    joined(std::array{Flag{"output", "MODEL", "where to write the best model", 'o'}}, training_flags);
 
 inline const Recipe& choose_recipe(const Arguments& arguments, const Architecture& architecture) {
   if (arguments.choice("recipe", "quick|paper") == "quick") return architecture.recipe;
@@ -83,10 +90,20 @@ inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
     const auto rate = parse_number<double>("dropout", named ? setting.substr(sign + 1) : setting, 0, 0.99);
     recipe.dropout.push_back({named ? setting.substr(0, sign) : "", static_cast<float>(rate)});
   }
+  for (const std::string& setting : arguments.all("layer-rate")) {
+    const std::size_t sign = setting.find('=');
+    if (sign == std::string::npos)
+      throw OptionError(concat("--layer-rate takes LAYERS=X, as in 0-7=0.1, not '", setting, "'"));
+    recipe.layer_rates.push_back(
+        {setting.substr(0, sign), parse_number<float>("layer-rate", setting.substr(sign + 1), 0, 1000)});
+  }
+  for (const std::string& layers : arguments.all("freeze")) recipe.layer_rates.push_back({layers, 0});
+  if (arguments.has("head-weight")) recipe.head_weights = numbers_of<float>(arguments, "head-weight", 0, 1000);
   return recipe;
 }
 
-inline int run_train(const Arguments& arguments, const Networks& known, Console& console) {
+/// All but the recipe, which depends on the network.
+inline TrainOptions train_options(const Arguments& arguments) {
   TrainOptions options{.data = arguments.inputs(),
                        .output = arguments.text("output"),
                        .from = arguments.text("from", ""),
@@ -108,7 +125,13 @@ inline int run_train(const Arguments& arguments, const Networks& known, Console&
   options.direction = direction_of(arguments);
   options.language_model = !arguments.has("no-lm");
   if (arguments.has("seed")) options.seed = arguments.number<std::uint64_t>("seed", 1, 0, UINT64_MAX);
-  const Architecture& architecture =
+  options.most_lines = arguments.number<Index>("lines", 0, 1, 1'000'000'000);
+  return options;
+}
+
+inline int run_train(const Arguments& arguments, const Networks& known, Console& console) {
+  TrainOptions options = train_options(arguments);
+  const Architecture architecture =
       arguments.has("net") ? named_architecture(arguments, known) : architecture_for(known, options);
   options.recipe = adjust_recipe(arguments, choose_recipe(arguments, architecture));
 

@@ -3,8 +3,10 @@
 // The compiler still instantiates what it might inline, so each function here is marked `noinline`.
 #pragma once
 
+#include <ductus/layers/attention.hpp>
 #include <ductus/layers/batch_norm.hpp>
 #include <ductus/layers/convolution.hpp>
+#include <ductus/layers/gru.hpp>
 #include <ductus/layers/lstm.hpp>
 #include <ductus/layers/mdlstm.hpp>
 #include <ductus/net/detail/engine.hpp>
@@ -21,10 +23,15 @@ namespace ductus {
 #define DUCTUS_INSTANTIATE extern template
 #endif
 
+DUCTUS_INSTANTIATE class detail::ReadingEngine<Cpu>;
 DUCTUS_INSTANTIATE class detail::Engine<Cpu>;
+DUCTUS_INSTANTIATE void CtcLoss::prepare<Cpu>(LossPass<Cpu>&);
+DUCTUS_INSTANTIATE void CtcLoss::evaluate<Cpu>(LossPass<Cpu>&) const;
 DUCTUS_INSTANTIATE class Optimizer<Cpu>;
 DUCTUS_INSTANTIATE_LAYER(Affine);
+DUCTUS_INSTANTIATE_LAYER(AttentionLayer);
 DUCTUS_INSTANTIATE_LAYER(Convolution);
+DUCTUS_INSTANTIATE_LAYER(GruLayer);
 DUCTUS_INSTANTIATE_LAYER(LstmLayer);
 DUCTUS_INSTANTIATE_LAYER(MdlstmLayer);
 DUCTUS_INSTANTIATE void BatchNorm::forward<Cpu>(Pass<Cpu>&) const;

@@ -25,7 +25,7 @@ inline RecognizerOptions recognizer_options(const Arguments& arguments, Console&
           .handlers = console.handlers()};
 }
 
-/// For a command line without `--model`. A user's own trainer lacks its network.
+/// For a command line without `--model`. In a user's own trainer, that is more likely forgotten than meant.
 inline Path default_model(const Networks& known) {
   Path model;
   try {
@@ -33,7 +33,7 @@ inline Path default_model(const Networks& known) {
   } catch (const Error& error) {
     throw OptionError(concat("--model is required, since ", error.what()));
   }
-  if (find_architecture(known, ModelFile::network_of(model), "") == nullptr)
+  if (known.front().make_reader == nullptr && find_architecture(known, ModelFile::network_of(model), "") == nullptr)
     throw OptionError("--model is required");
   return means_bundled("bundled") ? "bundled" : model;  // results name their model by this
 }

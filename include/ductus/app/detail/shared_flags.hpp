@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/app/detail/command.hpp>
+#include <ductus/architectures/described.hpp>
 #include <ductus/sys/detail/encoding.hpp>
 
 namespace ductus::detail {
@@ -16,7 +17,8 @@ inline constexpr Flag precision_flag{"precision", "NAME",
 inline constexpr Flag model_flag{"model", "MODEL", "the model to read with", 'm'};
 inline constexpr Flag text_flag{"text", "FILE", "more text for the stored language model; may be repeated"};
 inline constexpr Flag images_flag{"images", "DIR", "where to search for images that are not where a file says"};
-inline constexpr Flag net_flag{"net", "NAME", "the network, from the list below (default: the first)"};
+inline constexpr Flag net_flag{
+    "net", "NAME|TYPE", "a network from the list below (default: the first), or any Chain<...> of stock layers"};
 inline constexpr Flag dpi_flag{"dpi", "N",
                                "the images' resolution, for pham2014 (default: judged from the writing)"};
 
@@ -95,11 +97,15 @@ inline std::string names_of(const std::vector<Architecture>& known, const char* 
   return names;
 }
 
-/// The one that `--net` names, or else the first.
-inline const Architecture& named_architecture(const Arguments& arguments, const std::vector<Architecture>& known) {
-  const std::string name = arguments.choice("net", names_of(known, "|"));
-  return *std::find_if(known.begin(), known.end(),
-                       [&](const Architecture& architecture) { return architecture.name == name; });
+/// By its name or as a type.
+inline Architecture architecture_of(const Arguments& arguments, const std::vector<Architecture>& known,
+                                    const std::string& net) {
+  return architecture_named(known, net, arguments.has("align-with") || arguments.has("smbr"));
+}
+
+/// The one that `--net` gives, or else the first.
+inline Architecture named_architecture(const Arguments& arguments, const std::vector<Architecture>& known) {
+  return architecture_of(arguments, known, arguments.text("net", known.front().name.c_str()));
 }
 
 /// The `known` architectures on the back end that `--backend` names, or else on that of the first.

@@ -26,6 +26,9 @@ class Cpu : public detail::HostMemory {
                    "Ductus was compiled without optimisation, which makes it about 150 times slower; add -O2");
 #endif
   }
+  /// These values change only with `weights_changed`, so their packed copies are kept until then.
+  void set_parameters(std::span<const float> values) { packed_.keep_copies_of(values); }
+
   void weights_changed() {
     packed_.invalidate();
     ++weights_version_;

@@ -1,4 +1,5 @@
-// Packed copies of weight matrices, made once after each change of the weights.
+// Packed copies of the right factors of products. Those of parameters are made once after each change of the
+// weights, and any other for each use.
 #pragma once
 
 #include <ductus/backend/cpu/narrow.hpp>
@@ -83,6 +84,8 @@ inline const Repacking* rounding_for(Index depth, Precision wanted) {
 
 class PackedWeights {
  public:
+  void keep_copies_of(std::span<const float> parameters) { parameters_ = parameters; }
+
   void invalidate() {
     for (Entry& entry : entries_) entry.fresh = false;
   }
@@ -106,25 +109,45 @@ class PackedWeights {
     bool fresh = false;
   };
 
+  bool is_parameter(Weights<float> w) const {
+    return std::greater_equal()(w.data, parameters_.data()) &&
+           std::less()(w.data, parameters_.data() + parameters_.size());
+  }
+
+  static Packed shape_of(Weights<float> w, Index taps) {
+    return taps == 0 ? Packed{nullptr, w.rows, w.columns} : Packed{nullptr, taps * w.columns, w.rows / taps};
+  }
+
   [[gnu::noinline]] Packed find(Weights<float> w, Index taps, const Repacking* form, ThreadPool& pool) {
-    Packed first =
-        taps == 0 ? Packed{nullptr, w.rows, w.columns} : Packed{nullptr, taps * w.columns, w.rows / taps};
+    Packed packed = form == nullptr ? shape_of(w, taps) : form->shape(shape_of(w, taps));
+    if (!is_parameter(w)) {
+      Arena& room = passing_[next_passing_++ % passing_.size()];
+      room.reset();
+      packed.data = room.take<float>(packed.size());
+      pack(w, taps, form, packed, pool);
+      return packed;
+    }
     auto entry = std::ranges::find_if(entries_, [&](const Entry& known) {
       return known.source.data == w.data && known.source.rows == w.rows && known.source.columns == w.columns &&
-             known.taps == taps && known.form == form;
+             known.source.stride == w.stride && known.taps == taps && known.form == form;
     });
     if (entry == entries_.end()) {
-      Packed packed = form == nullptr ? first : form->shape(first);
       const Memory memory = allocate_host(packed.size() * Index{sizeof(float)});
       packed.data = static_cast<float*>(memory.get());
       entry = entries_.insert(entry, {w, taps, form, memory, packed});
     }
-    const Packed packed = entry->packed;
-    if (entry->fresh) return packed;
+    if (!entry->fresh) pack(w, taps, form, entry->packed, pool);
+    entry->fresh = true;
+    return entry->packed;
+  }
+
+  void pack(Weights<float> w, Index taps, const Repacking* form, const Packed& packed, ThreadPool& pool) {
+    Packed first = shape_of(w, taps);
     between_.reset();
     first.data = form == nullptr ? packed.data : between_.take<float>(first.size());
     pool.run(ceil_div(first.columns, share), [&](Index task, Index) {
-      const Index start = task * share, end = std::min(first.columns, start + share);
+      const Index start = task * share;
+      const Index end = std::min(first.columns, start + share);
       if (taps == 0) {
         pack_columns(w, start, end, first);
       } else {
@@ -133,11 +156,13 @@ class PackedWeights {
       for (Index column = start; form != nullptr && column < end; column += lanes)
         form->strip(first, column, packed);
     });
-    entry->fresh = true;
-    return packed;
   }
 
+  std::span<const float> parameters_;
   std::vector<Entry> entries_;
+  /// For other matrices, in turn. No operation needs more at once than the four directions of `scan_2d`.
+  std::array<Arena, 4> passing_{Arena(), Arena(), Arena(), Arena()};
+  std::size_t next_passing_ = 0;
   Arena between_;  ///< holds a matrix before it is repacked
 };
 

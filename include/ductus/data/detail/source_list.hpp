@@ -1,9 +1,11 @@
 // Many `LineSource`s in little memory.
 #pragma once
 
+#include <ductus/core/random.hpp>
 #include <ductus/data/line_source.hpp>
 #include <ductus/sys/detail/spool.hpp>
 #include <ductus/sys/detail/wire.hpp>
+#include <numeric>
 
 namespace ductus::detail {
 
@@ -49,5 +51,17 @@ class SourceList {
   };
   std::vector<Row> rows_;
 };
+
+/// `count` of the lines, in their order. The choice does not depend on a run's seed, and grows with the count.
+inline SourceList some_of(const SourceList& all, Index count) {
+  std::vector<Index> order(all.size());
+  std::iota(order.begin(), order.end(), 0);
+  Random({1}).shuffle(std::span(order));
+  order.resize(count);
+  std::ranges::sort(order);
+  SourceList some(all.spool);
+  for (const Index line : order) some.add(all[line]);
+  return some;
+}
 
 }  // namespace ductus::detail

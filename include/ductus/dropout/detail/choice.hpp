@@ -47,6 +47,7 @@ inline void place(std::vector<DropoutRule>& rules, std::string_view placement) {
     if (!wanted.empty())
       fail("layer ", part(*layers[i][0], 0), " has no dropout '", wanted[0], "'; it has ", known);
   }
+  for (DropoutRule& rule : rules) rule.rate = rule.placed_rate;
   for (DropoutRule* rule : unused) rule->rate = 0;
 }
 

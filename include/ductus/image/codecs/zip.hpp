@@ -79,7 +79,7 @@ class ZipReader {
 inline void hold_zip(const Path& archive, const Note& skip) {
   const MappedFile file(archive, archive_limit);
   const auto spool = std::make_shared<Spool>();
-  HeldFiles::all().remove_below(archive);
+  std::vector<std::pair<Path, HeldFile>> members;
   naming(archive.string(), [&] {
     for (ZipReader reader(file.bytes); const std::optional<Path> name = reader.next();) {
       try {
@@ -89,12 +89,13 @@ inline void hold_zip(const Path& archive, const Note& skip) {
           spool->read({record.start, static_cast<Index>(std::min<std::size_t>(most, record.size))}, bytes);
           return bytes;
         };
-        HeldFiles::all().add(archive / *name, {static_cast<std::size_t>(record.size), read});
+        members.emplace_back(archive / *name, HeldFile{static_cast<std::size_t>(record.size), read});
       } catch (const Error& error) {
         skip(concat(archive / *name, ": ", error.what()));
       }
     }
   });
+  HeldFiles::all().replace_below(archive, members);
 }
 
 inline const bool reads_zip = [] {

@@ -6,6 +6,7 @@
 #include <ductus/front_end/detail/fields.hpp>
 #include <ductus/front_end/front_end.hpp>
 #include <ductus/model/bundled.hpp>
+#include <ductus/model/detail/stored_description.hpp>
 #include <ductus/model/language_setup.hpp>
 #include <ductus/net/network.hpp>
 #include <ductus/text/alphabet.hpp>
@@ -17,9 +18,10 @@ namespace ductus::detail {
 struct FileFormat {
   const char* name;
   int version;
+  int first_described;  ///< the first version that holds a description
 };
-inline constexpr FileFormat model_format{"ductus-model", 4};
-inline constexpr FileFormat checkpoint_format{"ductus-checkpoint", 2};
+inline constexpr FileFormat model_format{"ductus-model", 5, 5};
+inline constexpr FileFormat checkpoint_format{"ductus-checkpoint", 3, 3};
 
 /// Returns the file's version.
 inline int check_format(const Json::Value& metadata, FileFormat format) {
@@ -50,15 +52,19 @@ inline void add_tensors(std::vector<NamedTensor>& tensors, const ParameterTable&
 /// The inverse of `add_tensors`.
 inline std::vector<float> gather_tensors(const std::vector<NamedTensor>& tensors, const ParameterTable& table,
                                          std::string_view prefix) {
-  std::vector<float> flat(table.size());
+  // All are checked first, since a damaged description may ask for any amount of memory.
+  std::vector<const NamedTensor*> found;
   for (const ParameterInfo& info : table.entries()) {
     const NamedTensor& tensor = find_tensor(tensors, concat(prefix, info.name));
     if (tensor.rows != info.rows || tensor.columns != info.columns) {
       fail("its tensor '", tensor.name, "' is ", tensor.rows, " by ", tensor.columns, ", but the network needs ",
            info.rows, " by ", info.columns);
     }
-    std::copy(tensor.values.begin(), tensor.values.end(), flat.begin() + info.offset);
+    found.push_back(&tensor);
   }
+  std::vector<float> flat(table.size());
+  for (std::size_t i = 0; i < found.size(); ++i)
+    std::ranges::copy(found[i]->values, flat.begin() + table.entries()[i].offset);
   return flat;
 }
 
@@ -93,8 +99,8 @@ inline Hmms read_hmms(const Json::Value& json, const Alphabet& alphabet, std::ve
 
 /// What a model or a checkpoint holds.
 struct ModelFile {
-  int version = 0;      ///< of the file that this was read from
-  std::string network;  ///< as `type_name` gives it
+  int version = 0;  ///< of the file that this was read from
+  Description network;
   Alphabet alphabet;
   FrontEnd front_end;
   Json::Value dropout{Json::objectValue};   ///< each rule's rate, which some policies need in reading
@@ -103,7 +109,25 @@ struct ModelFile {
   LanguageSetup language;
   std::optional<Hmms> hmms;  ///< if the network's classes are their states
 
-  Index classes() const { return hmms ? hmms->classes() : alphabet.classes(); }
+  /// For a model that reads no text, these take the place of the front end's and the alphabet's.
+  struct Sizes {
+    Shape input;
+    Index classes = 0;
+  };
+  std::optional<Sizes> sizes;
+
+  Shape input() const { return sizes ? sizes->input : front_end.input(); }
+  Index classes() const {
+    if (sizes) return sizes->classes;
+    return hmms ? hmms->classes() : alphabet.classes();
+  }
+
+  void check_reads_text() const {
+    if (sizes || network.loss().normalisation != Normalisation::softmax)
+      fail("it is no model for reading text: it was trained by ", network.loss().name, "; load_network opens it");
+  }
+
+  std::vector<float> weights(const ParameterTable& table) const { return gather_tensors(tensors, table, ""); }
 
   /// The `--net` that it was trained as; files of version 1 do not say.
   std::string net() const { return training["net"].isString() ? training["net"].asString() : ""; }
@@ -126,7 +150,9 @@ struct ModelFile {
     add_front_end_tensors(front_end, file.tensors);
     file.metadata["format"] = format.name;
     file.metadata["version"] = concat(format.version);
-    file.metadata["network"] = network;
+    file.metadata["network"] = network.type();
+    file.metadata["description"] = to_json(description_json(network), 9);
+    if (sizes) file.metadata["sizes"] = to_json(sizes_json(*sizes));
     file.metadata["alphabet"] = encode_utf8(alphabet.characters());
     file.metadata["direction"] = name_of(front_end.direction);
     file.metadata["normal_form"] = "NFC";
@@ -144,7 +170,7 @@ struct ModelFile {
     return naming(path.string(), [&] { return decode(file.bytes, format); });
   }
 
-  /// Reads only the file's header.
+  /// The name of its type. Reads only the file's header.
   static std::string network_of(const Path& path) {
     const MappedFile file(path, model_limit);
     return naming(path.string(), [&] { return text_field(SafetensorsReader(file.bytes).metadata(), "network"); });
@@ -155,7 +181,10 @@ struct ModelFile {
     const Json::Value& metadata = reader.metadata();
     ModelFile model;
     model.version = check_format(metadata, format);
-    model.network = text_field(metadata, "network");
+    model.network = model.version < format.first_described
+                        ? migrated_description(text_field(metadata, "network"))
+                        : read_description(parse_json(text_field(metadata, "description")));
+    if (metadata.isMember("sizes")) model.sizes = read_sizes(parse_json(text_field(metadata, "sizes")));
     model.alphabet.add(decode_utf8(text_field(metadata, "alphabet")));
     choice_field(metadata, "normal_form", std::array{"NFC"});
     model.dropout = parse_json(text_field(metadata, "dropout"));
@@ -172,6 +201,21 @@ struct ModelFile {
       model.hmms = read_hmms(parse_json(text_field(metadata, "hmms")), model.alphabet, model.tensors);
     model.language = read_language(reader, model.classes());
     return model;
+  }
+
+ private:
+  static Json::Value sizes_json(const Sizes& of) {
+    Json::Value json;
+    json["height"] = Json::Int64{of.input.height};
+    json["channels"] = Json::Int64{of.input.channels};
+    json["classes"] = Json::Int64{of.classes};
+    return json;
+  }
+
+  static Sizes read_sizes(const Json::Value& json) {
+    const Sizes read{{count_field(json, "height"), count_field(json, "channels")}, count_field(json, "classes")};
+    if (std::max({read.input.height, read.input.channels, read.classes}) > 1'000'000) bad_field("sizes");
+    return read;
   }
 };
 

@@ -2,14 +2,9 @@
 #pragma once
 
 #include <ductus/hmm/gmm.hpp>
-#include <ductus/net/chain.hpp>
 #include <ductus/sys/detail/safetensors.hpp>
 
 namespace ductus::detail {
-
-inline bool is_gmm(const std::string& type) {
-  return type.starts_with("Chain<Mixtures<") && layers_in(type).size() == 1;
-}
 
 /// `tensors` are those of a network that `is_gmm`.
 inline Gmm gmm_of(const std::vector<NamedTensor>& tensors, Index states) {

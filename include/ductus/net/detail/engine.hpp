@@ -1,348 +1,291 @@
-// Runs a list of layers on a back end: infers their sizes, and owns the weights and buffers.
+// Adds the losses and the backward pass to reading_engine.hpp.
 #pragma once
 
-#include <ductus/loss/ctc.hpp>
-#include <ductus/net/chain.hpp>
-#include <ductus/net/network.hpp>
+#include <ductus/net/branches.hpp>
+#include <ductus/net/detail/reading_engine.hpp>
 
 namespace ductus::detail {
 
+template <Backend B, class... Layers>
+Blueprint::Layers trainable_layers(List<Layers...> /*unused*/) {
+  Blueprint::Layers layers;
+  using Make = SizedLayer* (*)();
+  for (const Make make :
+       std::array<Make, sizeof...(Layers)>{[]() -> SizedLayer* { return new ErasedLayer<Layers, B>; }...})
+    layers.emplace_back(make());
+  return layers;
+}
+
+template <Backend B, class Main, class... Heads>
+Losses<B> losses_of(Main main, List<Heads...> /*unused*/) {
+  Losses<B> losses;
+  losses.emplace_back(new ErasedLoss<Main, B>(std::move(main)));
+  (losses.emplace_back(new ErasedLoss<Heads, B>), ...);
+  return losses;
+}
+
+/// `output` has the lines of the network's output.
+[[gnu::noinline]] inline void check_targets(const Batch& batch, const LossSpec& loss, const Layout& output,
+                                            Index classes) {
+  for (Index i = 0; i < batch.size() && loss.target != LossTarget::text; ++i) {
+    const Line& line = output.lines[i];
+    const bool by_values = loss.target == LossTarget::values;
+    const Index given = by_values ? std::ssize(batch.targets(i)) : std::ssize(batch.labels(i));
+    const Index needed = line.pixels() * (by_values ? classes : 1);
+    if (given != needed) {
+      fail(loss.name, " needs ", needed, by_values ? " targets" : " labels", " for line ", i, ", whose output is ",
+           line.width, " by ", line.height, " with ", classes, " classes, but the batch has ", given);
+    }
+    for (const int label : by_values ? std::span<const int>() : batch.labels(i)) {
+      if (label >= classes) fail("line ", i, " holds label ", label, ", but there are ", classes, " classes");
+    }
+  }
+}
+
 template <Backend B>
-struct AnyLayer {
-  virtual ~AnyLayer() = default;
-  virtual Shape setup(Shape input, Setup& setup) = 0;
-  virtual Extent extent(Extent input) const = 0;
-  virtual bool takes_rounding() const = 0;
-  virtual void forward(Pass<B>& pass) const = 0;
-  virtual void backward(Pass<B>& pass) const = 0;
-};
+class Engine : public ReadingEngine<B> {
+  using Base = ReadingEngine<B>;
 
-template <class L, Backend B>
-struct ErasedLayer final : AnyLayer<B> {
-  static_assert(RunsOn<L, B>, "A Layer needs const member templates forward(Pass<B>&) and backward(Pass<B>&).");
-  L layer;
-
-  Shape setup(Shape input, Setup& setup) override { return layer.setup(input, setup); }
-  Extent extent(Extent input) const override {
-    if constexpr (requires { layer.extent(input); }) return layer.extent(input);
-    return input;
-  }
-  bool takes_rounding() const override {
-    if constexpr (requires { L::takes_rounding; }) return L::takes_rounding;
-    return false;
-  }
-  void forward(Pass<B>& pass) const override {
-    if constexpr (RunsOn<L, B>) layer.forward(pass);
-  }
-  void backward(Pass<B>& pass) const override {
-    if constexpr (RunsOn<L, B>) layer.backward(pass);
-  }
-};
-
-template <Backend B>
-class Engine : public Network {
  public:
   using T = typename B::Scalar;
+  using Base::description;
 
-  template <class... Layers>
-  Engine(List<Layers...> /*unused*/, ModelOptions options) : Engine(std::move(options)) {
-    (add(new ErasedLayer<Layers, B>), ...);
-    allocate_parameters();
+  /// The `layers` are `TrainableLayer<B>`s.
+  [[gnu::noinline]] Engine(Description description, Blueprint::Layers layers, Losses<B> losses,
+                           ModelOptions options)
+      : Base(std::move(description), std::move(layers), std::move(options)), losses_(std::move(losses)) {
+    const Index size = this->parameters().size();
+    gradient_memory_ = this->allocate(size * Index{sizeof(T)});
+    context_.gradients = static_cast<T*>(gradient_memory_.get());
+    backend_.for_each(size, kernels::Clear<T>{context_.gradients});
+    loss_passes_.reserve(losses_.size());
   }
 
-  [[gnu::noinline]] Index frames(Extent line) const override {
-    for (const Stage& stage : stages_) line = stage.layer->extent(line);
-    return line.width;
-  }
+  /// For the parts of a chain.
+  template <class... Parts, Loss L = CtcLoss>
+  Engine(List<Parts...> parts, ModelOptions options, L loss = {})
+      : Engine(Description(chain_spec_of(parts), loss_spec_of<L>()), trainable_layers<B>(leaves_of(parts)),
+               losses_of<B>(std::move(loss), head_losses_of(parts)), std::move(options)) {}
 
-  [[gnu::noinline]] std::vector<float> weights() override { return download(context_.values, parameters_.size()); }
   [[gnu::noinline]] std::vector<float> gradients() override {
-    return download(context_.gradients, parameters_.size());
-  }
-  [[gnu::noinline]] void set_weights(std::span<const float> weights) override {
-    if (std::ssize(weights) != parameters_.size())
-      fail("the network has ", parameters_.size(), " weights, not ", weights.size());
-    upload(weights, context_.values);
-    backend_.weights_changed();
+    return this->download(context_.gradients, this->parameters().size());
   }
 
-  [[gnu::noinline]] Posteriors predict(const Batch& batch) override {
-    if (batch.size() == 0) return {};
-    const Tensor<T> y = forward(batch, false, 0);
-    backend_.for_each_team(y.rows, kernels::LogSoftmax<T>{y, y});
-    return {y.layout.lines, to_host(y)};
-  }
-
-  [[gnu::noinline]] Index reading_width() const override {
-    if constexpr (requires { B::reading_width; }) return std::max(B::reading_width, pool().size());
-    return pool().size();
-  }
-
-  [[gnu::noinline]] std::vector<Network*> readers() override {
-    std::vector<Network*> all;
-    if constexpr (requires { backend_.weights_version(); }) {
-      if (pool().size() == 1) return {this};
-      while (std::ssize(readers_) < pool().size()) readers_.push_back(make_reader());
-      const bool stale = std::exchange(readers_version_, backend_.weights_version()) != backend_.weights_version();
-      for (const std::unique_ptr<Engine>& reader : readers_) {
-        if (stale) reader->backend_.weights_changed();
-        all.push_back(reader.get());
-      }
-    }
-    return all;
-  }
-
-  [[gnu::noinline]] std::unique_ptr<Network> fork() const override {
-    if constexpr (requires { backend_.weights_version(); }) return make_reader();
-    return nullptr;
-  }
-
-  [[gnu::noinline]] Index weights_version() const override {
-    if constexpr (requires { backend_.weights_version(); }) return backend_.weights_version();
-    return 0;
-  }
-
-  [[gnu::noinline]] Matrix<const float> input_of(Index layer, const Batch& batch) override {
-    if (layer < 0 || layer >= std::ssize(stages_)) fail("the network has no layer ", layer);
-    if (batch.size() == 0) return {};
-    if (layer == 0) return {batch.values().data(), batch.pixels(), batch.channels()};
-    plan(batch, false, 0);
-    return to_host(run_planned(0, layer));
-  }
-
-  [[gnu::noinline]] void backpropagate_frames(const Batch& batch, Index step, const FrameLoss& loss,
+  [[gnu::noinline]] void backpropagate_frames(const Batch& batch, Index step, const Network::FrameLoss& loss,
                                               Index first_layer) override {
-    if (first_layer < 0 || first_layer >= std::ssize(stages_)) fail("the network has no layer ", first_layer);
+    this->check_layer(first_layer);
+    for (const Node& node : std::span(description().nodes()).subspan(first_layer)) {
+      if (std::ranges::min(node.inputs) < first_layer)
+        fail("a branch goes round layer ", first_layer, ", so no batch can start there");
+    }
     if (batch.size() == 0) return;
-    plan(batch, true, step, first_layer);
-    const Tensor<T> y = run_planned(first_layer);
-    const Matrix<T> dy(context_.kept.template take<T>(y.size()), y.rows, y.columns);
-    backend_.for_each_team(y.rows, kernels::LogSoftmax<T>{y, dy});
-    frame_gradient_.assign(y.size(), 0);
-    loss({y.layout.lines, to_host(dy)}, {frame_gradient_.data(), y.rows, y.columns});
-    upload(frame_gradient_, dy.data);
-    backward(dy.data, false, first_layer);
+    this->begin(batch, {.training = true, .step = step, .first = first_layer});
+    const Tensor<T> y = this->forward_again();
+    const Matrix<T> dy = keep_like(y);
+    const Matrix<const float> log_p = normalised_on_host(description().loss(), y, dy);
+    loss({y.layout.lines, log_p}, {host_gradient_.data(), y.rows, y.columns});
+    this->upload(host_gradient_, dy.data);
+    backward(dy.data, false);
   }
 
   [[gnu::noinline]] std::span<const CtcResult> backpropagate(const Batch& batch, Index step) override {
-    if (batch.size() == 0 && ranks().size() > 1) fail("each rank needs a line of the batch");
-    if (batch.size() == 0) return {};
-    const Index lines = ranks().all_reduce(batch.size());
-    const Layout frames = plan(batch, true, step);
-    ctc_.clear(output().channels, blank_class);
-    for (Index i = 0; i < batch.size(); ++i) ctc_.add(frames.lines[i].width, batch.labels(i));
-    ctc_.stage(backend_);
-    const Tensor<T> y = run_planned();
-    const Matrix<T> dy(context_.kept.template take<T>(y.size()), y.rows, y.columns);
-    ctc_.run(backend_, context_.kept, y, dy, 1 / static_cast<T>(lines));
-    backward(dy.data, false);
-    return ctc_.results(backend_);
+    return backpropagate(batch, step, false);
+  }
+
+  [[gnu::noinline]] std::span<const CtcResult> head_losses(Index head) const override {
+    if (head < 0 || head + 1 >= std::ssize(losses_)) fail("the network has no head ", head);
+    const std::size_t lines = results_.size() / losses_.size();
+    return std::span(results_).subspan((head + 1) * lines, lines);
   }
 
   // The rest serves optimisers, gradient checks and benchmarks. Pointers refer to the back end's memory.
 
-  B& backend() { return backend_; }
-  T* value_data() const { return context_.values; }
   T* gradient_data() const { return context_.gradients; }
-  Shape output() const { return stages_.empty() ? input() : stages_.back().output; }
-
-  /// On this model's device, whichever the thread has used since.
-  Memory allocate(Index bytes) {
-    if constexpr (requires { backend_.select(); }) backend_.select();
-    return B::allocate(bytes);
-  }
+  /// After a backward pass for which it was wanted.
+  const T* input_gradient() const { return gradients_[0].data; }
 
   /// Replaces the gradient by its sum over the ranks.
-  void add_up_gradients() { context_.add_up(backend_, context_.gradients, parameters_.end_of(Role::bias), 1); }
+  void add_up_gradients() {
+    context_.add_up(backend_, context_.gradients, this->parameters().end_of(Role::bias), 1);
+  }
 
-  /// The last layer's output.
-  Tensor<T> forward(const Batch& batch, bool training, Index step) {
-    plan(batch, training, step);
-    return run_planned();
+  [[gnu::noinline]] std::span<const CtcResult> backpropagate(const Batch& batch, Index step,
+                                                             bool input_gradient_wanted) {
+    if (batch.size() == 0 && this->ranks().size() > 1) fail("each rank needs a line of the batch");
+    if (batch.size() == 0) return {};
+    const Index lines = this->ranks().all_reduce(batch.size());
+    this->begin(batch, {.training = true, .step = step, .heads = true});
+    prepare_losses(batch, 1 / static_cast<T>(lines));
+    this->run(description().size());
+    results_.resize(losses_.size() * batch.size());
+    auto* const results = context_.kept.template take<CtcResult>(std::ssize(results_));
+    for (Index i = 0; i < std::ssize(losses_); ++i) evaluate_loss(i, results + i * batch.size());
+    // The host can then wait for the losses alone, while a device goes on with the backward pass.
+    if constexpr (DownloadsEarly<B>) backend_.start_download(results, std::ssize(results_));
+    backward(loss_passes_[0].gradient.data, input_gradient_wanted);
+    backend_.download(results, std::span(results_));
+    return std::span(results_).first(batch.size());
   }
 
   /// Follows a `forward` in training. Returns the gradient of the input, which is valid only if wanted.
-  const T* backward(const T* dy, bool input_gradient_wanted, Index first = 0) {
-    const Index lowest = std::max(first, input_gradient_wanted ? 0 : fixed_stages_);
-    for (Index i = std::ssize(stages_) - 1; i >= lowest; --i) {
-      Pass<B>& pass = stages_[i].pass;
-      begin_layer(i);
-      pass.dy = {dy, pass.y.layout, pass.y.columns};
-      pass.dx = {take_turn(i, pass.x.size()), pass.x.layout, pass.x.columns};
-      pass.dx_wanted = i > lowest || input_gradient_wanted;
-      stages_[i].layer->backward(pass);
-      dy = pass.dx.data;
+  [[gnu::noinline]] const T* backward(const T* dy, bool input_gradient_wanted) {
+    begin_gradients(input_gradient_wanted);
+    gradients_[description().output()].data = dy;
+    Index head = std::ssize(losses_);
+    for (Index i = description().size() - 1; i >= 0; --i) {
+      const Node& node = description().nodes()[i];
+      if (node.role == NodeRole::head) --head;
+      if (!this->runs(i) || !gradients_[i + 1].wanted) continue;
+      if (node.role == NodeRole::head) {
+        add_share(node.inputs[0], loss_passes_[head].gradient.data);
+      } else {
+        backward_through(i);
+      }
     }
-    return dy;
-  }
-
-  std::vector<float> download(const T* from, Index count) {
-    std::vector<T> values(count);
-    backend_.download(from, std::span(values));
-    return {values.begin(), values.end()};
-  }
-  void upload(std::span<const float> from, T* to) {
-    const std::vector<T> values(from.begin(), from.end());
-    backend_.upload(std::span<const T>(values), to);
+    // So that they count for nothing when the gradient's norm is clipped.
+    for (const ParameterInfo& info : this->parameters().entries()) {
+      if (this->rate_factors()[info.layer] == 0 && gradients_[info.layer + 1].wanted)
+        backend_.for_each(info.size(), kernels::Clear<T>{context_.gradients + info.offset});
+    }
+    return input_gradient();
   }
 
  private:
-  struct Stage {
-    std::shared_ptr<const AnyLayer<B>> layer;
-    Shape output;
-    Pass<B> pass;
+  using Base::backend_;
+  using Base::context_;
+  using Base::values_;
+
+  /// That of one value.
+  struct Gradient {
+    bool wanted = false;      ///< a parameter that learns, or a wanted input, lies below it
+    const T* data = nullptr;  ///< the sum of the shares so far
+    T* slot = nullptr;        ///< once it has taken that of the plan
   };
 
-  [[gnu::noinline]] explicit Engine(ModelOptions options)
-      : Network(std::move(options)),
-        backend_(make_backend()),
-        context_{.parameters = &parameters_,
-                 .rules = &rules_,
-                 .kept = Arena(B::allocate),
-                 .scratch = Arena(B::allocate),
-                 .seed = options_.seed,
-                 .ranks = options_.ranks.get()} {}
+  const LossSpec& loss_spec(Index loss) const {
+    if (loss == 0) return description().loss();
+    return *description().nodes()[description().heads()[loss - 1]].spec.loss;  // NOLINT(*-optional-access)
+  }
 
-  B make_backend() const {
-    if constexpr (std::constructible_from<B, ThreadPool&, DeviceOptions>) {
-      const Index local_rank = ranks().size() > 1 ? ranks().local_rank() : -1;
-      return B(pool(), DeviceOptions{options_.device, local_rank, options_.precision});
-    } else {
-      return B(pool());
+  const Tensor<const T>& logits_of(Index loss) const {
+    return values_[loss == 0 ? description().output()
+                             : description().nodes()[description().heads()[loss - 1]].inputs[0]];
+  }
+
+  Matrix<T> keep_like(Matrix<const T> y) { return {context_.kept.template take<T>(y.size()), y.rows, y.columns}; }
+
+  void prepare_losses(const Batch& batch, T scale) {
+    loss_passes_.clear();
+    for (Index i = 0; i < std::ssize(losses_); ++i) {
+      const LossSpec& spec = loss_spec(i);
+      const Tensor<const T>& logits = logits_of(i);
+      check_targets(batch, spec, logits.layout, logits.columns);
+      loss_passes_.push_back({.backend = backend_, .batch = batch, .logits = logits, .arena = &context_.scratch});
+      LossPass<B>& pass = loss_passes_.back();
+      pass.scale = i == 0 ? scale : scale * this->head_weights()[i - 1];
+      if (losses_[i]->on_host()) continue;
+      if (spec.target == LossTarget::classes) pass.labels = backend_.stage(batch.labels());
+      if (spec.target == LossTarget::values)
+        pass.targets = {this->stage_values(batch.targets()), logits.rows, logits.columns};
+      losses_[i]->prepare(pass);
     }
   }
 
-  [[gnu::noinline]] void add(AnyLayer<B>* made) {
-    std::unique_ptr<AnyLayer<B>> layer(made);
-    Setup setup(std::ssize(stages_), classes(), parameters_, rules_);
-    const Shape shape = layer->setup(output(), setup);
-    stages_.push_back({std::move(layer), shape, Pass<B>(backend_, context_)});
-    if (parameters_.size() == 0) ++fixed_stages_;
-  }
-
-  /// It shares the layers, the weights and the dropout rules.
-  std::unique_ptr<Engine> make_reader() const {
-    std::unique_ptr<Engine> reader(
-        new Engine({input(), classes(), options_.seed, std::make_shared<ThreadPool>(1), options_.precision}));
-    reader->context_.parameters = &parameters_;
-    reader->context_.rules = &rules_;
-    reader->context_.values = context_.values;
-    for (const Stage& stage : stages_)
-      reader->stages_.push_back({stage.layer, stage.output, Pass<B>(reader->backend_, reader->context_)});
-    return reader;
-  }
-
-  [[gnu::noinline]] void allocate_parameters() {
-    const Index size = parameters_.size();
-    memory_ = allocate(2 * size * Index{sizeof(T)});
-    context_.values = static_cast<T*>(memory_.get());
-    context_.gradients = context_.values + size;
-    backend_.for_each(size, kernels::Clear<T>{context_.gradients});
-    upload(parameters_.initial_values(options_.seed), context_.values);
-  }
-
-  /// Stages the batch and every layer's layout before the first kernel, so that a device gets all in one copy.
-  /// Returns the layout of the output.
-  Layout plan(const Batch& batch, bool training, Index step, Index first = 0) {
-    if constexpr (requires { backend_.begin_pass(); }) backend_.begin_pass();
-    context_.training = training;
-    context_.step = step;
-    context_.kept.reset();
-    host_.reset();
-    stages_[first].pass.x = stage_input(batch, first == 0 ? input() : stages_[first - 1].output);
-    Layout layout = stages_[first].pass.x.layout;
-    for (Stage& stage : std::span(stages_).subspan(first))
-      stage.pass.y.layout = layout = layout_after(*stage.layer, layout);
-    return layout;
-  }
-
-  void begin_layer(Index index) {
+  void evaluate_loss(Index loss, CtcResult* results) {
+    LossPass<B>& pass = loss_passes_[loss];
+    pass.logits = logits_of(loss);
+    pass.gradient = keep_like(pass.logits);
+    pass.losses = results;
     context_.scratch.reset();
-    if constexpr (requires { backend_.set_precision(Precision::fp32, true); })
-      backend_.set_precision(stages_[index].layer->takes_rounding() ? options_.precision : Precision::fp32,
-                             context_.training);
+    if (losses_[loss]->on_host()) return evaluate_on_host(*losses_[loss], loss_spec(loss), pass);
+    losses_[loss]->evaluate(pass);
   }
 
-  Tensor<T> run_planned(Index first = 0) { return run_planned(first, std::ssize(stages_)); }
-  Tensor<T> run_planned(Index first, Index end) {
-    for (Index i = first; i < end; ++i) {
-      Pass<B>& pass = stages_[i].pass;
-      begin_layer(i);
-      const Index channels = stages_[i].output.channels;
-      const Index size = pass.y.layout.pixels() * channels;
-      if (i > first) pass.x = stages_[i - 1].pass.y;
-      pass.y = {context_.training ? context_.kept.template take<T>(size) : take_turn(i, size), pass.y.layout,
-                channels};
-      stages_[i].layer->forward(pass);
+  /// It goes through `room`, and leaves zeros in `host_gradient_`.
+  Matrix<const float> normalised_on_host(const LossSpec& spec, Matrix<const T> logits, Matrix<T> room) {
+    backend_.for_each(logits.size(), kernels::Copy<T>{logits.data, room.data});
+    this->normalise(spec.normalisation, room);
+    host_gradient_.assign(logits.size(), 0);
+    return this->to_host(room);
+  }
+
+  void evaluate_on_host(const AnyLoss<B>& loss, const LossSpec& spec, LossPass<B>& pass) {
+    const Matrix<const float> log_p = normalised_on_host(spec, pass.logits, pass.gradient);
+    const Matrix<float> gradient(host_gradient_.data(), log_p.rows, log_p.columns);
+    const std::span<CtcResult> results = std::span(results_).first(pass.batch.size());
+    this->pool().run(pass.batch.size(), [&](Index i, Index) {
+      const Line& line = pass.logits.layout.lines[i];
+      LineOutput output{log_p.middle_rows(line.first, line.pixels()),
+                        pass.batch.labels(i),
+                        gradient.middle_rows(line.first, line.pixels()),
+                        {},
+                        {line.width, line.height}};
+      if (spec.target == LossTarget::values)
+        output.targets = {pass.batch.targets(i).data(), line.pixels(), log_p.columns};
+      const double value = loss.of_line(output);
+      const bool possible = std::isfinite(value);
+      results[i] = possible ? CtcResult{value} : CtcResult{HUGE_VAL, CtcStatus::impossible};
+      for (float& own : std::span(output.gradient.data, output.gradient.size()))
+        own = possible ? own * static_cast<float>(pass.scale) : 0;
+    });
+    this->upload(host_gradient_, pass.gradient.data);
+    backend_.upload(std::span<const CtcResult>(results), pass.losses);
+  }
+
+  void begin_gradients(bool input_wanted) {
+    gradients_.assign(description().size() + 1, {});
+    gradients_[this->mode_.first].wanted = input_wanted;
+    for (const ParameterInfo& info : this->parameters().entries()) {
+      if (this->runs(info.layer) && this->rate_factors()[info.layer] > 0) gradients_[info.layer + 1].wanted = true;
     }
-    return stages_[end - 1].pass.y;
-  }
-
-  Matrix<const float> to_host(Matrix<const T> values) {
-    if constexpr (std::same_as<T, float>) {
-      posteriors_.resize(values.size());
-      backend_.download(values.data, std::span(posteriors_));
-    } else {
-      posteriors_ = download(values.data, values.size());
+    for (Index i = this->mode_.first; i < description().size(); ++i) {
+      for (const Index value : description().nodes()[i].inputs)
+        gradients_[i + 1].wanted |= gradients_[value].wanted;
     }
-    return {posteriors_.data(), values.rows, values.columns};
   }
 
-  Tensor<const T> stage_input(const Batch& batch, Shape shape) {
-    if (batch.channels() != shape.channels)
-      fail("the batch has ", batch.channels(), " channels, but the model reads ", shape.channels);
-    for (const Line& line : batch.lines()) {
-      if (shape.height != 0 && line.height != shape.height) {
-        fail("a line is ", line.height, " pixels high, but the model reads lines of height ", shape.height);
+  void backward_through(Index index) {
+    const Node& node = description().nodes()[index];
+    for (Index k = 0; k < std::ssize(node.inputs); ++k) {
+      const Index value = node.inputs[k];
+      const Tensor<const T>& x = values_[value];
+      if (node.role == NodeRole::join && !gradients_[value].wanted) continue;
+      Pass<B>& pass = this->begin_node(index);
+      const bool first_share = gradients_[value].data == nullptr;
+      pass.dy = {gradients_[index + 1].data, pass.y.layout, pass.y.columns};
+      pass.dx = {first_share ? slot_of(value) : this->take_slot(plan().share_slots[index], x.size()), x.layout,
+                 x.columns};
+      pass.dx_wanted = gradients_[value].wanted;
+      if (node.role == NodeRole::join) {
+        join_backward(node, values_, k, pass);
+      } else {
+        static_cast<const TrainableLayer<B>*>(this->blueprint().layer(index))->backward(pass);
       }
-    }
-    const std::span<const Line> lines = copy_to_host<Line>(batch.lines());
-    const Layout layout{lines, backend_.stage(lines)};
-    if constexpr (std::same_as<T, float>) {
-      return {backend_.stage(batch.values()), layout, batch.channels()};
-    } else {
-      return {backend_.stage(std::span<const T>(copy_to_host<T>(batch.values()))), layout, batch.channels()};
+      if (pass.dx_wanted) add_share(value, pass.dx.data);
     }
   }
 
-  template <class To, class From>
-  std::span<To> copy_to_host(std::span<const From> from) {
-    To* to = host_.take<To>(std::ssize(from));
-    std::copy(from.begin(), from.end(), to);
-    return {to, from.size()};
+  void add_share(Index value, const T* share) {
+    const T* const earlier = gradients_[value].data;
+    if (earlier != nullptr)
+      backend_.for_each(values_[value].size(), kernels::Add<T>{earlier, share, slot_of(value)});
+    gradients_[value].data = earlier != nullptr ? slot_of(value) : share;
   }
 
-  Layout layout_after(const AnyLayer<B>& layer, const Layout& before) {
-    const std::span<Line> lines = copy_to_host<Line>(before.lines);
-    bool changed = false;
-    Index first = 0;
-    for (Line& line : lines) {
-      const Extent extent = layer.extent({line.width, line.height});
-      changed = changed || extent != Extent{line.width, line.height};
-      line = {extent.width, extent.height, first, line.id};
-      first += line.pixels();
-    }
-    return changed ? Layout{lines, backend_.stage(std::span<const Line>(lines))} : before;
+  T* slot_of(Index value) {
+    T*& slot = gradients_[value].slot;
+    if (slot == nullptr) slot = this->take_slot(plan().gradient_slots[value], values_[value].size());
+    return slot;
   }
 
-  /// What only the next layer reads goes to two buffers in turn, which stay in the cache.
-  T* take_turn(Index layer, Index size) {
-    turns_[layer % 2].reset();
-    return turns_[layer % 2].template take<T>(size);
-  }
+  const Plan& plan() const { return this->plans_[1]; }
 
-  B backend_;
-  PassContext<T> context_;
-  std::vector<Stage> stages_;
-  Index fixed_stages_ = 0;  ///< those below the first parameter, which need no backward pass
-  Memory memory_;
-  Arena host_;
-  std::array<Arena, 2> turns_{Arena(B::allocate), Arena(B::allocate)};
-  CtcLoss<B> ctc_;
-  std::vector<float> posteriors_;
-  std::vector<float> frame_gradient_;
-  std::vector<std::unique_ptr<Engine>> readers_;
-  Index readers_version_ = 0;  ///< of the weights that they have packed
+  Losses<B> losses_;
+  Memory gradient_memory_;
+  std::vector<LossPass<B>> loss_passes_;
+  std::vector<Gradient> gradients_;  ///< by value
+  std::vector<CtcResult> results_;   ///< [losses, lines]
+  std::vector<float> host_gradient_;
 };
 
 }  // namespace ductus::detail

@@ -9,6 +9,7 @@
 #include <mutex>
 #include <optional>
 #include <set>
+#include <vector>
 
 namespace ductus::detail {
 
@@ -37,10 +38,12 @@ class HeldFiles {
     files_[identity_of(path)] = std::move(file);
   }
 
-  void remove_below(const Path& folder) {
+  /// At one stroke, so that a thread which reads the same archive meanwhile misses no file.
+  void replace_below(const Path& folder, const std::vector<std::pair<Path, HeldFile>>& files) {
     const std::lock_guard lock(mutex_);
     const std::string name = identity_of(folder);
     files_.erase(files_.lower_bound(name + '/'), files_.lower_bound(name + after_slash));
+    for (const auto& [path, file] : files) files_[identity_of(path)] = file;
   }
 
   std::optional<HeldFile> find(const Path& path) const {

@@ -15,7 +15,7 @@ inline Json::Value parse_json(std::string_view text) {
   Json::CharReaderBuilder builder;
   builder["failIfExtra"] = true;
   builder["rejectDupKeys"] = true;
-  builder["stackLimit"] = 32;
+  builder["stackLimit"] = 160;  // a network may nest 64 deep, with two levels each
   Json::Value value;
   std::string reason;
   try {

@@ -41,7 +41,7 @@ class Criterion {
   explicit Criterion(Run& run) : run_(run) {}
 
   Validation validate_with(const LineLoss& loss) const {
-    return validate_on(run_.data.validation, *run_.learner.reader, run_.description, loss, run_.ranks());
+    return validate_on(run_.data.validation, *run_.learner.reader, run_.model, loss, run_.ranks());
   }
 
   /// For a criterion that stops after `patience` validations in a row without a lower `figure`.

@@ -3,28 +3,42 @@
 #pragma once
 
 #include <ductus/hmm/rbm.hpp>
+#include <ductus/loss/framewise.hpp>
 #include <ductus/train/criteria/hmm_lines.hpp>
 
 namespace ductus::detail {
 
-/// The lowest layer with weights. It fails unless all from there on take each frame by itself.
-inline Index first_frame_layer(const std::string& type) {
-  const std::vector<std::string> layers = layers_in(type);
-  const auto first =
-      std::ranges::find_if(layers, [](const std::string& name) { return !name.starts_with("Splice<"); });
-  for (const std::string& name : std::span(first, layers.end())) {
-    const std::string kind = name.substr(0, name.find('<'));
-    if (std::string_view(" Dense Sigmoid Tanh Relu LeakyRelu BatchNorm Dropout Classes ")
-            .find(concat(" ", kind, " ")) == std::string::npos)
-      fail("training on shuffled frames needs dense layers after Splice, and the network has ", name);
+/// The lowest layer above any `Splice`. It fails unless all from there on take each frame by itself.
+inline Index first_frame_layer(const Description& network) {
+  const std::vector<Node>& nodes = network.nodes();
+  const auto first = std::ranges::find_if(nodes, [](const Node& node) { return !node.spec.is("Splice"); });
+  for (const Node& node : std::span(first, nodes.end())) {
+    if (!node.spec.traits.framewise || std::ranges::min(node.inputs) < first - nodes.begin())
+      fail("training on shuffled frames needs dense layers after Splice, and the network has ", node.spec.text());
   }
-  return first - layers.begin();
+  return first - nodes.begin();
+}
+
+/// The `Dense` layers that each have a `Sigmoid`, from `first` up to the first layer that is neither, nor dropout.
+inline std::vector<Index> sigmoid_layers(const Description& network, Index first) {
+  const auto is = [&](Index layer, const char* kind) {
+    return layer < network.size() && network.nodes()[layer].spec.is(kind);
+  };
+  const auto past_dropout = [&](Index layer) {
+    while (is(layer, "DropoutWith")) ++layer;
+    return layer;
+  };
+  std::vector<Index> layers;
+  for (Index i = past_dropout(first); is(i, "Dense") && is(past_dropout(i + 1), "Sigmoid");
+       i = past_dropout(past_dropout(i + 1) + 1))
+    layers.push_back(i);
+  return layers;
 }
 
 class CrossEntropyCriterion final : public AlignedCriterion {
  public:
   explicit CrossEntropyCriterion(Run& run)
-      : AlignedCriterion(run), first_layer_(first_frame_layer(run.description.network)) {}
+      : AlignedCriterion(run), first_layer_(first_frame_layer(run.model.network)) {}
 
   void prepare(const Enough& enough) override {
     AlignedCriterion::prepare(enough);
@@ -32,7 +46,7 @@ class CrossEntropyCriterion final : public AlignedCriterion {
     for (const Index line : order_.of(0)) {
       for (const int state : states_[line]) ++counts[state];
     }
-    present(run_.description.hmms).set_priors(counts);
+    present(run_.model.hmms).set_priors(counts);
     if (!run_.plan.resumed && !run_.plan.adapting && recipe_.pretraining > 0) pretrain(enough);
   }
 
@@ -45,13 +59,10 @@ class CrossEntropyCriterion final : public AlignedCriterion {
     in_batches(
         lines, first_layer_, recipe_.batch_frames, random, [&](const Batch& batch, std::span<const Index> rows) {
           const float mean = 1 / static_cast<float>(recipe_.batch_frames);
+          std::vector<int> labels(rows.size());
+          std::ranges::transform(rows, labels.begin(), [&](Index row) { return states[row]; });
           const auto loss = [&](const Posteriors& log_p, Matrix<float> gradient) {
-            for (Index t = 0; t < gradient.rows; ++t) {
-              sweep(0, gradient.columns,
-                    [&](auto at) { at.store(gradient[t], mean * math::exp(at.load(log_p.all[t]))); });
-              gradient[t][states[rows[t]]] -= mean;
-              learned.loss -= log_p.all[t][states[rows[t]]];
-            }
+            learned.loss += FramewiseLoss()({log_p.all, labels, gradient}, mean);
           };
           run_.learner.network->backpropagate_frames(batch, run_.learner.optimizer->steps(), loss, first_layer_);
           run_.learner.optimizer->step(
@@ -72,9 +83,8 @@ class CrossEntropyCriterion final : public AlignedCriterion {
     std::atomic<Index> frames = 0;
     const Validation seen = validate_with([&](Index line, Matrix<const float> log_p) {
       const std::vector<int>& states = valid_states_[line];
-      double loss = 0;
+      const double loss = states.empty() ? 0 : FramewiseLoss()({log_p, states});
       for (Index t = 0; t < std::ssize(states); ++t) {
-        loss -= log_p[t][states[t]];
         wrong += std::max_element(log_p[t], log_p[t] + log_p.columns) - log_p[t] != states[t] ? 1 : 0;
       }
       frames += std::ssize(states);
@@ -117,25 +127,21 @@ class CrossEntropyCriterion final : public AlignedCriterion {
 
   /// From the bottom up. Under a limit in minutes, it gets a fifth of the time.
   void pretrain(const Enough& enough) {
-    const std::vector<std::string> layers = layers_in(run_.description.network);
-    std::vector<Index> dense;
-    for (Index i = first_layer_;
-         i + 1 < std::ssize(layers) && layers[i].starts_with("Dense<") && layers[i + 1] == "Sigmoid"; i += 2)
-      dense.push_back(i);
+    const std::vector<Index> dense = sigmoid_layers(run_.model.network, first_layer_);
     const double minutes = run_.state.minute_limit;
     for (const Index layer : dense) {
       const Stopwatch watch;
-      pretrain_layer(layer, [&] {
+      pretrain_layer(layer, layer == dense.front(), [&] {
         return enough() || (minutes > 0 && watch.seconds() * static_cast<double>(dense.size()) > 12 * minutes);
       });
     }
   }
 
-  void pretrain_layer(Index layer, const Enough& enough) {
+  void pretrain_layer(Index layer, bool lowest, const Enough& enough) {
     const std::vector<ParameterInfo>& entries = run_.learner.network->parameters().entries();
     const auto w = std::ranges::find(entries, concat(layer, ".W"), &ParameterInfo::name);
     const auto b = w + 1;
-    Rbm rbm(w->rows, w->columns, layer == first_layer_, stream(run_.plan.seed, Stream::weights, 3, layer),
+    Rbm rbm(w->rows, w->columns, lowest, stream(run_.plan.seed, Stream::weights, 3, layer),
             run_.learner.network->pool());
     double error = 0;
     for (Index done = 0, next = 0; done < recipe_.pretraining && !enough(); next += lines_to_shuffle) {

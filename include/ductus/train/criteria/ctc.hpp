@@ -11,8 +11,7 @@ class CtcCriterion final : public Criterion {
  public:
   explicit CtcCriterion(Run& run)
       : Criterion(run),
-        batcher_(run.data.training, run.description.alphabet, *run.learner.network, run.description.front_end,
-                 run.plan.seed) {
+        batcher_(run.data.training, run.model.alphabet, *run.learner.network, run.model.front_end, run.plan.seed) {
     batch_pixels_ = std::min(run.ranks().size() * run.plan.recipe.batch_pixels,
                              ceil_div(run.data.training.pixels(), run.plan.recipe.fewest_batches));
   }
@@ -42,8 +41,8 @@ class CtcCriterion final : public Criterion {
   /// Characters outside the alphabet would make the loss infinite, and are left out.
   Validation validate() override {
     return validate_with([&](Index line, Matrix<const float> log_p) {
-      const std::vector<int> labels = known_labels(run_.data.validation.texts[line], run_.description.alphabet,
-                                                   run_.description.front_end.direction);
+      const std::vector<int> labels =
+          known_labels(run_.data.validation.texts[line], run_.model.alphabet, run_.model.front_end.direction);
       return std::pair<double, Index>(ctc_loss(to_array(log_p), labels, blank_class).loss, std::ssize(labels));
     });
   }

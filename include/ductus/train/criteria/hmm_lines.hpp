@@ -88,7 +88,7 @@ class AlignedCriterion : public Criterion {
  protected:
   explicit AlignedCriterion(Run& run)
       : Criterion(run),
-        lines_(run.data.training, run.description, run.learner.network->pool()),
+        lines_(run.data.training, run.model, run.learner.network->pool()),
         order_(run.data.training, run.plan.seed) {}
 
   /// Up to `count` lines from the run's position on.

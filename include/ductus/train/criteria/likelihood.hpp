@@ -10,7 +10,7 @@ class LikelihoodCriterion final : public Criterion {
  public:
   explicit LikelihoodCriterion(Run& run)
       : Criterion(run),
-        lines_(run.data.training, run.description, run.learner.network->pool()),
+        lines_(run.data.training, run.model, run.learner.network->pool()),
         order_(run.data.training, run.plan.seed) {}
 
   void prepare(const Enough& /*enough*/) override {
@@ -26,7 +26,7 @@ class LikelihoodCriterion final : public Criterion {
     const std::span<const Index> order = order_.of(0);
     Index frames = 0;
     for (const Index line : order)
-      frames += run_.description.front_end.extent(run_.data.training.lines[line].size.width).width;
+      frames += run_.model.front_end.extent(run_.data.training.lines[line].size.width).width;
     if (starts_stage()) grow(gmm, find_tensor(tensors, "0.b").columns / hmms_.classes(), frames);
 
     ThreadPool& pool = run_.learner.network->pool();
@@ -76,7 +76,7 @@ class LikelihoodCriterion final : public Criterion {
     run_.learner.start_from(weights);
   }
 
-  Hmms& hmms_ = present(run_.description.hmms);
+  Hmms& hmms_ = present(run_.model.hmms);
   HmmLines lines_;
   EpochOrder order_;
 };

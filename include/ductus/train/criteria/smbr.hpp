@@ -2,6 +2,7 @@
 // the latest weights, under a weak language model: a strong one would leave few errors to learn from.
 #pragma once
 
+#include <ductus/decode/wfst/smbr_loss.hpp>
 #include <ductus/recognize/detail/stored_language.hpp>
 #include <ductus/train/criteria/hmm_lines.hpp>
 
@@ -9,16 +10,7 @@ namespace ductus::detail {
 
 class SmbrCriterion final : public AlignedCriterion {
  public:
-  explicit SmbrCriterion(Run& run)
-      : AlignedCriterion(run),
-        search_(run.description.alphabet, present(run.description.hmms), weak_model(run)),
-        options_(search_.defaults()) {
-    if (!recipe_.smbr_exact_states) groups_ = present(run.description.hmms).characters();
-    // Near what tuning finds, so that the lattices hold the errors of reading.
-    options_.prior_scale = 0.5F;
-    options_.insertion_penalty = run.description.alphabet.space() > 0 ? 2 : 0;
-    options_.beam = 18 / options_.optical_scale;
-  }
+  explicit SmbrCriterion(Run& run) : AlignedCriterion(run), loss_(loss_for(run)) {}
 
   Learned step(const std::function<float()>& rate, const Enough& /*enough*/) override {
     const std::span<const Index> lines = next_lines(recipe_.smbr_lines);
@@ -47,29 +39,32 @@ class SmbrCriterion final : public AlignedCriterion {
  private:
   /// A unigram of words, or a bigram of characters for a script without spaces.
   static NgramModel weak_model(const Run& run) {
-    const bool words = run.description.alphabet.space() > 0;
-    return build_ngram_model(in_scan_order(run.data.training.texts, run.description.front_end.direction),
+    const bool words = run.model.alphabet.space() > 0;
+    return build_ngram_model(in_scan_order(run.data.training.texts, run.model.front_end.direction),
                              {.unit = words ? Unit::word : Unit::character, .order = words ? 1 : 2});
   }
 
+  static SmbrLoss loss_for(const Run& run) {
+    const HmmRecipe& recipe = present(run.plan.recipe.hmm);
+    const Hmms& hmms = present(run.model.hmms);
+    SmbrLoss loss{.search = std::make_shared<GraphSearch>(run.model.alphabet, hmms, weak_model(run)),
+                  .smoothing = recipe.smbr_smoothing};
+    if (!recipe.smbr_exact_states) loss.groups = hmms.characters();
+    // Near what tuning finds, so that the lattices hold the errors of reading.
+    loss.options = loss.search->defaults();
+    loss.options.prior_scale = 0.5F;
+    loss.options.insertion_penalty = run.model.alphabet.space() > 0 ? 2 : 0;
+    loss.options.beam = 18 / loss.options.optical_scale;
+    return loss;
+  }
+
+  /// NaN if the weights have overflowed, which the loop mends.
   double errors_of(Matrix<const float> log_p, std::span<const int> states, Matrix<float> gradient) const {
-    if (states.empty()) return 0;
-    for (Index t = 0; t < gradient.rows; ++t) {
-      for (Index s = 0; s < gradient.columns; ++s) gradient[t][s] += recipe_.smbr_smoothing * std::exp(log_p[t][s]);
-      gradient[t][states[t]] -= recipe_.smbr_smoothing;
-    }
-    try {
-      return expected_state_errors(search_.state_lattice(log_p, options_), log_p, options_.optical_scale, states,
-                                   gradient, groups_);
-    } catch (const SearchFailure&) {
-      return NAN;  // the weights have overflowed, which the loop mends
-    }
+    return states.empty() ? 0 : loss_({log_p, states, gradient});
   }
 
   const HmmRecipe& recipe_ = present(run_.plan.recipe.hmm);
-  GraphSearch search_;
-  SearchOptions options_;
-  std::vector<int> groups_;
+  SmbrLoss loss_;
 };
 
 }  // namespace ductus::detail

@@ -1,6 +1,7 @@
 // Finds the model whose alignments a DNN learns from, and checks that it fits.
 #pragma once
 
+#include <ductus/model/load_network.hpp>
 #include <ductus/train/criteria/hmm_lines.hpp>
 
 namespace ductus::detail {
@@ -32,11 +33,16 @@ inline Aligner load_aligner(const Architecture& architecture, const TrainOptions
       fail(
           "it normalises lines otherwise than this network, or in the other direction, so their frames do not "
           "match");
-    if (is_gmm(model.network)) return void(gmm_of(model.tensors, model.classes()));
-    if (model.network != architecture.type) fail("it is neither a GMM-HMM nor a model of this network");
-    aligner.network = architecture.make_network(
-        {model.front_end.input(), model.classes(), 1, pool, Precision::fp32, options.ranks, options.device});
-    aligner.network->set_weights(gather_tensors(model.tensors, aligner.network->parameters(), ""));
+    if (model.network.is_gmm()) return void(gmm_of(model.tensors, model.classes()));
+    const ModelOptions sizes{model.input(), model.classes(), 1, pool, Precision::fp32,
+                             options.ranks, options.device};
+    if (model.network.type() != architecture.type) {
+      aligner.network =
+          open_described(model, architecture.make_reader ? architecture.make_reader : make_reader<Cpu>, sizes);
+      return;
+    }
+    aligner.network = architecture.make_network(sizes);
+    aligner.network->set_weights(model.weights(aligner.network->parameters()));
     model.give_dropout(*aligner.network);
   });
   return aligner;

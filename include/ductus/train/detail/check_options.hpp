@@ -1,9 +1,29 @@
-// Refuses a run that cannot work, before it loads anything.
+// Chooses a run's recipe, and refuses a run that cannot work, before it loads anything.
 #pragma once
 
+#include <ductus/architectures/described.hpp>
 #include <ductus/train/criteria/cross_entropy.hpp>
 
 namespace ductus::detail {
+
+inline Recipe recipe_for(const Architecture& architecture, const TrainOptions& options) {
+  if (!options.recipe) return options.from.empty() ? architecture.recipe : for_fine_tuning(architecture.recipe);
+  Recipe recipe = *options.recipe;
+  // Only a network that reads images can do with the default front end.
+  if (architecture.recipe.front_end.shift() > 0 && recipe.front_end == FrontEnd())
+    recipe.front_end = architecture.recipe.front_end;
+  return architecture.description.empty() ? recipe : for_input(recipe, architecture.description.forms()[0]);
+}
+
+/// The lines that `train` finds have texts, and nothing else to learn from.
+inline void check_losses(const Description& network, const Recipe& recipe) {
+  const auto check = [](const LossSpec& loss) {
+    if (loss.target != LossTarget::text || loss.normalisation != Normalisation::softmax)
+      fail("train learns texts from a softmax, which ", loss.name, " does not; it needs a loop of your own");
+  };
+  if (!recipe.hmm) check(network.loss());
+  for (const Index head : network.heads()) check(network.nodes()[head].spec.loss.value_or(LossSpec()));
+}
 
 inline void check_options(const Architecture& architecture, const TrainOptions& options, const Recipe& recipe,
                           Index ranks) {
@@ -20,17 +40,35 @@ inline void check_options(const Architecture& architecture, const TrainOptions& 
       (options.shares.size() != options.data.size() ||
        !std::ranges::all_of(options.shares, [](double share) { return share > 0 && std::isfinite(share); })))
     fail("the shares must be ", options.data.size(), " numbers above 0, one for each input");
+  if (options.most_lines < 0) fail("the number of lines to train on cannot be negative");
+  const Description network = description_of(architecture);
+  check_losses(network, recipe);
   const std::optional<HmmRecipe>& hmm = recipe.hmm;
   if (hmm && (hmm->batch_frames < 1 || hmm->smbr_lines < 1)) fail("a batch needs at least one frame and one line");
-  if (hmm && (hmm->objective == HmmObjective::likelihood) != is_gmm(architecture.type))
+  if (hmm && (hmm->objective == HmmObjective::likelihood) != network.is_gmm())
     fail("EM trains a network of one Mixtures layer, and only EM does; this one is ", architecture.type);
   if (hmm && recipe.front_end.shift() == 0) fail("HMMs need a front end that gives frames");
-  if (hmm && hmm->objective == HmmObjective::cross_entropy) first_frame_layer(architecture.type);
+  if (hmm && hmm->objective == HmmObjective::cross_entropy) first_frame_layer(network);
   if (!options.align_with.empty() && (!hmm || hmm->objective == HmmObjective::likelihood))
     fail("only a DNN-HMM learns from another model's alignments");
+  if (hmm && network.is_gmm() && !recipe.layer_rates.empty())
+    fail("EM has no learning rate, and freezes no layers");
   if (hmm && ranks > 1) fail("only networks with CTC can be trained on several ranks, not HMMs");
   recipe.front_end.check();
   architecture.require_backend();
+}
+
+/// Once the network has its recipe, and the run its limits.
+inline void check_network(const Network& network, const RunState& state) {
+  const auto learns = [&](const ParameterInfo& info) {
+    return network.rate_factors().empty() || network.rate_factors()[info.layer] > 0;
+  };
+  if (std::ranges::none_of(network.parameters().entries(), learns))
+    fail("all layers with weights are frozen, so nothing can learn");
+  for (const DropoutRule& rule : network.dropout()) {
+    if (rule.rate > 0 && !rule.schedule.empty() && !state.limited())
+      fail("the dropout ", rule.name, " follows a schedule, so the run needs an end: give --epochs or --minutes");
+  }
 }
 
 /// Finds out before the work, not after it, that the model cannot be written.

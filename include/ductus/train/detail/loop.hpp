@@ -57,7 +57,7 @@ class Loop {
   std::optional<double> tune() {
     const double margin = margin_seconds() + wide_search_seconds();
     const std::optional<Tuning> tuning =
-        tune_language(run_.language, run_.learner, run_.description, run_.data.validation, [&] {
+        tune_language(run_.language, run_.learner, run_.model, run_.data.validation, [&] {
           return (state_.minute_limit > 0 && run_.clock.seconds() > 60 * state_.minute_limit - margin) ||
                  observer_.interrupts();
         });
@@ -110,7 +110,7 @@ class Loop {
   double search_seconds() const {
     const double limit = 60 * state_.minute_limit;
     if (run_.language.setup.empty() || run_.language.inherited) return 0;
-    if (run_.description.hmms) return std::min(60.0, 0.05 * limit);
+    if (run_.model.hmms) return std::min(60.0, 0.05 * limit);
     return run_.language.setup.words ? std::min(24.0, 0.02 * limit) + wide_search_seconds()
                                      : std::min(8.0, 0.01 * limit);
   }
@@ -142,6 +142,7 @@ class Loop {
   void step() {
     const Stopwatch watch;
     const Index updates = run_.learner.optimizer->steps();
+    if (has_schedule_) run_.learner.network->set_progress(static_cast<float>(ranks_.broadcast(share_done())));
     const Learned learned = criterion_->step([&] { return ranks_.broadcast(rate_now()); },
                                              [&] { return out_of_time() || observer_.interrupts(); });
     if (learned.lines == 0) return;
@@ -226,7 +227,7 @@ class Loop {
   }
 
   ModelFile best_model(const LanguageSetup& language) const {
-    ModelFile file = run_.description;
+    ModelFile file = run_.model;
     file.language = language;
     file.training["valid_cer"] = state_.best_cer;
     file.training["epochs"] = state_.best_epoch;
@@ -239,7 +240,7 @@ class Loop {
     if (!ranks_.leads()) return;
     state_.seconds = run_.clock.seconds();
     state_.training_seconds = training_seconds();
-    ModelFile file = run_.description;
+    ModelFile file = run_.model;
     Checkpoint{state_, run_.learner.network->weights(), run_.learner.best, run_.learner.optimizer->state(),
                run_.curves}
         .store(file, run_.learner.network->parameters());
@@ -249,6 +250,8 @@ class Loop {
 
   Run& run_;
   Ranks& ranks_ = run_.ranks();
+  bool has_schedule_ = std::ranges::any_of(run_.learner.network->dropout(),
+                                           [](const DropoutRule& rule) { return !rule.schedule.empty(); });
   RunState& state_;
   TrainObserver& observer_;
   std::unique_ptr<Criterion> criterion_;

@@ -21,8 +21,7 @@ class Preparation {
 
   /// Fills `run`. It can be called once.
   void prepare() {
-    run.plan.recipe = options_.recipe.value_or(options_.from.empty() ? architecture_.recipe
-                                                                     : for_fine_tuning(architecture_.recipe));
+    run.plan.recipe = recipe_for(architecture_, options_);
     const auto is_sgd = [](const Recipe& recipe) { return recipe.optimizer.method == Method::sgd; };
     if (is_sgd(run.plan.recipe) == is_sgd(architecture_.recipe))
       run.plan.usual_rate = architecture_.recipe.schedule.rate;
@@ -32,12 +31,16 @@ class Preparation {
     check_output(options_, run.plan.recipe);
     read_start();
     find(options_.data, training_);
+    if (options_.most_lines > training_.size())
+      warn_(concat("there are only ", training_.size(), " lines, not ", options_.most_lines));
+    if (options_.most_lines > 0 && options_.most_lines < training_.size())
+      training_ = some_of(training_, options_.most_lines);
     find(options_.valid, validation_);
     describe();
     if (run.plan.recipe.hmm) describe_hmms(*run.plan.recipe.hmm);
     build();
     widen();
-    run.data.text = read_extra_text(options_.text, run.description.alphabet, skip_, note_, find_options());
+    run.data.text = read_extra_text(options_.text, run.model.alphabet, skip_, note_, find_options());
     load();
     if (ranks_->leads() && !observer_.interrupts()) prepare_language(run, options_, start_.language);
     release_memory();
@@ -58,9 +61,13 @@ class Preparation {
     }
     if (options_.resume && !run.plan.resumed)
       observer_.note(concat("there is no ", checkpoint_path(run.plan.output), "; starting afresh"));
-    if (!start_path_.empty() && start_.network != architecture_.type) {
-      fail(start_path_, ": its network is ", start_.network, ", not ", architecture_.type);
-    }
+    run.model.network = description_of(architecture_);
+    naming(start_path_.string(), [&] {
+      start_.check_reads_text();
+      if (start_path_.empty() || start_.network.type() == architecture_.type) return;
+      if (run.plan.resumed) fail("its network is ", start_.network.type(), ", not ", architecture_.type);
+      check_shares_layers(run.model.network, start_);
+    });
     if (start_.hmms && !run.plan.recipe.hmm) fail(start_path_, ": it has HMMs, and this recipe is for CTC");
     run.plan.seed = options_.seed.value_or(1);
     if (run.plan.resumed && !options_.seed) {
@@ -94,21 +101,20 @@ class Preparation {
 
   void describe() {
     if (training_.size() == 0) fail("there are no lines with texts to train on");
-    ModelFile& description = run.description;
-    description.network = architecture_.type;
-    description.front_end = start_path_.empty() ? run.plan.recipe.front_end : start_.front_end;
-    description.front_end.set_scan_dpi(options_.scan_dpi);
-    description.training["net"] = architecture_.name;
-    description.training["seed"] = concat(run.plan.seed);
-    description.training["data"] = fingerprint();
+    ModelFile& model = run.model;
+    model.front_end = start_path_.empty() ? run.plan.recipe.front_end : start_.front_end;
+    model.front_end.set_scan_dpi(options_.scan_dpi);
+    model.training["net"] = architecture_.name;
+    model.training["seed"] = concat(run.plan.seed);
+    model.training["data"] = fingerprint();
     const HmmObjective objective =
         run.plan.recipe.hmm ? run.plan.recipe.hmm->objective : HmmObjective::cross_entropy;
-    description.training["optimizer"] =
+    model.training["optimizer"] =
         objective == HmmObjective::likelihood
             ? "EM"
             : concat(name_of(run.plan.recipe.optimizer.method), objective == HmmObjective::smbr ? " on sMBR" : "");
     for (const char* name : {"seed", "data", "optimizer"}) {
-      if (!run.plan.resumed || start_.training[name] == description.training[name]) continue;
+      if (!run.plan.resumed || start_.training[name] == model.training[name]) continue;
       // An earlier release kept such marks in its texts, so the same files no longer give its fingerprint.
       if (name == std::string_view("data") && !start_.training.isMember("learned") &&
           std::ranges::any_of(start_.alphabet.characters(), leaves_no_ink)) {
@@ -122,13 +128,13 @@ class Preparation {
     choose_direction();
     Alphabet found;
     for (const std::string& text : training_.texts)
-      found.add(scan_order(decode_utf8(text), description.front_end.direction));
+      found.add(scan_order(decode_utf8(text), model.front_end.direction));
     std::u32string characters = found.characters();
     if (characters.empty()) fail("all the training texts are empty");
     std::sort(characters.begin(), characters.end());
-    description.alphabet = Alphabet(start_.alphabet.characters() + characters);
+    model.alphabet = Alphabet(start_.alphabet.characters() + characters);
     std::string added;
-    for (const char32_t c : description.alphabet.characters().substr(start_.alphabet.characters().size()))
+    for (const char32_t c : model.alphabet.characters().substr(start_.alphabet.characters().size()))
       added += " " + character_name(c);
     if (start_path_.empty() || added.empty()) return;
     if (start_.hmms) fail(start_path_, " has no HMMs for", added, "; train a new GMM-HMM on these lines");
@@ -137,26 +143,25 @@ class Preparation {
 
   /// A DNN takes its alphabet and its HMMs from its aligner.
   void describe_hmms(const HmmRecipe& recipe) {
-    ModelFile& description = run.description;
+    ModelFile& model = run.model;
     if (!start_path_.empty() && !start_.hmms) fail(start_path_, ": it was trained by CTC, and has no HMMs");
     if (recipe.objective != HmmObjective::likelihood) {
-      run.aligner = load_aligner(architecture_, options_, pool_, recipe, description.front_end);
-      for (const char32_t c : description.alphabet.characters()) {
+      run.aligner = load_aligner(architecture_, options_, pool_, recipe, model.front_end);
+      for (const char32_t c : model.alphabet.characters()) {
         if (!run.aligner.model.alphabet.contains(c))
           fail("the aligner has no HMM for ", character_name(c), "; train it on the same lines");
       }
       if (start_.hmms &&
           (start_.alphabet != run.aligner.model.alphabet || start_.classes() != run.aligner.model.classes()))
         fail(start_path_, ": its HMMs are not those of the aligner");
-      description.alphabet = run.aligner.model.alphabet;
+      model.alphabet = run.aligner.model.alphabet;
     }
-    description.hmms =
-        start_.hmms ? *start_.hmms : run.aligner.model.hmms.value_or(Hmms(description.alphabet, recipe.states));
-    description.hmms->generative = recipe.objective == HmmObjective::likelihood;
+    model.hmms = start_.hmms ? *start_.hmms : run.aligner.model.hmms.value_or(Hmms(model.alphabet, recipe.states));
+    model.hmms->generative = recipe.objective == HmmObjective::likelihood;
   }
 
   void choose_direction() {
-    TextDirection& direction = run.description.front_end.direction;
+    TextDirection& direction = run.model.front_end.direction;
     DirectionCount letters;
     for (const std::string& text : training_.texts) letters.add(decode_utf8(text));
     const TextDirection chosen =
@@ -169,8 +174,8 @@ class Preparation {
   }
 
   void build() {
-    ModelOptions shape{run.description.front_end.input(),
-                       run.description.classes(),
+    ModelOptions shape{run.model.front_end.input(),
+                       run.model.classes(),
                        run.plan.seed,
                        pool_,
                        options_.precision,
@@ -181,17 +186,24 @@ class Preparation {
     run.learner.reader = architecture_.make_network(shape);
     if (!options_.from.empty()) choose_adapting_dropout(run.plan.recipe, training_.size());
     apply_recipe(run.plan.recipe, run.plan.seed, *run.learner.network);
-    run.description.take_dropout(*run.learner.network);
-    run.description.give_dropout(*run.learner.reader);
+    run.model.take_dropout(*run.learner.network);
+    run.model.give_dropout(*run.learner.reader);
     run.plan.adapting = !run.plan.resumed && !start_path_.empty();
-    if (run.plan.adapting) naming(start_path_.string(), [&] { adopt_weights(start_, *run.learner.network); });
+    if (run.plan.adapting) adopt();
     run.learner.best = run.learner.network->weights();
     run.learner.optimizer = architecture_.make_optimizer(*run.learner.network, run.plan.recipe.optimizer);
     if (run.plan.resumed)
       restore(naming(start_path_.string(),
                      [&] { return Checkpoint::from(start_, run.learner.network->parameters()); }));
     set_limits();
+    check_network(*run.learner.network, run.state);
     ranks_->check_same(concat(fingerprint(), " ", run.state.steps), "their lines or their checkpoint");
+  }
+
+  void adopt() {
+    const std::string taken = naming(
+        start_path_.string(), [&] { return adopt_weights(start_, run.model.network, *run.learner.network); });
+    if (!taken.empty()) note_(concat(start_path_, ": ", taken));
   }
 
   void restore(const Checkpoint& checkpoint) {
@@ -213,7 +225,7 @@ class Preparation {
   }
 
   void widen() {
-    FrontEnd& front_end = run.description.front_end;
+    FrontEnd& front_end = run.model.front_end;
     if (!start_path_.empty()) return;
     const float usual = std::exchange(front_end.squeeze, fitted_squeeze(training_, *run.learner.network, front_end,
                                                                         run.plan.recipe.frames_per_character));
@@ -224,11 +236,11 @@ class Preparation {
 
   DataSet load_part(SourceList sources, bool training, double share_of_time) {
     const DataLoader loader{*run.learner.network,
-                            run.description.front_end,
+                            run.model.front_end,
                             run.plan.seed,
                             skip_,
                             warn_,
-                            run.description.hmms ? run.description.hmms->states : 0};
+                            run.model.hmms ? run.model.hmms->states : 0};
     const double seconds = 60 * run.state.minute_limit * share_of_time;
     const char* use = training ? "training" : "validation";
     DataSet set = loader.load(sources, training, [&](Index loaded) {
@@ -251,7 +263,7 @@ class Preparation {
                    "ones; give --valid other lines"));
     }
     learned.add(run.data.training.texts);
-    learned.store(run.description.training);
+    learned.store(run.model.training);
   }
 
   void load() {
@@ -265,16 +277,16 @@ class Preparation {
     run.data.training.shares = options_.shares;
     choose_ending(run.plan, run.state, run.data, options_, note_);
     grow_batches(run.plan, run.data.training, ranks_->size(), note_);
-    if (FrontEnd& front_end = run.description.front_end; front_end.window && !front_end.window->fitted()) {
+    if (FrontEnd& front_end = run.model.front_end; front_end.window && !front_end.window->fitted()) {
       fit_window(front_end, run.data.training.sample(fitting_lines, *pool_), *pool_);
     }
     if (run.state.position >= run.data.training.size())
       run.state.position = 0;  // fewer lines could be loaded this time
     record_learned_texts();
-    run.description.training["lines"] = Json::Int64{run.data.training.size()};
+    run.model.training["lines"] = Json::Int64{run.data.training.size()};
     observer_.note(concat("training on ", run.data.training.size(), " lines, validating on ",
                           run.data.validation.size(), options_.valid.empty() ? " held out; " : "; ",
-                          run.description.alphabet.characters().size(),
+                          run.model.alphabet.characters().size(),
                           " characters; threads: ", run.learner.network->pool().size(),
                           ranks_->size() > 1 ? concat(" on each of ", ranks_->size(), " ranks") : ""));
   }

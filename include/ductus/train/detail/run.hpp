@@ -77,7 +77,7 @@ struct Aligner {
 struct Run {
   RunClock clock;
   RunPlan plan;
-  ModelFile description;  ///< without tensors
+  ModelFile model;  ///< without tensors
   RunData data;
   Learner learner;
   RunState state;

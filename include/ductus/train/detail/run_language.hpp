@@ -22,8 +22,7 @@ inline void build_run_language(Run& run, const LanguageSetup& earlier) {
   // An inherited search fits only its own kind of models, and HMMs can spell no unknown word.
   const bool words =
       !run.plan.recipe.hmm && (has_own_words(earlier) || (!run.language.inherited && worth_words(text)));
-  run.language.setup =
-      stored_language(own, broken_like(own, text), earlier, run.description.front_end.direction, words);
+  run.language.setup = stored_language(own, broken_like(own, text), earlier, run.model.front_end.direction, words);
 }
 
 /// Before the training, so that its time is known. `start` is of the file that the run starts from.

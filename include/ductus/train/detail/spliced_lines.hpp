@@ -10,11 +10,11 @@ namespace ductus::detail {
 class SplicedLines {
  public:
   /// The words come from the run's extra text, or else from its lines.
-  explicit SplicedLines(const Run& run) : run_(run), space_(run.description.alphabet.space()) {
-    if (run.plan.recipe.splice == 0 || space_ < 0 || run.description.front_end.line_height() == 0) return;
-    const Alphabet& alphabet = run.description.alphabet;
+  explicit SplicedLines(const Run& run) : run_(run), space_(run.model.alphabet.space()) {
+    if (run.plan.recipe.splice == 0 || space_ < 0 || run.model.front_end.line_height() == 0) return;
+    const Alphabet& alphabet = run.model.alphabet;
     for (const std::string& sentence : run.data.text.empty() ? run.data.training.texts : run.data.text) {
-      const std::u32string scanned = scan_order(decode_utf8(sentence), run.description.front_end.direction);
+      const std::u32string scanned = scan_order(decode_utf8(sentence), run.model.front_end.direction);
       for (const std::u32string_view word : split_words(scanned)) {
         if (!std::ranges::all_of(word, [&](char32_t c) { return alphabet.contains(c); })) continue;
         std::ranges::copy(alphabet.encode(word), std::back_inserter(words_));
@@ -74,7 +74,7 @@ class SplicedLines {
     std::vector<NormalLine> lines =
         data.fetch(count, [&](Index i) { return order[i]; }, run_.learner.reader->pool());
     std::vector<Donor> all(count);
-    const ModelFile& model = run_.description;
+    const ModelFile& model = run_.model;
     run_.learner.reader->set_weights(run_.learner.best);
     predict_lines(*run_.learner.reader, model.front_end, lines, [&](Index i, Matrix<const float> log_p) {
       all[i].emissions = align(log_p, known_labels(data.texts[order[i]], model.alphabet, data.direction));

@@ -1,0 +1,162 @@
+// Architectures that no type in the program stands for: those of a text, of a model file, and of a placement of
+// dropout.
+#pragma once
+
+#include <ductus/architectures/architecture.hpp>
+#include <ductus/model/detail/model_file.hpp>
+
+namespace ductus {
+
+namespace detail {
+
+/// One that a user has filled in by hand has only the name of its type.
+inline Description description_of(const Architecture& architecture) {
+  return architecture.description.type() == architecture.type ? architecture.description
+                                                              : migrated_description(architecture.type);
+}
+
+inline const Architecture* find_named(std::span<const Architecture> known, std::string_view name) {
+  const auto found = std::ranges::find(known, name, &Architecture::name);
+  return found == known.end() ? nullptr : &*found;
+}
+
+/// `like`, which can make stock networks, with another of them.
+inline Architecture with_description(Architecture like, Description description) {
+  like.description = std::move(description);
+  like.type = like.description.type();
+  like.make_network = [make = like.make_trainable, own = like.description](const ModelOptions& options) {
+    return make(own, options);
+  };
+  return like;
+}
+
+/// A hybrid takes the recipe of LIMSI's, and any other network the default one.
+inline Architecture described_architecture(std::span<const Architecture> known, Description description,
+                                           bool hybrid) {
+  const auto able =
+      std::ranges::find_if(known, [](const Architecture& one) { return one.make_trainable != nullptr; });
+  if (const LayerSpec* own = description.own_part())
+    fail("this program lacks the model's network, ", description.type(), ", since ", own->kind,
+         " is not the library's own; use the trainer that made it");
+  if (able == known.end())
+    fail("this program trains only its own network; the ductus tool trains ", description.type());
+  const Architecture* limsi = find_named(known, description.is_gmm() ? "limsi2014-gmm" : "limsi2014-dnn");
+  const bool like_limsi = (hybrid || description.is_gmm()) && limsi != nullptr;
+  Architecture made = with_description(like_limsi ? *limsi : *able, std::move(description));
+  made.name = made.type;
+  if (like_limsi) return made;
+  made.recipe = for_input({.batch_growth = able->recipe.batch_growth}, made.description.forms()[0]);
+  made.paper_recipe.reset();
+  return made;
+}
+
+inline bool is_recurrent(const LayerSpec& spec) {
+  return spec.is("Lstm") || spec.is("Blstm") || spec.is("Gru") || spec.is("Bgru") || spec.is("Mdlstm");
+}
+
+inline bool has_dropout(const LayerSpec& spec) {
+  return std::ranges::any_of(spec.parts, [](const LayerSpec& option) { return option.policy.has_value(); });
+}
+
+/// The same spec without its dropout policies.
+inline LayerSpec without_policies(LayerSpec spec) {
+  if (is_recurrent(spec))
+    std::erase_if(spec.parts, [](const LayerSpec& option) { return option.policy || option.own; });
+  return spec;
+}
+
+/// Calls `visit(layer)` for the layers of a spec, in the order of their numbers.
+template <class Visit>
+void for_each_layer(LayerSpec& spec, const Visit& visit) {
+  if (!spec.combines()) return visit(spec);
+  for (LayerSpec& part : spec.parts) for_each_layer(part, visit);
+}
+
+inline std::string plain_type(const Description& network) {
+  LayerSpec chain = network.chain();
+  for_each_layer(chain, [](LayerSpec& layer) { layer = without_policies(layer); });
+  return chain.text();
+}
+
+/// That of a model or a checkpoint.
+inline Architecture architecture_of(std::span<const Architecture> known, const ModelFile& file) {
+  if (const Architecture* found = find_architecture(known, file.network.type(), file.net())) return *found;
+  Architecture made = described_architecture(known, file.network, file.hmms.has_value());
+  // A stock network to which a placement has added dropout keeps its recipe.
+  const Architecture* named = find_named(known, file.net());
+  if (named == nullptr || named->make_trainable == nullptr) return made;
+  return plain_type(named->description) == plain_type(file.network) ? with_description(*named, file.network) : made;
+}
+
+/// Gives a recurrent layer the stock policies that one entry of a placement names. One that it has at the same site
+/// gives way.
+inline void add_policies(LayerSpec& layer, const std::string& entry) {
+  const std::vector<std::string> wanted = split_at('+', entry);
+  const auto is_wanted = [&](const std::string& name) {
+    return std::ranges::count(wanted, split_at('+', name)[0]) > 0;
+  };
+  for (const DropoutRule& policy : stock_policies()) {
+    if (!is_wanted(policy.name) || layer.find(policy.name) != nullptr) continue;
+    std::erase_if(layer.parts, [&](const LayerSpec& option) {
+      return option.policy && overlap(option.policy->sites, policy.sites) && !is_wanted(option.kind);
+    });
+    layer.parts.push_back(policy_spec(policy));
+  }
+}
+
+/// The architecture with the policies that a placement names and its type lacks, if it can be made so. The
+/// placement speaks of the layers with dropout or, if there are none, of the recurrent ones.
+inline Architecture with_placement(const Architecture& architecture, const std::string& placement) {
+  if (architecture.make_trainable == nullptr || placement.empty()) return architecture;
+  LayerSpec chain = architecture.description.chain();
+  std::vector<LayerSpec*> layers;
+  for_each_layer(chain, [&](LayerSpec& layer) {
+    if (has_dropout(layer)) layers.push_back(&layer);
+  });
+  const bool has_none = layers.empty();
+  for_each_layer(chain, [&](LayerSpec& layer) {
+    if (has_none && is_recurrent(layer)) layers.push_back(&layer);
+  });
+  const std::vector<std::string> entries = split_at(',', placement);
+  if (entries.size() != 1 && entries.size() != layers.size()) return architecture;  // `place` has the message
+  for (std::size_t i = 0; i < layers.size(); ++i) {
+    const std::string& entry = entries[i % entries.size()];
+    // A layer with no policy would not be counted when the entries are handed out.
+    const bool needs_one = has_none && entries.size() > 1 && entry == "none";
+    if (is_recurrent(*layers[i])) add_policies(*layers[i], needs_one ? "after" : entry);
+  }
+  if (chain.text() == architecture.type) return architecture;
+  return with_description(architecture, Description(canonical(chain), architecture.description.loss()));
+}
+
+}  // namespace detail
+
+/// The one of `known` that has this name, or else a network of stock layers that is written as its type, as in
+/// "Chain<Conv<32>, Relu, StackHeight, Blstm<96, Before>, Classes>". That needs `stock_architectures` among the
+/// known. It gets the default recipe or, as a `hybrid`, that of a DNN-HMM. A mistake is an `OptionError` that shows
+/// its place.
+inline Architecture architecture_named(const std::vector<Architecture>& known, const std::string& net,
+                                       bool hybrid = false) {
+  using namespace detail;
+  if (const Architecture* found = find_named(known, net)) return *found;
+  if (net.find('<') == std::string::npos) {
+    std::string names;
+    for (const Architecture& architecture : known) names += architecture.name + ", ";
+    throw OptionError(concat("there is no network '", net, "'; there are ", names,
+                             "and any type such as Chain<Blstm<64>, Classes>"));
+  }
+  try {
+    Description description = parse_network(net);
+    check_as_recogniser(description);
+    const Architecture* own = find_architecture(known, description.type(), "");
+    if (own != nullptr && own->make_trainable == nullptr) return *own;
+    Architecture made = described_architecture(known, std::move(description), hybrid);
+    constexpr Index some_classes = 97;
+    outline_of(made.description, made.recipe.front_end.input(), some_classes);
+    return made;
+  } catch (const SpecError& error) {
+    throw OptionError(with_place(error, net));
+  }
+}
+
+}  // namespace ductus
