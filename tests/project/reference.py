@@ -28,6 +28,7 @@ NOT_NAMES = (CursorKind.STATIC_ASSERT, CursorKind.UNEXPOSED_DECL, CursorKind.CLA
 # The contracts of these stand with the concepts and the base classes that ask for them.
 BACK_ENDS = ("Cpu", "Cuda", "Reference")
 OF_CONCEPTS = ("name", "setup", "forward", "backward", "extent", "value", "slope", "recipe", "paper_recipe")
+OF_CONCEPTS += ("spec", "prepare", "evaluate")
 
 
 def public_names(namespace: Cursor) -> Iterator[Cursor]:

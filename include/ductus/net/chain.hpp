@@ -35,7 +35,7 @@ concept IsCombinator = requires {
   Part::class_layers;
 };
 
-/// One that a combinator has `reported` needs no second message.
+/// One that an inner chain or a combinator has `reported` needs no second message.
 enum class Misfit : std::uint8_t { none, not_a_layer, needs_image, needs_sequence, reported };
 
 /// What follows from the forms that the layers take and give.
@@ -73,6 +73,12 @@ constexpr Flow flow_of(List<Layers...> /*unused*/) {
 
 template <class Net>
 inline constexpr Flow flow = flow_of(flatten<Net>());
+
+template <class Part>
+constexpr bool is_misfit_chain() {
+  if constexpr (IsChain<Part>) return flow<Part>.misfit != Misfit::none;
+  return false;
+}
 
 template <class Part>
 constexpr auto leaves();
@@ -124,7 +130,8 @@ struct Chain {
   using Layers = decltype((detail::List<>{} + ... + detail::flatten<Parts>()));
 
  private:
-  static constexpr detail::Misfit misfit = detail::flow_of(Layers{}).misfit;
+  static constexpr detail::Misfit misfit =
+      (detail::is_misfit_chain<Parts>() || ...) ? detail::Misfit::reported : detail::flow_of(Layers{}).misfit;
   static_assert(misfit != detail::Misfit::not_a_layer,
                 "Each part of a Chain must be a Chain or a Layer, with name(), setup(), forward() and backward().");
   static_assert(misfit != detail::Misfit::needs_sequence,

@@ -54,10 +54,6 @@ class Engine : public ReadingEngine<B> {
   [[gnu::noinline]] Engine(Description description, Blueprint::Layers layers, Losses<B> losses,
                            ModelOptions options)
       : Base(std::move(description), std::move(layers), std::move(options)), losses_(std::move(losses)) {
-    const Index size = this->parameters().size();
-    gradient_memory_ = this->allocate(size * Index{sizeof(T)});
-    context_.gradients = static_cast<T*>(gradient_memory_.get());
-    backend_.for_each(size, kernels::Clear<T>{context_.gradients});
     loss_passes_.reserve(losses_.size());
   }
 
@@ -68,7 +64,7 @@ class Engine : public ReadingEngine<B> {
                losses_of<B>(std::move(loss), head_losses_of(parts)), std::move(options)) {}
 
   [[gnu::noinline]] std::vector<float> gradients() override {
-    return this->download(context_.gradients, this->parameters().size());
+    return this->download(gradient_data(), this->parameters().size());
   }
 
   [[gnu::noinline]] void backpropagate_frames(const Batch& batch, Index step, const Network::FrameLoss& loss,
@@ -100,14 +96,21 @@ class Engine : public ReadingEngine<B> {
 
   // The rest serves optimisers, gradient checks and benchmarks. Pointers refer to the back end's memory.
 
-  T* gradient_data() const { return context_.gradients; }
+  /// They are made on first use, so that a model which only validates or reads has none.
+  [[gnu::noinline]] T* gradient_data() {
+    if (gradient_memory_) return context_.gradients;
+    const Index size = this->parameters().size();
+    gradient_memory_ = this->allocate(size * Index{sizeof(T)});
+    context_.gradients = static_cast<T*>(gradient_memory_.get());
+    backend_.for_each(size, kernels::Clear<T>{context_.gradients});
+    return context_.gradients;
+  }
+
   /// After a backward pass for which it was wanted.
   const T* input_gradient() const { return gradients_[0].data; }
 
   /// Replaces the gradient by its sum over the ranks.
-  void add_up_gradients() {
-    context_.add_up(backend_, context_.gradients, this->parameters().end_of(Role::bias), 1);
-  }
+  void add_up_gradients() { context_.add_up(backend_, gradient_data(), this->parameters().end_of(Role::bias), 1); }
 
   [[gnu::noinline]] std::span<const CtcResult> backpropagate(const Batch& batch, Index step,
                                                              bool input_gradient_wanted) {
@@ -233,6 +236,7 @@ class Engine : public ReadingEngine<B> {
   }
 
   void begin_gradients(bool input_wanted) {
+    gradient_data();
     gradients_.assign(description().size() + 1, {});
     gradients_[this->mode_.first].wanted = input_wanted;
     for (const ParameterInfo& info : this->parameters().entries()) {
