@@ -166,7 +166,7 @@ inline std::vector<Target> targets() {
              model.language.decoder(model.alphabet, {}, model.hmms);
            },
            {fixture_bytes("v1.safetensors"), fixture_bytes("v3.safetensors"), fixture_bytes("v3-hmms.safetensors"),
-            fixture_bytes("v4.safetensors")}},
+            fixture_bytes("v4.safetensors"), fixture_bytes("v5.safetensors")}},
           {"type", [](const std::string& text) { use_network(detail::parse_network(text)); }, {some_network}},
           {"description",
            [](const std::string& json) { use_network(detail::read_description(detail::parse_json(json))); },

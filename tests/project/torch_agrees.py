@@ -95,7 +95,9 @@ def apply_layer(spec, x, p):
         "DepthwiseConv": lambda: convolve(spec, x, p, len(x)),
         "LayerNorm": lambda: on_rows(lambda r: F.layer_norm(r, [len(x)], p["gamma"][0], p["beta"][0]), x),
         "MaxPool": lambda: F.max_pool2d(x, window, ceil_mode=True),
-        "Splice": lambda: F.pad(x, (size, size), "replicate").unfold(2, 2 * size + 1, 1).movedim(3, 0).flatten(0, 1),
+        "Splice": lambda: (
+            F.pad(x, (size, size), "replicate").unfold(2, 2 * size + 1, 1).movedim(3, 0).flatten(0, 1)
+        ),
         "StackHeight": lambda: x.transpose(0, 1).flatten(0, 1)[:, None],
         "Subsample": lambda: on_rows(lambda r: r @ p["W"], tile(x, window)),
         "Tile": lambda: tile(x, window),

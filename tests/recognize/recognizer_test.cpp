@@ -54,6 +54,10 @@ TEST_CASE("a model of format version 4 reads with its packed models of words and
   CHECK(recognizer.read(draw_digits("908 2345")).text == "908 2345");
 }
 
+TEST_CASE("a model of format version 5 reads by its description") {
+  CHECK(Recognizer::load(fixture("v5.safetensors")).read(draw_digits("908 2345")).text == "908 2345");
+}
+
 TEST_CASE("lines read alike alone and together and bare paper reads as nothing") {
   auto recognizer = Recognizer::load<TinyNet>(fixture("v1.safetensors"));
   const std::vector<Image> images{draw_digits("22 8403"), white_image(300, 40), white_image(1, 1),

@@ -65,3 +65,12 @@ TEST_CASE_FIXTURE(Training, "a checkpoint of format version 2 resumes with its f
   const std::string curves = detail::read_file(folder / "model.curves.csv");
   for (const char* epoch : {"\n60,", "\n61,"}) check_has(curves, epoch);
 }
+
+TEST_CASE("a checkpoint of format version 3 holds its network and the weights of its model") {
+  const auto file = detail::ModelFile::load(fixture("v3.safetensors.checkpoint"), detail::checkpoint_format);
+  const auto network = detail::make_trainable<Cpu>(file.network, {file.input(), file.classes()});
+  load_weights(*network, fixture("v5.safetensors"));
+  const auto checkpoint = detail::Checkpoint::from(file, network->parameters());
+  CHECK(checkpoint.state.epoch == 60);
+  CHECK((checkpoint.best == network->weights()));
+}

@@ -30,6 +30,17 @@ inline Architecture with_description(Architecture like, Description description)
   return like;
 }
 
+/// Whether a frame has at most two columns, so that a character has seven frames or more, nearly all of them
+/// blanks.
+inline bool has_many_frames(const Architecture& architecture) {
+  constexpr Index columns = 1200;
+  constexpr Index some_classes = 97;
+  const FrontEnd& front_end = architecture.recipe.front_end;
+  const Outline outline = outline_of(architecture.description, front_end.input(), some_classes);
+  return 2 * outline.blueprint.extent_of(architecture.description.output(), front_end.extent(columns)).width >=
+         columns;
+}
+
 /// A hybrid takes the recipe of LIMSI's, and any other network the default one.
 inline Architecture described_architecture(std::span<const Architecture> known, Description description,
                                            bool hybrid) {
@@ -151,8 +162,8 @@ inline Architecture architecture_named(const std::vector<Architecture>& known, c
     const Architecture* own = find_architecture(known, description.type(), "");
     if (own != nullptr && own->make_trainable == nullptr) return *own;
     Architecture made = described_architecture(known, std::move(description), hybrid);
-    constexpr Index some_classes = 97;
-    outline_of(made.description, made.recipe.front_end.input(), some_classes);
+    // That also checks its sizes.
+    if (has_many_frames(made) && !made.recipe.hmm) made.recipe.first_blank = 6;
     return made;
   } catch (const SpecError& error) {
     throw OptionError(with_place(error, net));

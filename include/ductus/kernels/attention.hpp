@@ -70,8 +70,15 @@ struct AttentionHeads {
   Index heads;
   Index d;
   Matrix<const T> qkv;  ///< rotated, and with `slack` after its last row
-  Matrix<T> work;       ///< [heads, rows × (frames + slack × lines)]: for each head, `rows` rows for each line
+  Matrix<T> work;       ///< a row for each head, which holds `work_rows` rows for each line
   Index work_rows;
+
+  DUCTUS_KERNEL static Index whole_vectors(Index values) { return (values + slack - 1) / slack * slack; }
+
+  /// Of `work`, for each of its `work_rows`. A line's start and its length are each rounded up to whole vectors.
+  static Index work_columns(const Layout& layout) {
+    return whole_vectors(layout.pixels() + 2 * slack * std::ssize(layout.lines));
+  }
 
   DUCTUS_KERNEL static Index block_of(Index queries_left) {
     return queries_left < block ? queries_left : Index{block};
@@ -87,8 +94,9 @@ struct AttentionHeads {
   /// `count` of a team's own rows, each as long as its line.
   DUCTUS_KERNEL Matrix<T> own_rows(Index item, Index first, Index count) const {
     const Line& line = lines[item / heads];
-    T* start = work[item % heads] + work_rows * (line.first + slack * (item / heads));
-    return Matrix<T>(start, work_rows, line.width + slack).middle_rows(first, count).middle_columns(0, line.width);
+    T* start = work[item % heads] + work_rows * whole_vectors(line.first + 2 * slack * (item / heads));
+    const Matrix<T> all(start, work_rows, whole_vectors(line.width));
+    return all.middle_rows(first, count).middle_columns(0, line.width);
   }
 
   template <class Team>

@@ -81,7 +81,7 @@ class AttentionLayer {
 
   template <class B, class Shared = kernels::AttentionHeads<typename B::Scalar>>
   Shared shared(const Pass<B>& pass, Index work_rows) const {
-    const Index columns = pass.x.rows + Shared::slack * std::ssize(pass.x.layout.lines);
+    const Index columns = Shared::work_columns(pass.x.layout);
     return {
         pass.x.layout.kernel_lines, heads_, d_, qkv(pass), pass.scratch(heads_, work_rows * columns), work_rows};
   }

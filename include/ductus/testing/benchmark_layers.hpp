@@ -37,7 +37,8 @@ void time_passes(benchmark::State& state, Engine<B>& engine, Index lines, Extent
     if (training) engine.backward(static_cast<const T*>(dy.get()), true);
     if constexpr (requires { engine.backend().synchronize(); }) engine.backend().synchronize();
   };
-  pass();  // which grows the buffers
+  // The first passes grow the buffers, and touch their memory.
+  for (int warming = 0; warming < 3; ++warming) pass();
   for ([[maybe_unused]] auto iteration : state) pass();
   state.counters["lines"] =
       benchmark::Counter(static_cast<double>(lines), benchmark::Counter::kIsIterationInvariantRate);

@@ -8,7 +8,7 @@
 namespace ductus::detail {
 
 /// The first and the last of "3" or "0-7", or nothing for any other text.
-inline std::optional<std::pair<Index, Index>> range_in(std::string_view text) {
+inline std::optional<std::pair<Index, Index>> range_in(const std::string& text) {
   const char* const end = text.data() + text.size();
   Index first = -1;
   const char* at = std::from_chars(text.data(), end, first).ptr;
