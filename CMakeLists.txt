@@ -29,6 +29,7 @@ include(GNUInstallDirs)
 include(cmake/ductusDependencies.cmake)
 include(cmake/targets.cmake)
 include(cmake/cuda.cmake)
+include(cmake/kernels.cmake)
 
 add_subdirectory(examples)
 if(DUCTUS_INSTALL)

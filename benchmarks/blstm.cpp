@@ -163,9 +163,10 @@ void layer(benchmark::State& state, Precision precision, peak::Pool pool) {
   peak::report(state, (Training ? 3 : 1) * peak::forward_flop(ours.engine, ours.batch.pixels()), precision, *pool);
 }
 
-const std::array added{peak::add("blstm/training/ductus", {Precision::fp32, Precision::bf16}, layer<true, true>),
-                       peak::add("blstm/training/onednn", {Precision::fp32}, layer<true, false>),
-                       peak::add("blstm/line/ductus", {Precision::fp32, Precision::int8}, layer<false, true>),
-                       peak::add("blstm/line/onednn", {Precision::fp32, Precision::int8}, layer<false, false>)};
+const std::array added{
+    peak::add("blstm/training/ductus", {Precision::fp32, Precision::bf16, Precision::int16}, layer<true, true>),
+    peak::add("blstm/training/onednn", {Precision::fp32}, layer<true, false>),
+    peak::add("blstm/line/ductus", {Precision::fp32, Precision::int8}, layer<false, true>),
+    peak::add("blstm/line/onednn", {Precision::fp32, Precision::int8}, layer<false, false>)};
 
 }  // namespace blstm

@@ -8,7 +8,9 @@ import json
 import math
 import os
 import shutil
+import statistics
 import sys
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -18,7 +20,10 @@ from commands import output_of
 from report import Sample
 from tools import HAS_BF16, TCMALLOC, Ductus, Tool, column, installed_peers, lines_of, write_list
 
-NETS = ["default", "bluche2015", "liu2015"]
+NETS = ["default", "large", "bluche2015", "liu2015"]
+CONVOLVING = NETS[:2]
+# What holds PyTorch to AVX2. ONNX Runtime has no such switch.
+ONLY_AVX2 = {"ATEN_CPU_CAPABILITY": "avx2", "ONEDNN_MAX_CPU_ISA": "AVX2", "MKL_ENABLE_INSTRUCTIONS": "AVX2"}
 MDLSTM_CELLS = [2, 4, 10, 20, 50, 100]
 TARGET_CER = 20
 TWO_RANKS = Path(__file__).resolve().parents[1] / "tests/two-ranks.sh"
@@ -55,6 +60,8 @@ class Parts:
         self.race_lead: float = arguments.race_lead
         self.train, self.valid = lines_of(self.data / "train.tsv"), lines_of(self.data / "valid.tsv")
         self.settings: dict[Path, Setting] = {}
+        self.nets: list[str] = arguments.nets
+        self.instruction_set = ""  # that of the benchmarks, once one has run
 
     def _best(self, script: str, file: Path, start: Setting, changes: list[Setting]) -> Setting:
         if file not in self.settings:
@@ -69,7 +76,11 @@ class Parts:
             "--benchmark_format=json",
         ]
         environment = {f"DUCTUS_{name.upper()}": str(value) for name, value in variables.items()}
-        results = json.loads(output_of(*command, *flags, environment=environment))["benchmarks"]
+        output = json.loads(output_of(*command, *flags, environment=environment))
+        results = output["benchmarks"]
+        self.instruction_set = output["context"]["instruction_set"]
+        if self.instruction_set == "avx2":
+            os.environ.update(ONLY_AVX2)
         for result in results:
             if result.get("error_occurred"):
                 raise RuntimeError(f"{result['name']}: {result['error_message']}")
@@ -82,23 +93,26 @@ class Parts:
         return tool
 
     def training(self) -> Iterator[Sample]:
-        for net in NETS:
+        for net in self.nets:
             file = self.folder / f"{net}.lines"
             ours = self._measure(f"training/{net}/", lines=self.data / "train.tsv", export=file)
-            precision = "bf16" if f"training/{net}/bf16/2" in ours else "fp32"
+            precision = "int16" if f"training/{net}/int16/2" in ours else "fp32"
             two, one = (ours[f"training/{net}/{precision}/{threads}"] for threads in (2, 1))
             changes: list[Setting] = [{"tcmalloc": True}, {"batch": 16}, {"batch": 32}]
-            changes += [{"channels_last": False}] if net == "default" else []
+            changes += [{"channels_last": False}, {"compiled": True}] if net in CONVOLVING else []
             plain = self._best("torch_peer.py", file, {"batch": 8}, changes)
             theirs = {"fp32": run_peer("torch_peer.py", file, plain)}
             if HAS_BF16:
                 theirs["best"] = max(theirs["fp32"], run_peer("torch_peer.py", file, plain | {"bf16": True}))
             rate = two["items_per_second"]
+            what = f"Training {net}, lines/s, {precision}, {self.instruction_set}"
             for kind, other in theirs.items():
-                yield Sample(f"Training {net}, lines/s, {precision}", rate, f"PyTorch, {kind}", other, str(plain))
-            yield Sample(f"Training {net}, lines/s, {precision}", rate, "one thread", one["items_per_second"])
-            if "GFLOP" in two:
-                yield Sample(f"Training {net}, GFLOP/s, {precision}", two["GFLOP"], "peak", two["peak_GFLOP"])
+                yield Sample(what, rate, f"PyTorch, {kind}", other, str(plain))
+            yield Sample(what, rate, "one thread", one["items_per_second"])
+            for name, result in ours.items():
+                if "GFLOP" in result and name.endswith("/2"):
+                    what = f"Training {net}, GFLOP/s, {name.split('/')[2]}, {self.instruction_set}"
+                    yield Sample(what, result["GFLOP"], "peak", result["peak_GFLOP"])
 
     def blstm(self) -> Iterator[Sample]:
         rates = {
@@ -113,7 +127,7 @@ class Parts:
                 yield Sample(f"BLSTM {what}, GFLOP/s, {precision}", rate, f"oneDNN, {peers}", best)
 
     def reading(self) -> Iterator[Sample]:
-        for net in NETS:
+        for net in self.nets:
             tool = Ductus(self.programs, self.folder / net)
             tool.net = net
             model, file = self._trained(tool, 32, 1).folder / "model", self.folder / f"{net}.onnx"
@@ -124,10 +138,10 @@ class Parts:
                 )
             ours = self._measure("reading/network/.*/2/", "--benchmark_min_time=1", lines=lines, model=model)
             precision = max(ours, key=lambda name: ours[name]["items_per_second"])
-            changes: list[Setting] = [{"int8": "products"}, *([{"int8": "all"}] if net == "default" else [])]
+            changes: list[Setting] = [{"int8": "products"}, *([{"int8": "all"}] if net in CONVOLVING else [])]
             changes += [{"callers": 2}, {"batch": 4}, {"batch": 16}, {"tcmalloc": True}]
             best = self._best("ort_peer.py", file, {}, changes)
-            what = f"Reading with {net}, lines/s, {precision.split('/')[2]}"
+            what = f"Reading with {net}, lines/s, {precision.split('/')[2]}, {self.instruction_set}"
             rate = ours[precision]["items_per_second"]
             yield Sample(what, rate, "ONNX Runtime", run_peer("ort_peer.py", file, best), str(best))
 
@@ -149,6 +163,32 @@ class Parts:
             for label, start, rate in ours:
                 yield Sample(f"Files to text{label}, lines/s", rate, name, best)
                 yield Sample(f"Start to the first text{label}, seconds", start, name, starts[1], inverse=True)
+
+    def release(self) -> Iterator[Sample]:
+        """Whole commands, beside the release that build-release.sh has built. Both read with that release's model."""
+        release = self.peers / "release"
+        model = release / "examples/bundled/latin.safetensors"
+        many = write_list(self.folder / "many.tsv", (self.valid * 2500)[:2500])
+        first = write_list(self.folder / "first.tsv", self.valid[:1])
+        train = write_list(self.folder / "train.tsv", self.train[:800])
+        valid = write_list(self.folder / "valid.tsv", self.valid[:100])
+        output = self.folder / "adapted"
+        jobs: list[tuple[str, int, list[str | Path]]] = [
+            ("Start to the first text, each with its bundled model", 9, ["read", first]),
+            ("Reading 2,500 lines", 1, ["read", many, "-m", model]),
+            ("Two epochs of 800 lines", 1, ["train", train, "--valid", valid, "--from", model, "--epochs=2", "-o", output]),
+        ]
+        for what, repeats, arguments in jobs:
+            seconds: list[list[float]] = [[], []]
+            for _ in range(repeats):
+                for own, tool in zip(seconds, (self.programs / "ductus", release / "build/bin/ductus"), strict=True):
+                    for file in self.folder.glob("adapted*"):
+                        file.unlink()
+                    start = time.perf_counter()
+                    output_of(tool, *arguments, quiet=True)
+                    own.append(time.perf_counter() - start)
+            ours, theirs = map(statistics.median, seconds)
+            yield Sample(f"{what}, seconds", ours, "the release", theirs, inverse=True)
 
     def race(self) -> Iterator[Sample]:
         """A peer is taken to reach the target just after its last validation that misses it."""
@@ -208,6 +248,7 @@ def main() -> None:
     parser.add_argument("--peers", type=Path, default=Path("build/peers"), help="as install-peers.sh leaves it")
     parser.add_argument("--folder", type=Path, default=Path("build/comparison"), help="for models and results")
     parser.add_argument("--parts", nargs="*", choices=names, default=names)
+    parser.add_argument("--nets", nargs="*", default=NETS, help="for training and reading")
     parser.add_argument("--rounds", type=int, default=3, help="of each part but the race, which has one")
     parser.add_argument("--race-minutes", type=float, default=120, help="at which a peer is stopped")
     parser.add_argument(

@@ -32,7 +32,8 @@ bool add(const std::string& name, Index width, Shape input) {
     detail::Engine<Cpu> engine(detail::List<Layer>{}, {input, 100, 1, pool, precision});
     measure(state, engine, width, precision);
   };
-  if constexpr (requires { Layer::takes_rounding; }) peak::add("layers/" + name, {Precision::bf16}, body);
+  if constexpr (requires { Layer::takes_rounding; })
+    peak::add("layers/" + name, {Precision::bf16, Precision::int16}, body);
   return peak::add("layers/" + name, {Precision::fp32}, body);
 }
 

@@ -16,7 +16,7 @@ template <int Cells, int Inputs, int Width, int Height>
 void layer(benchmark::State& state) {
   detail::Engine<Cpu> engine(
       detail::List<Mdlstm<Cells>>{},
-      {{Height, Inputs}, 2, 1, std::make_shared<ThreadPool>(static_cast<int>(state.range(0)))});
+      {{Height, Inputs}, 2, 1, std::make_shared<ThreadPool>(static_cast<int>(state.range(0))), Precision::fastest});
   Random random({1});
   Batch batch(Inputs);
   for (Index line = 0; line < lines; ++line) {

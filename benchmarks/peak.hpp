@@ -36,10 +36,12 @@ double rate_of(const Add& add, int products) {
 inline double rate_in(Precision precision) {
   using detail::bits_of;
   if (precision == Precision::fp32) return rate_of([](Vec a, Vec b, Vec sum) { return Vec::fma(a, b, sum); }, 1);
-  if (precision == Precision::bf16) return rate_of([](Vec a, Vec b, Vec sum) { return dot_pairs(a, b, sum); }, 2);
-  return rate_of([](Vec a, Vec b,
-                    Vec sum) { return detail::words_of(detail::Quads::add(bits_of(a), bits_of(b), bits_of(sum))); },
-                 4);
+  if (precision == Precision::bf16)
+    return rate_of([](Vec a, Vec b, Vec sum) { return detail::dot_pairs(a, b, sum); }, 2);
+  const auto by = []<class Dot>(Dot) {
+    return [](Vec a, Vec b, Vec sum) { return detail::words_of(Dot::add(bits_of(a), bits_of(b), bits_of(sum))); };
+  };
+  return precision == Precision::int16 ? rate_of(by(detail::ShortDot()), 2) : rate_of(by(detail::ByteDot()), 4);
 }
 
 /// The best of 40 short trials, with all threads at once.
@@ -63,9 +65,19 @@ inline void report(benchmark::State& state, double flop, Precision precision, Th
 
 /// Whether the CPU has instructions for it. The other precisions are only emulated, and are not measured.
 constexpr bool native(Precision precision) {
+  if (precision == Precision::bf16) return detail::has_bf16;
   return precision == Precision::fp32 || precision == Cpu::precision_for(Precision::fastest, true) ||
          precision == Cpu::precision_for(Precision::fastest, false);
 }
+
+/// The results name what they were measured with.
+inline const bool named = [] {
+  const std::string width = detail::lanes == 16 ? "avx512" : detail::lanes == 8 ? "avx2" : "portable";
+  benchmark::AddCustomContext("instruction_set", width + (detail::has_bf16   ? "-bf16"
+                                                          : detail::has_vnni ? "-vnni"
+                                                                             : ""));
+  return true;
+}();
 
 /// Registers `body(state, precision, pool)` as NAME/PRECISION/THREADS, for one and two threads.
 template <class Body>

@@ -11,4 +11,5 @@ cmake --build --preset benchmarks
 
 peers=${DUCTUS_PEERS:-build/peers}
 benchmarks/install-peers.sh "$peers"
+benchmarks/build-release.sh "$peers/release"
 "$peers/torch/bin/python" benchmarks/compare.py "$data" --peers "$peers" "${@:2}"

@@ -25,6 +25,7 @@ class Setting:
     channels_last: bool = True
     batch: int = 8
     bf16: bool = False
+    compiled: bool = False  # the layers before the first LSTM, since torch.compile takes no LSTM
 
 
 class StackHeight(nn.Module):
@@ -116,6 +117,11 @@ def lines_per_second(exported: Path, setting: Setting) -> float:
     for parameter in model.parameters():
         if parameter.dim() == 4:
             parameter.data = parameter.data.contiguous(memory_format=layout)
+    if setting.compiled:
+        first = next(place for place, layer in enumerate(model) if isinstance(layer, Blstm))
+        lower = model[:first]
+        lower.compile(dynamic=True)
+        model = nn.Sequential(lower, *model[first:])
     optimizer = torch.optim.AdamW(model.parameters(), lr=3e-4, fused=True)
     criterion = nn.CTCLoss(reduction="sum", zero_infinity=True)
 

@@ -65,10 +65,11 @@ bool add(const Architecture& net, Index lines) {
   const auto body = [=](benchmark::State& state, Precision precision, peak::Pool pool) {
     steps(state, net, lines, precision, pool);
   };
-  return peak::add("training/" + net.name, {Precision::fp32, Precision::bf16}, real_lines::guarded(body), 1);
+  return peak::add("training/" + net.name, {Precision::fp32, Precision::bf16, Precision::int16},
+                   real_lines::guarded(body), 1);
 }
 
-const std::array added{add(Architecture::of<DefaultNet>(), 192),
+const std::array added{add(Architecture::of<DefaultNet>(), 192), add(Architecture::of<LargeNet>("large"), 96),
                        add(Architecture::of<Bluche2015<>>("bluche2015"), 96),
                        add(Architecture::of<Liu2015>("liu2015"), 96)};
 

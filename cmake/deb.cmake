@@ -1,9 +1,9 @@
-# `cpack` makes a Debian package. In place of this build's tool, which is tied to a CPU, it has one for each level of
-# the processor family and a launcher that picks the best. Those are built only when it is made, without CUDA or MPI.
+# `cpack` makes a Debian package. In place of this build's tool it has two, one of them for the oldest CPUs of the
+# family, and a launcher that picks the better. Those are built only when it is made, without CUDA or MPI.
 
 set(levels "")
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  set(levels x86-64 x86-64-v3 x86-64-v4)
+  set(levels x86-64 x86-64-v3)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   set(levels armv8-a armv8.2-a+dotprod)
 else()
@@ -20,6 +20,9 @@ install(PROGRAMS $<TARGET_FILE:ductus_launcher> RENAME ductus DESTINATION bin CO
 foreach(level IN LISTS levels)
   ductus_program(ductus-${level} SOURCES examples/ductus.cpp ARCH ${level} LINK ductus::render
                  $<TARGET_NAME_IF_EXISTS:ductus::openfst> $<TARGET_NAME_IF_EXISTS:ductus::hyphen> ${ductus_formats})
+  if(level STREQUAL "x86-64-v3" AND ductus_can_choose_kernels)
+    target_link_libraries(ductus-${level} PRIVATE ductus_avx512)
+  endif()
   set_target_properties(ductus-${level} PROPERTIES EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
   target_compile_options(ductus-${level} PRIVATE -ffile-prefix-map=${PROJECT_SOURCE_DIR}=/usr)
   add_dependencies(ductus_launcher ductus-${level})

@@ -10,7 +10,6 @@ namespace {
 /// One of the levels in deb.cmake.
 const char* level() {
 #ifdef __x86_64__
-  if (__builtin_cpu_supports("x86-64-v4")) return "x86-64-v4";
   return __builtin_cpu_supports("x86-64-v3") ? "x86-64-v3" : "x86-64";
 #else
   return (getauxval(AT_HWCAP) & HWCAP_ASIMDDP) != 0 ? "armv8.2-a+dotprod" : "armv8-a";

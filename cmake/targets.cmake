@@ -51,7 +51,9 @@ function(ductus_program name)
   if(arg_ARCH)
     # As a library after ductus::core, so that its -march comes last.
     add_library(${name}_arch INTERFACE)
-    target_compile_options(${name}_arch INTERFACE -march=${arg_ARCH} -mtune=generic)
+    target_compile_options(${name}_arch INTERFACE
+      $<$<COMPILE_LANG_AND_ID:CUDA,NVIDIA>:-Xcompiler=>-march=${arg_ARCH}
+      $<$<COMPILE_LANG_AND_ID:CUDA,NVIDIA>:-Xcompiler=>-mtune=generic)
     list(APPEND arg_LINK ${name}_arch)
   endif()
   add_executable(${name} ${arg_SOURCES})

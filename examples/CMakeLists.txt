@@ -1,5 +1,14 @@
 if(DUCTUS_BUILD_TOOL)
-  ductus_program(ductus SOURCES ductus.cpp LINK ductus::render $<TARGET_NAME_IF_EXISTS:ductus::openfst>
+  # Unless it is meant for one CPU, or this one lacks AVX2, the tool chooses its kernels as it runs.
+  set(has_avx2 "")
+  if(DUCTUS_ARCH STREQUAL "native" AND EXISTS /proc/cpuinfo)
+    file(STRINGS /proc/cpuinfo has_avx2 REGEX " avx2 " LIMIT_COUNT 1)
+  endif()
+  set(choosing "")
+  if(ductus_can_choose_kernels AND (has_avx2 OR DUCTUS_ARCH STREQUAL "x86-64-v3"))
+    set(choosing ARCH x86-64-v3 LINK ductus_avx512)
+  endif()
+  ductus_program(ductus SOURCES ductus.cpp ${choosing} LINK ductus::render $<TARGET_NAME_IF_EXISTS:ductus::openfst>
                  $<TARGET_NAME_IF_EXISTS:ductus::hyphen> $<TARGET_NAME_IF_EXISTS:ductus::mpi> ${ductus_formats})
   if(ductus_with_cuda)
     target_sources(ductus PRIVATE ductus_cuda.cu)

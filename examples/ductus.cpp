@@ -1,10 +1,15 @@
 // The `ductus` tool.
 #include <ductus/app/run_tool.hpp>
 
-std::vector<ductus::Architecture> cuda_architectures();  // in ductus_cuda.cu
+extern "C" void ductus_avx512_architectures(std::vector<ductus::Architecture>& known);  // in ductus_avx512.cpp
+std::vector<ductus::Architecture> cuda_architectures();                                 // in ductus_cuda.cu
 
 static std::vector<ductus::Architecture> all_architectures() {
-  std::vector<ductus::Architecture> known = ductus::stock_architectures();
+  std::vector<ductus::Architecture> known;
+#ifdef DUCTUS_CHOOSES_KERNELS
+  if (ductus::detail::chosen_instruction_set().vector_bits == 512) ductus_avx512_architectures(known);
+#endif
+  if (known.empty()) known = ductus::stock_architectures();
 #ifdef DUCTUS_TOOL_HAS_CUDA
   for (ductus::Architecture& architecture : cuda_architectures()) known.push_back(std::move(architecture));
 #endif

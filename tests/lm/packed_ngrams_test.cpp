@@ -24,13 +24,13 @@ TEST_CASE("a rounded model scores nearly alike and packs to under a quarter") {
 }
 
 TEST_CASE("a damaged packed model gives an error or scores") {
-  const std::string bytes = detail::gunzip(detail::pack_ngrams(build_ngram_model(random_corpus(1, 12), {})));
+  const std::string bytes = detail::pack_ngrams(build_ngram_model(random_corpus(1, 12), {}));
   Random random({2});
   int errors = 0;
   for (int trial = 0; trial < 400; ++trial) {
     std::string damaged = bytes.substr(0, trial % 10 == 0 ? random.below(std::ssize(bytes)) + 1 : bytes.size());
     damaged[random.below(std::ssize(damaged))] = "\0\1\2\xFF"[random.below(4)];
-    const auto use = [&] { sentence_score(detail::unpack_ngrams(detail::gzip(damaged)), "a b aa"); };
+    const auto use = [&] { sentence_score(detail::unpack_ngrams(damaged), "a b aa"); };
     errors += error_of(use) == "(no error)" ? 0 : 1;
   }
   CHECK(errors > 100);

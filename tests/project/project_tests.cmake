@@ -76,6 +76,8 @@ if(DUCTUS_BUILD_TOOL AND DUCTUS_BUILD_EXAMPLES)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND DUCTUS_ARCH STREQUAL "native")
     ductus_slow_test("a CPU without the tool's instructions is told so" tests/project/older_cpu.sh
                      $<TARGET_FILE_DIR:ductus>)
+    ductus_slow_test("one tool chooses its kernels as it runs" tests/project/chosen_kernels.sh $<TARGET_FILE:ductus>
+                     ${DUCTUS_TEST_FONT})
   endif()
   if(ductus_with_cuda)
     ductus_slow_test("programs with CUDA start without it and name its lack"

@@ -37,7 +37,14 @@ inline int run_generate(const Arguments& arguments, const Networks& known, Conso
 }
 
 [[gnu::noinline]] inline int run_tool_with(int argc, char** argv, Networks (*networks)()) {
-  return Program{tool_commands, networks()}.run(argc, argv, launch);
+  Networks known;
+  try {
+    known = networks();
+  } catch (const Error& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    return exit_failure;
+  }
+  return Program{tool_commands, std::move(known)}.run(argc, argv, launch);
 }
 
 }  // namespace detail

@@ -84,6 +84,26 @@ template <class B>
 concept SharesWeights = requires(const B backend) { backend.weights_version(); };
 template <class B>
 concept RoundsProducts = requires(B backend) { backend.set_precision(Precision::fp32, true); };
+template <class T>
+struct Projection {
+  Weights<T> w;
+  const T* bias;
+  Matrix<T> y;
+};
+template <class T>
+struct WeightGradient {
+  Matrix<const T> x;
+  Matrix<T> dw;
+};
+/// Two products that share a factor cost it less together.
+template <class B>
+concept SharesFactors = requires {
+  &B::project_twice;
+  &B::project_gradient_twice;
+};
+/// The engine may run several layers as one step; see fusion.hpp.
+template <class B>
+concept FusesLayers = requires { &B::convolve_fused; };
 template <class B>
 concept StagesPasses = requires(B backend) { backend.begin_pass(); };
 template <class B>

@@ -15,6 +15,37 @@ inline std::vector<int> spell(std::string_view word, const Alphabet& alphabet) {
   return known ? alphabet.encode(text) : std::vector<int>();
 }
 
+/// `spell` for many words. Below the combining marks, normalisation takes each character by itself, so a table
+/// does.
+class Speller {
+ public:
+  explicit Speller(const Alphabet& alphabet) : alphabet_(&alphabet) {
+    for (int label = 1; label < alphabet.classes(); ++label) {
+      const std::u32string c(1, alphabet.character(label));
+      if (c[0] < labels_.size() && normalize_text(encode_utf8(c)) == c) labels_[c[0]] = label;
+    }
+  }
+
+  void append(std::string_view word, std::vector<int>& labels) const {
+    const std::size_t before = labels.size();
+    for (std::size_t i = 0; i < word.size(); ++i) {
+      std::size_t c = static_cast<std::uint8_t>(word[i]);
+      const bool two_bytes = c >= 0xC2 && c < 0xE0 && i + 1 < word.size() && (word[i + 1] & 0xC0) == 0x80;
+      if (c >= 0x80) c = two_bytes ? (c & 0x1FU) << 6U | (word[++i] & 0x3FU) : 0;
+      if (c == 0 || c >= labels_.size() || labels_[c] == 0) {
+        labels.resize(before);
+        std::ranges::copy(spell(word, *alphabet_), std::back_inserter(labels));
+        return;
+      }
+      labels.push_back(labels_[c]);
+    }
+  }
+
+ private:
+  const Alphabet* alphabet_;
+  std::array<int, 0x300> labels_{};  ///< 0 where the table cannot say
+};
+
 /// Whether a graph must allow for spaces between the model's tokens. Words of one character each look like a model
 /// of characters, but for the space.
 inline bool has_spaces_between(const NgramModel& model, const Alphabet& alphabet) {
@@ -59,23 +90,19 @@ class Lexicon {
 
   /// Words that the alphabet cannot spell are left out, and `note` hears how many.
   Lexicon(std::span<const Entry> entries, const Alphabet& alphabet, const Note& note = {}) {
-    detail::Unspellable unspellable;
-    std::vector<Spelled> words;
-    for (const Entry& entry : entries) {
-      words.emplace_back(detail::spell(entry.word, alphabet), &entry);
-      if (words.back().first.empty()) {
-        words.pop_back();
-        unspellable.add(entry.word);
-      }
-    }
-    if (words.empty()) detail::fail("the alphabet can spell none of the language model's words");
-    unspellable.report(note, std::ssize(entries), "words of the language model");
-    std::sort(words.begin(), words.end());
-    grow(words);
+    build(alphabet, note, entries.size(), [&](const auto& add) {
+      for (const Entry& entry : entries) add(entry.word, entry.token, entry.log10_p);
+    });
   }
 
-  Lexicon(const NgramModel& model, const Alphabet& alphabet, const Note& note = {})
-      : Lexicon(entries_of(model), alphabet, note) {}
+  Lexicon(const NgramModel& model, const Alphabet& alphabet, const Note& note = {}) {
+    build(alphabet, note, model.token_count(), [&](const auto& add) {
+      for (Token token = 0; token < model.token_count(); ++token) {
+        const std::string_view word = model.spelling(token);
+        if (!word.empty() && word != " ") add(word, token, model.score(NgramModel::no_context, token).log10_p);
+      }
+    });
+  }
 
   /// A node of the tree.
   const Node& operator[](Id id) const { return nodes_[id]; }
@@ -85,46 +112,69 @@ class Lexicon {
   /// The node after `id` and a character's class, or `nowhere`.
   Id child(Id id, int label) const {
     if (id == nowhere) return nowhere;
-    const Node* end = nodes_.data() + nodes_[id].end_child;
-    const Node* found = std::lower_bound(nodes_.data() + nodes_[id].first_child, end, label,
-                                         [](const Node& node, int wanted) { return node.label < wanted; });
-    return found != end && found->label == label ? static_cast<Id>(found - nodes_.data()) : nowhere;
+    Id found = nodes_[id].first_child;
+    const Id count = nodes_[id].end_child - found;
+    for (Id left = count; left > 1; left -= left / 2) {
+      found += nodes_[found + left / 2].label <= label ? left / 2 : 0;  // bisection without branches
+    }
+    return count > 0 && nodes_[found].label == label ? found : nowhere;
   }
 
  private:
-  using Spelled = std::pair<std::vector<int>, const Entry*>;
+  struct Spelled {
+    Id first;  ///< among the labels of all words
+    Id size;
+    Token token;
+    float log10_p;
+  };
 
-  static std::vector<Entry> entries_of(const NgramModel& model) {
-    std::vector<Entry> entries;
-    for (Token token = 0; token < model.token_count(); ++token) {
-      if (model.spelling(token).empty() || model.spelling(token) == " ") continue;
-      entries.push_back(
-          {std::string(model.text(token)), token, model.score(NgramModel::no_context, token).log10_p});
-    }
-    return entries;
+  /// `for_each_word(add)` calls `add(word, token, log10_p)`, about `count` times.
+  template <class ForEachWord>
+  void build(const Alphabet& alphabet, const Note& note, std::size_t count, const ForEachWord& for_each_word) {
+    detail::Unspellable unspellable;
+    const detail::Speller speller(alphabet);
+    std::vector<int> labels;
+    std::vector<Spelled> words;
+    labels.reserve(12 * count);
+    words.reserve(count);
+    for_each_word([&](std::string_view word, Token token, float log10_p) {
+      const auto first = static_cast<Id>(labels.size());
+      speller.append(word, labels);
+      if (labels.size() == first) return unspellable.add(word);
+      words.push_back({first, static_cast<Id>(labels.size()) - first, token, log10_p});
+    });
+    if (words.empty()) detail::fail("the alphabet can spell none of the language model's words");
+    unspellable.report(note, std::ssize(words) + unspellable.count, "words of the language model");
+    const auto before = [&](const Spelled& a, const Spelled& b) {
+      return std::ranges::lexicographical_compare(std::span(labels).subspan(a.first, a.size),
+                                                  std::span(labels).subspan(b.first, b.size));
+    };
+    // A model's words are sorted by their bytes, as most alphabets are.
+    if (!std::ranges::is_sorted(words, before)) std::ranges::stable_sort(words, before);
+    grow(words, labels);
   }
 
-  /// Breadth first, so that a node's children lie together. Each node stands for a run of the sorted words.
-  void grow(std::span<const Spelled> words) {
-    std::vector<std::pair<std::span<const Spelled>, std::size_t>> runs{{words, 0}};
-    nodes_.resize(1);
-    for (Id id = 0; id < nodes_.size(); ++id) {
-      std::span<const Spelled> run = runs[id].first;
-      const std::size_t depth = runs[id].second;
-      for (; !run.empty() && run[0].first.size() == depth; run = run.subspan(1))
-        nodes_[id].token = run[0].second->token;
-      nodes_[id].first_child = static_cast<Id>(nodes_.size());
-      while (!run.empty()) {
-        Node child{.label = run[0].first[depth], .ahead = -HUGE_VALF};
-        std::size_t size = 0;
-        for (; size < run.size() && run[size].first[depth] == child.label; ++size) {
-          child.ahead = std::max(child.ahead, run[size].second->log10_p);
-        }
-        nodes_.push_back(child);
-        runs.emplace_back(run.first(size), depth + 1);
-        run = run.subspan(size);
+  /// Breadth first, so that a node's children lie together. Until a node's turn comes, its `first_child` and
+  /// `end_child` hold the run of the sorted words that it stands for.
+  void grow(std::span<const Spelled> words, std::span<const int> labels) {
+    nodes_.reserve(labels.size() + 1);  // pages that are never reached cost nothing
+    nodes_.push_back({.end_child = static_cast<Id>(words.size())});
+    for (Id id = 0, depth = 0, end_of_depth = 1; id < size(); ++id) {
+      if (id == end_of_depth) {
+        ++depth;
+        end_of_depth = size();
       }
-      nodes_[id].end_child = static_cast<Id>(nodes_.size());
+      Id word = std::exchange(nodes_[id].first_child, size());
+      const Id end = nodes_[id].end_child;
+      for (; word < end && words[word].size == depth; ++word) nodes_[id].token = words[word].token;
+      while (word < end) {
+        Node child{.label = labels[words[word].first + depth], .first_child = word, .ahead = -HUGE_VALF};
+        for (; word < end && labels[words[word].first + depth] == child.label; ++word)
+          child.ahead = std::max(child.ahead, words[word].log10_p);
+        child.end_child = word;
+        nodes_.push_back(child);
+      }
+      nodes_[id].end_child = size();
     }
   }
 

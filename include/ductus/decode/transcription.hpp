@@ -1,12 +1,14 @@
 // How a `Transcription` is made from a decoder's characters.
 #pragma once
 
+#include <cstring>
 #include <ductus/decode/best_path.hpp>
 #include <ductus/decode/lattice.hpp>
 #include <ductus/front_end/front_end.hpp>
 #include <ductus/page/transcription.hpp>
 #include <ductus/text/alphabet.hpp>
 #include <ductus/text/unicode.hpp>
+#include <numeric>
 #include <span>
 
 namespace ductus {
@@ -24,6 +26,14 @@ inline Box box_of(const NormalLine& line, Index first, Index end) {
     for (Index x = first; x < end; ++x) {
       Index highest = 0;
       Index lowest = line.size.height - 1;
+      // Most of a column is paper, which is passed eight pixels at a time: ink has one of a byte's two high bits.
+      const auto is_paper = [&](Index y) {
+        std::uint64_t eight = 0;
+        std::memcpy(&eight, line.column(x) + y, sizeof eight);
+        return least == inked && (eight & 0xC0C0C0C0C0C0C0C0U) == 0;
+      };
+      while (highest + 7 <= lowest && is_paper(highest)) highest += 8;
+      while (highest + 7 <= lowest && is_paper(lowest - 7)) lowest -= 8;
       while (highest <= lowest && line.column(x)[highest] < least) ++highest;
       if (highest > lowest) continue;
       while (line.column(x)[lowest] < least) --lowest;
@@ -43,15 +53,20 @@ inline Box box_of(const NormalLine& line, Index first, Index end) {
           std::clamp<Index>(std::lround(bottom) + 1, y + 1, line.source.height) - y};
 }
 
+inline Index sum_of_bytes(std::span<const std::uint8_t> bytes) {
+  Integers sums(0);
+  for (; std::ssize(bytes) >= lanes; bytes = bytes.subspan(lanes)) sums += load_bytes(bytes.data());
+  return std::accumulate(bytes.begin(), bytes.end(), static_cast<Index>(sum_of(xsimd::to_float(sums))));
+}
+
 /// Where two words or characters part: in the widest, emptiest place among the columns [first, end).
 inline Index gap_between(const NormalLine& line, Index first, Index end) {
   constexpr Index radius = 2;
   Index best = first;
   Index least = -1;
   for (Index x = first; x < end; ++x) {
-    const std::uint8_t* stop = line.column(std::min(line.size.width, x + radius + 1));
-    Index ink = 0;
-    for (const std::uint8_t* at = line.column(std::max<Index>(0, x - radius)); at != stop; ++at) ink += *at;
+    const Index ink = sum_of_bytes(
+        {line.column(std::max<Index>(0, x - radius)), line.column(std::min(line.size.width, x + radius + 1))});
     if (least >= 0 && ink >= least) continue;
     least = ink;
     best = x;

@@ -1,10 +1,12 @@
 // Random distortions of a normalised line: slant, scale, warp, stroke width and contrast.
 //
-// All of them happen in one pass that writes straight into the batch, with no buffer in between.
+// All of them happen in one pass that writes straight into the batch.
 #pragma once
 
 #include <ductus/core/random.hpp>
 #include <ductus/front_end/front_end.hpp>
+#include <ductus/simd/dot.hpp>
+#include <ductus/simd/lanes.hpp>
 #include <span>
 
 namespace ductus {
@@ -73,23 +75,52 @@ class Wave {
   float phase_;
 };
 
-/// Bilinear, with paper beyond the edges. The place is in 256ths of a pixel, and the ink from 0 to 255 × 65536.
-[[gnu::always_inline]] inline int sample_ink(const std::uint8_t* ink, Extent size, int x, int y) {
-  const Index left = x >> 8;
-  const Index top = y >> 8;
-  const int right_share = x & 255;
-  const int lower_share = y & 255;
-  const auto blend = [&](const auto& at) {
-    return (256 - right_share) * ((256 - lower_share) * at(left, top) + lower_share * at(left, top + 1)) +
-           right_share * ((256 - lower_share) * at(left + 1, top) + lower_share * at(left + 1, top + 1));
-  };
-  const auto inside = [&](Index column, Index row) -> int { return ink[column * size.height + row]; };
-  if (left >= 0 && top >= 0 && left + 1 < size.width && top + 1 < size.height) [[likely]]
-    return blend(inside);
-  return blend([&](Index column, Index row) {
-    return column >= 0 && row >= 0 && column < size.width && row < size.height ? inside(column, row) : 0;
-  });
-}
+/// A line's ink for bilinear sampling, with paper beyond its edges. Each word holds a pixel, the one below it, and
+/// the two to their right, so that a sample is one load.
+class InkSquares {
+ public:
+  explicit InkSquares(const NormalLine& line) : size_(line.size), stride_(size_.height + 2 * border) {
+    // A warm step allocates nothing.
+    thread_local std::vector<std::uint8_t> padded;
+    thread_local std::vector<float> words;
+    const Index count = (size_.width + 2 * border) * stride_;
+    padded.assign(count + stride_ + lanes + 1, 0);
+    words.resize(count + lanes);
+    for (Index x = 0; x < size_.width; ++x)
+      std::copy_n(line.column(x), size_.height, &padded[(x + border) * stride_ + border]);
+    const std::uint8_t* const from = padded.data();
+    float* const to = words.data();
+    for (Index i = 0, right = stride_; i < count; i += lanes) {
+      words_of(load_bytes(from + i) | load_bytes(from + i + 1) << 8 | load_bytes(from + i + right) << 16 |
+               load_bytes(from + i + right + 1) << 24)
+          .store(to + i);
+    }
+    origin_ = to + border * stride_ + border;
+  }
+
+  /// The places are in 256ths of a pixel, and the ink is from 0 to 255 × 65536, which a float holds exactly.
+  DUCTUS_INLINE Vec sample(Integers x, Integers y) const {
+    const auto within = [](Integers place, Index size) {
+      return xsimd::min(xsimd::max(place >> 8, Integers(-border)), Integers(static_cast<int>(size)));
+    };
+    Places places;  // NOLINT(*-member-init): filled on the next line
+    (within(x, size_.width) * Integers(static_cast<int>(stride_)) + within(y, size_.height))
+        .store_unaligned(places.data());
+    const Integers square = bits_of(gather(origin_, places));
+    const auto low_byte = [](Integers bits) { return Vec(xsimd::to_float(bits & Integers(255))); };
+    const auto blend = [](Vec first, Vec second, Vec share) { return (256 - share) * first + share * second; };
+    const Vec left = blend(low_byte(square), low_byte(square >> 8), low_byte(y));
+    const Vec right = blend(low_byte(square >> 16), low_byte(square >> 24), low_byte(y));
+    return blend(left, right, low_byte(x));
+  }
+
+ private:
+  static constexpr int border = 2;
+
+  Extent size_;
+  Index stride_;
+  const float* origin_ = nullptr;
+};
 
 inline int in_256ths(float length) { return static_cast<int>(std::lrint(256 * length)); }
 
@@ -110,7 +141,7 @@ inline void distort(const NormalLine& line, const Distortion& distortion, std::s
   const int nib_x = detail::in_256ths(d.stroke * height / 2 * std::cos(d.nib));
   const int nib_y = detail::in_256ths(d.stroke * height / 2 * std::sin(d.nib));
 
-  float* value = out.data();
+  const detail::InkSquares squares(line);
   for (Index x = 0; x < std::ssize(out) / size.height; ++x) {
     const float centre_x = static_cast<float>(x) / d.scale_x + d.warp * height * along.next();
     const float centre_y = middle + (d.shift_y + 0.7F * d.warp * across.next()) * height;
@@ -118,17 +149,22 @@ inline void distort(const NormalLine& line, const Distortion& distortion, std::s
     const float stretch = (1 + 3 * d.warp * swell.next()) / d.scale_y;
     const int step_x = detail::in_256ths(slant);
     const int step_y = detail::in_256ths(stretch);
-    int from_x = detail::in_256ths(centre_x - slant * middle);
-    int from_y = detail::in_256ths(centre_y - stretch * middle);
-    for (Index y = 0; y < size.height; ++y, from_x += step_x, from_y += step_y) {
-      const int one = detail::sample_ink(line.ink.data(), size, from_x + nib_x, from_y + nib_y);
-      const int other = detail::sample_ink(line.ink.data(), size, from_x - nib_x, from_y - nib_y);
-      float ink =
-          static_cast<float>(d.stroke > 0 ? std::max(one, other) : std::min(one, other)) * (1.F / 255 / 65536);
-      ink = d.contrast * (ink + d.gamma * ink * (1 - ink));
-      if (d.noise > 0) ink += random.within(d.noise);
-      *value++ = std::min(1.F, std::max(0.F, ink));
-    }
+    const int from_x = detail::in_256ths(centre_x - slant * middle);
+    const int from_y = detail::in_256ths(centre_y - stretch * middle);
+    float* const column = &out[x * size.height];
+    for (Index y = 0; d.noise > 0 && y < size.height; ++y) column[y] = random.within(d.noise);
+    detail::sweep(0, size.height, [&](auto at) DUCTUS_LAMBDA {
+      using detail::Integers;
+      using detail::Vec;
+      const auto rows = xsimd::bitwise_cast<Integers>(at.column_bits());
+      const Integers across_line = Integers(from_y) + rows * Integers(step_y);
+      const Integers along_line = Integers(from_x) + rows * Integers(step_x);
+      const Vec one = squares.sample(along_line + Integers(nib_x), across_line + Integers(nib_y));
+      const Vec other = squares.sample(along_line - Integers(nib_x), across_line - Integers(nib_y));
+      const Vec ink = (d.stroke > 0 ? Vec::max(one, other) : Vec::min(one, other)) * (1.F / 255 / 65536);
+      const Vec toned = d.contrast * (ink + d.gamma * ink * (1 - ink));
+      at.store(column, Vec::min(1, Vec::max(0, d.noise > 0 ? toned + at.load(column) : toned)));
+    });
   }
 }
 

@@ -1,7 +1,7 @@
 // Takes a sliding window's standardisation and PCA from training lines.
 #pragma once
 
-#include <ductus/backend/cpu/products.hpp>
+#include <ductus/backend/cpu/outer_products.hpp>
 #include <ductus/front_end/detail/pca.hpp>
 #include <ductus/front_end/framer.hpp>
 
@@ -33,7 +33,8 @@ inline Components components_of(Matrix<const float> centred, Index count, Thread
   const Index stride = round_up(centred.columns, 16);
   std::vector<float> products(centred.columns * centred.columns), covariance(centred.columns * stride);
   Workers workers{&pool, Arena()};
-  multiply_gradient(workers, centred, centred, {products.data(), centred.columns, centred.columns});
+  const WeightGradient<float> gram{centred, {products.data(), centred.columns, centred.columns}};
+  multiply_gradient(workers, {&gram, 1}, centred, Precision::fp32);
   for (Index i = 0; i < std::ssize(products); ++i) {
     covariance[i / centred.columns * stride + i % centred.columns] = products[i] / static_cast<float>(centred.rows);
   }

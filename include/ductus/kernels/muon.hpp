@@ -98,6 +98,11 @@ struct Muon {
     const MuonBlock block = blocks[index];
     const Matrix<T> x = part(block, 0, block.rows);
     for (Index row = 0; row < block.rows; ++row) {
+      // A CPU does not foresee such short rows.
+      if constexpr (requires { team.prefetch(w, 1); }) {
+        const Index later = block.first + (row + 4 < block.rows ? row + 4 : row) * block.stride;
+        for (const T* values : {w, g, m}) team.prefetch(values + later, block.columns);
+      }
       team.for_each(block.columns, [&](auto at) { at.store(x[row], direction(at, block, row)); });
     }
     if (*factor == 0) return;

@@ -49,6 +49,22 @@ struct Activation {
   }
 };
 
+namespace detail {
+
+/// Lets a `Function` with a `leak` be fused into the layer before it.
+template <class Function>
+struct Rectifier {
+  using Fusable = Activation<Function>;
+  static constexpr Fusion fusion = Fusion::rectifier;
+
+  template <class B>
+  static void fuse(Pass<B>& /*pass*/, kernels::Epilogue<typename B::Scalar>& epilogue) {
+    epilogue.leak = Function::leak;
+  }
+};
+
+}  // namespace detail
+
 /// The hyperbolic tangent of each value.
 struct Tanh : Activation<Tanh> {
   static detail::LayerSpec spec() { return {"Tanh"}; }
@@ -78,7 +94,8 @@ struct Sigmoid : Activation<Sigmoid> {
 };
 
 /// Each value, or 0 if it is negative.
-struct Relu : Activation<Relu> {
+struct Relu : Activation<Relu>, detail::Rectifier<Relu> {
+  static constexpr float leak = 0;
   static detail::LayerSpec spec() { return {"Relu"}; }
   static std::string name() { return spec().text(); }
   template <class V>
@@ -92,16 +109,17 @@ struct Relu : Activation<Relu> {
 };
 
 /// With a slope of 0.01 below zero.
-struct LeakyRelu : Activation<LeakyRelu> {
+struct LeakyRelu : Activation<LeakyRelu>, detail::Rectifier<LeakyRelu> {
+  static constexpr float leak = 0.01F;
   static detail::LayerSpec spec() { return {"LeakyRelu"}; }
   static std::string name() { return spec().text(); }
   template <class V>
   DUCTUS_KERNEL static V value(V x) {
-    return math::max(x * 0.01F, x);
+    return kernels::rectify(x, float{leak});
   }
   template <class V>
   DUCTUS_KERNEL static V slope(V y) {
-    return math::select(y > V(0), V(1), V(0.01F));
+    return math::select(y > V(0), V(1), V(float{leak}));
   }
 };
 

@@ -71,6 +71,35 @@ struct Standardised {
   }
 };
 
+/// For `for_each` channel: the layer in reading, as y = scale x + shift.
+template <class T>
+struct FoldNormalisation {
+  const T* mu;
+  const T* inverse_sigma;
+  const T* gamma;
+  const T* beta;
+  T* scale;
+  T* shift;
+  template <class Lane>
+  DUCTUS_KERNEL void operator()(Lane at) const {
+    const auto factor = at.load(gamma) * at.load(inverse_sigma);
+    at.store(scale, factor);
+    at.store(shift, at.load(beta) - factor * at.load(mu));
+  }
+};
+
+/// The way back through a rectifier that is fused into the layer. Its input is worked out again, and not stored.
+template <class T>
+struct RectifierBack {
+  const T* gamma = nullptr;
+  const T* beta = nullptr;
+  T leak = 1;
+  template <class Lane, class V>
+  DUCTUS_KERNEL V operator()(Lane at, V x_hat, V dy) const {
+    return leak == 1 ? dy : math::select(at.load(gamma) * x_hat + at.load(beta) > V(0), dy, dy * leak);
+  }
+};
+
 /// For `for_each_row`.
 template <class T>
 struct Normalise {
@@ -78,9 +107,10 @@ struct Normalise {
   const T* gamma;
   const T* beta;
   Matrix<T> y;
+  T leak = 1;
   template <class Lane>
   DUCTUS_KERNEL void operator()(Lane at, Index row) const {
-    at.store(y[row], at.load(gamma) * x_hat(at, row) + at.load(beta));
+    at.store(y[row], rectify(at.load(gamma) * x_hat(at, row) + at.load(beta), leak));
   }
 };
 
@@ -89,9 +119,12 @@ template <class T>
 struct NormaliseSums {
   Standardised<T> x_hat;
   Matrix<const T> dy;
+  RectifierBack<T> rectifier{};
   template <class Lane>
   DUCTUS_KERNEL Terms<typename Lane::Value, 2> operator()(Lane at, Index row) const {
-    return {{at.load(dy[row]) * x_hat(at, row), at.load(dy[row])}};
+    const auto standard = x_hat(at, row);
+    const auto gradient = rectifier(at, standard, at.load(dy[row]));
+    return {{gradient * standard, gradient}};
   }
 };
 
@@ -104,10 +137,13 @@ struct NormaliseBack {
   Matrix<const T> dy;
   T inverse_count;
   Matrix<T> dx;
+  RectifierBack<T> rectifier{};
   template <class Lane>
   DUCTUS_KERNEL void operator()(Lane at, Index row) const {
-    const auto shared = (x_hat(at, row) * at.load(sums[0]) + at.load(sums[1])) * inverse_count;
-    at.store(dx[row], at.load(gamma) * at.load(x_hat.inverse_sigma) * (at.load(dy[row]) - shared));
+    const auto standard = x_hat(at, row);
+    const auto gradient = rectifier(at, standard, at.load(dy[row]));
+    const auto shared = (standard * at.load(sums[0]) + at.load(sums[1])) * inverse_count;
+    at.store(dx[row], at.load(gamma) * at.load(x_hat.inverse_sigma) * (gradient - shared));
   }
 };
 
@@ -118,6 +154,8 @@ class BatchNorm {
  public:
   static constexpr bool framewise = true;
   static constexpr detail::Needs backward_needs = detail::Needs::input;
+  static constexpr detail::Fusion fusion = detail::Fusion::normalisation;
+  using Fusable = BatchNorm;
 
   static detail::LayerSpec spec() { return {"BatchNorm"}; }
   static std::string name() { return spec().text(); }
@@ -142,13 +180,10 @@ class BatchNorm {
       pass.backend.sum_rows(x.rows, x.columns, kernels::Moments<T>{x, moments[2]}, moments.data);
       pass.share_means(moments.middle_rows(0, 2), x.rows);
     }
-    const Matrix<T> chosen = pass.keep(0, 2, x.columns);
-    pass.backend.for_each(x.columns,
-                          kernels::ChooseStatistics<T>{x.rows, moments, pass.statistic(mean_).data,
-                                                       pass.statistic(variance_).data, chosen[0], chosen[1]});
-    pass.backend.for_each_row(
-        x.rows, x.columns,
-        kernels::Normalise<T>{x_hat(pass), pass.weights(gamma_).data, pass.weights(beta_).data, pass.y});
+    choose_statistics(pass, moments);
+    pass.backend.for_each_row(x.rows, x.columns,
+                              kernels::Normalise<T>{x_hat(pass), pass.weights(gamma_).data,
+                                                    pass.weights(beta_).data, pass.y, pass.fused.epilogue.leak});
   }
 
   template <class B>
@@ -156,7 +191,9 @@ class BatchNorm {
     using T = typename B::Scalar;
     const Matrix<const T> dy = pass.dy;
     const Matrix<T> sums = pass.zeros(2, dy.columns);
-    pass.backend.sum_rows(dy.rows, dy.columns, kernels::NormaliseSums<T>{x_hat(pass), dy}, sums.data);
+    const kernels::RectifierBack<T> rectifier{pass.weights(gamma_).data, pass.weights(beta_).data,
+                                              pass.fused.epilogue.leak};
+    pass.backend.sum_rows(dy.rows, dy.columns, kernels::NormaliseSums<T>{x_hat(pass), dy, rectifier}, sums.data);
     pass.add_bias_gradient(gamma_, sums.middle_rows(0, 1));
     pass.add_bias_gradient(beta_, sums.middle_rows(1, 1));
     pass.share_means(sums, dy.rows);
@@ -164,10 +201,33 @@ class BatchNorm {
     const T share = pass.frozen ? 0 : 1 / static_cast<T>(dy.rows);
     pass.backend.for_each_row(
         dy.rows, dy.columns,
-        kernels::NormaliseBack<T>{x_hat(pass), pass.weights(gamma_).data, sums, dy, share, pass.dx});
+        kernels::NormaliseBack<T>{x_hat(pass), pass.weights(gamma_).data, sums, dy, share, pass.dx, rectifier});
+  }
+
+  /// In reading, the layer becomes a part of the convolution before it.
+  template <class B>
+  void fuse(Pass<B>& pass, kernels::Epilogue<typename B::Scalar>& epilogue) const {
+    using T = typename B::Scalar;
+    choose_statistics(pass, {});
+    const Matrix<T> folded = pass.scratch(2, pass.kept(0).columns);
+    pass.backend.for_each(folded.columns,
+                          kernels::FoldNormalisation<T>{pass.kept(0)[0], pass.kept(0)[1], pass.weights(gamma_).data,
+                                                        pass.weights(beta_).data, folded[0], folded[1]});
+    epilogue.scale = folded[0];
+    epilogue.shift = folded[1];
   }
 
  private:
+  /// Keeps μ and 1/σ.
+  template <class B>
+  void choose_statistics(Pass<B>& pass, Matrix<typename B::Scalar> moments) const {
+    using T = typename B::Scalar;
+    const Matrix<T> chosen = pass.keep(0, 2, pass.statistic(mean_).columns);
+    pass.backend.for_each(chosen.columns,
+                          kernels::ChooseStatistics<T>{pass.x.rows, moments, pass.statistic(mean_).data,
+                                                       pass.statistic(variance_).data, chosen[0], chosen[1]});
+  }
+
   template <class B>
   static kernels::Standardised<typename B::Scalar> x_hat(const Pass<B>& pass) {
     return {pass.x, pass.kept(0)[0], pass.kept(0)[1]};

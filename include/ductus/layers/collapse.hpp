@@ -68,6 +68,9 @@ struct CollapseHeight : detail::ImageToSequence {
 struct StackHeight : detail::ImageToSequence {
   static detail::LayerSpec spec() { return {"StackHeight"}; }
   static std::string name() { return spec().text(); }
+  static constexpr detail::Fusion fusion = detail::Fusion::stacking;
+  using Fusable = StackHeight;
+
   static Shape setup(Shape input, Setup& /*unused*/) {
     if (input.height == 0) detail::fail("StackHeight needs lines of one height; CollapseHeight takes any");
     return {1, input.height * input.channels};

@@ -96,6 +96,9 @@ class Convolution {
  public:
   static constexpr Form takes = Form::image;
   static constexpr Needs backward_needs = Needs::input;
+  static constexpr bool takes_rounding = true;
+  static constexpr Fusion fusion = Fusion::convolution;
+  using Fusable = Convolution;
 
   explicit Convolution(const ConvSettings& settings) : settings_(settings) {}
 
@@ -111,24 +114,10 @@ class Convolution {
 
   template <class B>
   [[gnu::noinline]] void forward(Pass<B>& pass) const {
-    using T = typename B::Scalar;
-    const Weights<T> w = pass.weights(w_);
-    if constexpr (ConvolvesDirectly<B>) {
-      if (direct(pass)) return pass.backend.convolve(pass.x, settings_.window, w, pass.weights(b_).data, pass.y);
+    if constexpr (FusesLayers<B>) {
+      if (pass.fused.any) return read_fused(pass);
     }
-    if constexpr (ConvolvesWindows<B>) {
-      if (!settings_.dilated() && pass.backend.convolves_windows(settings_.window))
-        return pass.backend.convolve_windows(windows(pass), pass.x, w, pass.weights(b_).data, pass.y);
-    }
-    const Matrix<T> rows = pass.keep(0, pass.y.rows, w.rows);
-    if (settings_.dilated()) {
-      pass.backend.for_each_pixel(pass.y.layout, pass.x.columns,
-                                  kernels::UnfoldDilated<T>{windows(pass), pass.x, rows});
-    } else {
-      pass.backend.for_each_pixel(pass.y.layout, settings_.window.height * pass.x.columns,
-                                  kernels::Unfold<T>{windows(pass), pass.x, rows});
-    }
-    pass.backend.project(rows, w, pass.weights(b_).data, pass.y);
+    convolve(pass);
   }
 
   template <class B>
@@ -157,6 +146,46 @@ class Convolution {
   }
 
  private:
+  template <class B>
+  void convolve(Pass<B>& pass) const {
+    using T = typename B::Scalar;
+    const Weights<T> w = pass.weights(w_);
+    if constexpr (ConvolvesDirectly<B>) {
+      if (direct(pass)) return pass.backend.convolve(pass.x, settings_.window, w, pass.weights(b_).data, pass.y);
+    }
+    if constexpr (ConvolvesWindows<B>) {
+      if (!settings_.dilated() && pass.backend.convolves_windows(settings_.window))
+        return pass.backend.convolve_windows(windows(pass), pass.x, w, pass.weights(b_).data, pass.y);
+    }
+    const Matrix<T> rows = pass.keep(0, pass.y.rows, w.rows);
+    if (settings_.dilated()) {
+      pass.backend.for_each_pixel(pass.y.layout, pass.x.columns,
+                                  kernels::UnfoldDilated<T>{windows(pass), pass.x, rows});
+    } else {
+      pass.backend.for_each_pixel(pass.y.layout, settings_.window.height * pass.x.columns,
+                                  kernels::Unfold<T>{windows(pass), pass.x, rows});
+    }
+    pass.backend.project(rows, w, pass.weights(b_).data, pass.y);
+  }
+
+  template <class B>
+  void read_fused(Pass<B>& pass) const {
+    using T = typename B::Scalar;
+    const auto& [any, layout, epilogue] = pass.fused;
+    const kernels::Windows own = settings_.windows(pass.x.layout, layout);
+    const Tensor<T> y = pass.y;
+    if (pass.backend.fuses(own, pass.x.columns, y.columns))
+      return pass.backend.convolve_fused(own, pass.x, pass.weights(w_), pass.weights(b_).data, epilogue, y);
+    // Without pooling, the epilogue can work in place.
+    const bool pools = epilogue.pool != Extent{1, 1};
+    pass.y = {pools ? pass.scratch(layout.pixels(), y.columns).data : y.data, layout, y.columns};
+    convolve(pass);
+    const bool idle =
+        !pools && epilogue.scale == nullptr && epilogue.residual.data == nullptr && epilogue.leak == 1;
+    if (!idle) pass.backend.for_each_pixel(y.layout, y.columns, kernels::ApplyEpilogue<T>{epilogue, pass.y, y});
+    pass.y = y;
+  }
+
   template <class B>
   bool direct(const Pass<B>& pass) const {
     return !settings_.dilated() && B::convolves(settings_.window, settings_.stride, pass.x.columns, pass.y.columns);

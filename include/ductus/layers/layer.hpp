@@ -66,6 +66,15 @@ concept HasSpec = requires(const L layer) {
   { layer.spec() } -> std::same_as<LayerSpec>;
 };
 
+/// A stock layer that can be fused names the class with its passes `Fusable`. One that derives from it and brings
+/// passes of its own must run them, so it is not fused.
+template <class L, class B>
+concept Fuses = FusesLayers<B> && requires {
+  { L::fusion } -> std::convertible_to<Fusion>;
+  requires std::same_as<decltype(&L::template forward<B>), decltype(&L::Fusable::template forward<B>)>;
+  requires std::same_as<decltype(&L::template backward<B>), decltype(&L::Fusable::template backward<B>)>;
+};
+
 /// Which values of the forward pass a stock layer's backward pass reads.
 enum class Needs : std::uint8_t { nothing, input, output, both };
 

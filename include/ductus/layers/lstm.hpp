@@ -42,17 +42,13 @@ class LstmLayer : public RecurrentLayer {
   template <class B>
   [[gnu::noinline]] void forward(Pass<B>& pass) const {
     using T = typename B::Scalar;
-    const Index frames = pass.x.rows;
-    const Index rows = directions_ * frames;
+    const Index rows = directions_ * pass.x.rows;
     pass.keep(gates_slot, rows, 4 * cells_ + padding);
     pass.keep(cells_slot, rows, cells_);
     const kernels::LstmBuffers<T> shared = buffers(pass);
     drop_input(pass);
     drop_weights(pass, r_, cells_);
-    for (Index d = 0; d < directions_; ++d) {
-      pass.backend.project(input(pass, d), pass.weights(w_[d]), pass.weights(b_)[d],
-                           shared.gates.middle_rows(d * frames, frames));
-    }
+    project_inputs(pass, w_, b_, shared.gates);
     const Matrix<T> h = pass.scratch(directions_ * shared.lines, cells_);
     const Matrix<T> fed = pass.training() ? pass.keep(fed_slot, rows, cells_) : Matrix<T>();
     if (!shared.masks.usual()) {
@@ -79,8 +75,7 @@ class LstmLayer : public RecurrentLayer {
     pass.add_bias_gradient(p_, cell.peephole_sums);
     for (Index d = 0; d < directions_; ++d) {
       const Matrix<T> da = shared.gates.middle_rows(d * shared.frames, shared.frames);
-      add_recurrent_gradient(pass, r_[d], d, pass.kept(fed_slot).middle_rows(d * da.rows, da.rows), da);
-      pass.backend.project_gradient(input(pass, d), da, pass.gradient(w_[d]));
+      add_weight_gradients(pass, w_[d], r_[d], d, pass.kept(fed_slot).middle_rows(d * da.rows, da.rows), da);
       if (pass.dx_wanted) add_input_gradient(pass, d, da, w_[d]);
     }
   }

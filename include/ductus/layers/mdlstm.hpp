@@ -41,6 +41,7 @@ namespace detail {
 class MdlstmLayer : public RecurrentLayer {
  public:
   static constexpr Form takes = Form::image;
+  static constexpr bool takes_rounding = true;
   static constexpr Needs backward_needs = Needs::both;
 
   MdlstmLayer(Index cells, std::vector<LayerSpec> options)

@@ -7,6 +7,7 @@
 #include <ductus/core/ranks.hpp>
 #include <ductus/dropout/policy.hpp>
 #include <ductus/kernels/basic.hpp>
+#include <ductus/kernels/epilogue.hpp>
 
 namespace ductus {
 
@@ -50,6 +51,17 @@ class Setup {
 };
 
 namespace detail {
+
+/// The part that a stock layer can take in a fused step; see net/detail/fusion.hpp.
+enum class Fusion : std::uint8_t { none, convolution, pooling, normalisation, sum, rectifier, stacking };
+
+/// What the layers that are fused into a step leave to its first layer.
+template <class T>
+struct Fused {
+  bool any = false;
+  Layout layout{};  ///< of the first layer's own output
+  kernels::Epilogue<T> epilogue{};
+};
 
 /// What the passes of all layers of one network share.
 template <class T>
@@ -104,6 +116,7 @@ class Pass {
   Tensor<T> dx;            ///< `backward` fills it
   bool dx_wanted = false;  ///< if not, `backward` may save that work
   bool frozen = false;  ///< whether training leaves this layer as it is, so that it must not change its statistics
+  detail::Fused<T> fused;  ///< for the library's own layers
 
   /// Whether a backward pass may follow, and dropout is on.
   bool training() const { return context_->training; }

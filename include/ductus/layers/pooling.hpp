@@ -27,8 +27,16 @@ class Shrinking {
 
 struct MaxPooling : Shrinking {
   static constexpr Needs backward_needs = Needs::both;
+  static constexpr Fusion fusion = Fusion::pooling;
+  using Fusable = MaxPooling;
 
   using Shrinking::Shrinking;
+
+  template <class B>
+  void fuse(Pass<B>& /*pass*/, kernels::Epilogue<typename B::Scalar>& epilogue) const {
+    epilogue.pool = window_;
+    epilogue.pools_first = epilogue.scale == nullptr && epilogue.residual.data == nullptr;
+  }
 
   LayerSpec spec() const { return {"MaxPool", {}, {extent_spec("Window", window_)}}; }
 

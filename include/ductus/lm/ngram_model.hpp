@@ -9,10 +9,14 @@
 #include <cstring>
 #include <ductus/lm/detail/gram_trie.hpp>
 #include <memory>
+#include <mutex>
 #include <span>
 #include <utility>
 
 namespace ductus {
+
+class NgramModel;
+
 namespace detail {
 
 struct NgramHeader {
@@ -55,6 +59,22 @@ struct NgramArc {
   std::uint32_t next;  ///< the longest context that the n-gram is or ends in
 };
 
+/// Null if none has that token.
+inline const NgramArc* find_arc(std::span<const NgramArc> sorted, Token token) {
+  const NgramArc* arc = sorted.data();
+  for (std::size_t left = sorted.size(); left > 1; left -= left / 2) {
+    arc += arc[left / 2].token <= token ? left / 2 : 0;  // bisection without branches
+  }
+  return !sorted.empty() && arc->token == token ? arc : nullptr;
+}
+
+/// See packed_ngrams.hpp.
+struct PackedForm {
+  std::once_flag made;
+  std::string bytes;
+};
+inline PackedForm& packed_form_of(const NgramModel& model);
+
 }  // namespace detail
 
 /// A copy shares the bytes. `build_ngram_model` and `load_ngram_model` make one.
@@ -90,12 +110,9 @@ class NgramModel {
   Scored<State> score(State state, Token token) const {
     float back_off = 0;
     for (; state != no_context; state = contexts_[state].shorter) {
-      const std::span<const detail::NgramArc> all = arcs(state);
-      const detail::NgramArc* arc = all.data();
-      for (std::size_t left = all.size(); left > 1; left -= left / 2) {
-        arc += arc[left / 2].token <= token ? left / 2 : 0;  // bisection without branches
-      }
-      if (!all.empty() && arc->token == token) return {back_off + arc->log10_p, arc->next};
+      __builtin_prefetch(&contexts_[contexts_[state].shorter]);
+      if (const detail::NgramArc* arc = detail::find_arc(arcs(state), token))
+        return {back_off + arc->log10_p, arc->next};
       back_off += contexts_[state].back_off;
     }
     return {back_off + arcs_[token].log10_p, arcs_[token].next};
@@ -164,6 +181,8 @@ class NgramModel {
   }
 
  private:
+  friend detail::PackedForm& detail::packed_form_of(const NgramModel& model);
+
   static constexpr Token absent = detail::Vocabulary::absent;
 
   explicit NgramModel(const std::shared_ptr<const std::string>& bytes) : NgramModel(bytes, *bytes) {}
@@ -241,11 +260,14 @@ class NgramModel {
   Token end_ = 0;
   Token space_ = absent;
   State start_ = no_context;
+  std::shared_ptr<detail::PackedForm> packed_ = std::make_shared<detail::PackedForm>();
 };
 
 static_assert(LanguageModel<NgramModel>);
 
 namespace detail {
+
+inline PackedForm& packed_form_of(const NgramModel& model) { return *model.packed_; }
 
 inline std::string describe(const NgramModel& model) {
   return concat(model.unit() == Unit::word ? "word " : "character ", model.order(), "-gram, ", model.token_count(),

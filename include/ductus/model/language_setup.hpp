@@ -7,6 +7,8 @@
 #include <ductus/decode/wfst/graph_search.hpp>
 #include <ductus/lm/detail/packed_ngrams.hpp>
 #include <ductus/sys/detail/safetensors.hpp>
+#include <future>
+#include <map>
 
 namespace ductus {
 
@@ -110,14 +112,31 @@ inline void store_language(const LanguageSetup& setup, TensorFile& file) {
   file.metadata["search"] = to_json(json, 9);
 }
 
-inline LanguageSetup read_language(const SafetensorsReader& reader, Index classes) {
+/// Unpacking the n-gram models is most of the time that opening a model takes, so each gets a thread, which starts
+/// before the rest of the file is read. The reader must outlive them.
+using OpeningModels = std::map<std::string, std::future<std::optional<NgramModel>>>;
+
+inline OpeningModels open_language_models(const SafetensorsReader& reader) {
+  OpeningModels opening;
+  const LanguageSetup none;
+  language_models(none, [&](const char* name, const std::optional<NgramModel>& /*unused*/) {
+    if (!reader.has(name)) return;
+    opening[name] = std::async([&reader, name]() -> std::optional<NgramModel> {
+      const std::string_view bytes = reader.blob(name);
+      if (bytes.empty()) return {};
+      return unpack_ngrams(bytes);
+    });
+  });
+  return opening;
+}
+
+inline LanguageSetup read_language(const SafetensorsReader& reader, Index classes, OpeningModels opening) {
   LanguageSetup setup;
   if (reader.metadata().isMember("confidence"))
     read_calibrations(parse_json(text_field(reader.metadata(), "confidence")), setup);
   if (!reader.metadata().isMember("search")) return setup;
   language_models(setup, [&](const char* name, std::optional<NgramModel>& model) {
-    if (const std::string_view bytes = reader.blob(name); !bytes.empty())
-      model = is_gzip(bytes) ? unpack_ngrams(bytes) : NgramModel(std::string(bytes));
+    if (opening.contains(name)) model = opening[name].get();
   });
   setup.graph = reader.blob("language.graph");
   if (setup.empty()) fail("it lacks its language model");

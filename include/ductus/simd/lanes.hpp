@@ -73,7 +73,11 @@ struct VectorTeam {
   DUCTUS_INLINE float max(Index count, const Body& body) const {
     Vec top = std::numeric_limits<float>::lowest();
     sweep(0, count, [&](auto at) { top = Vec::max(top, at.within_row(body(at), top)); });
-    return std::ranges::max(top.values());
+    return max_of(top);
+  }
+
+  static void prefetch(const float* values, Index count) {
+    for (Index i = 0; i < count; i += cache_line / sizeof(float)) __builtin_prefetch(values + i, 1);
   }
 
   static void multiply(Matrix<const float> a, Matrix<const float> b, Matrix<float> c, bool add) {

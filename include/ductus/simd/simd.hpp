@@ -163,6 +163,78 @@ DUCTUS_INLINE Vec to_floats(Bits small) { return xsimd::to_float(xsimd::bitwise_
 DUCTUS_INLINE Bits shift_right(Bits bits, int count) { return bits >> count; }
 DUCTUS_INLINE float sum_of(Vec value) { return xsimd::hadd(value.v); }
 
+DUCTUS_INLINE float max_of(Vec value) {
+#if defined(__AVX512F__)
+  return _mm512_reduce_max_ps(value.v);
+#elif defined(__AVX__)
+  const __m128 four = _mm_max_ps(_mm256_castps256_ps128(value.v), _mm256_extractf128_ps(value.v, 1));
+  const __m128 two = _mm_max_ps(four, _mm_movehl_ps(four, four));
+  return _mm_cvtss_f32(_mm_max_ss(two, _mm_movehdup_ps(two)));
+#else
+  return std::ranges::max(value.values());
+#endif
+}
+
+/// The lower or the upper halves of two vectors, value by value in turn.
+template <bool Upper, std::size_t... I>
+DUCTUS_INLINE Vec zipped(Vec a, Vec b, std::index_sequence<I...> /*unused*/) {
+  using Register = Floats::register_type;
+#ifdef __CUDACC__  // nvcc does not know the shuffle, and g++ makes slower code of this form
+  return Floats(Register{Register(I % 2 == 0 ? a.v : b.v)[I / 2 + (Upper ? lanes / 2 : 0)]...});
+#else
+  return Floats(
+      __builtin_shufflevector(Register(a.v), Register(b.v), (I % 2 * lanes + I / 2 + (Upper ? lanes / 2 : 0))...));
+#endif
+}
+
+/// Each round of zipping moves one bit of a value's row into its column.
+DUCTUS_INLINE void transpose(std::array<Vec, lanes>& square) {
+#pragma GCC unroll 4
+  for (Index done = 1; done < lanes; done *= 2) {
+    const std::array<Vec, lanes> before = square;
+#pragma GCC unroll 8
+    for (Index i = 0; i < lanes / 2; ++i) {
+      square[2 * i] = zipped<false>(before[i], before[i + lanes / 2], std::make_index_sequence<lanes>());
+      square[2 * i + 1] = zipped<true>(before[i], before[i + lanes / 2], std::make_index_sequence<lanes>());
+    }
+  }
+}
+
+/// `lanes` bytes, each as a whole number.
+DUCTUS_INLINE Integers load_bytes(const std::uint8_t* from) {
+#if defined(__AVX512F__)
+  return _mm512_cvtepu8_epi32(_mm_loadu_si128(reinterpret_cast<const __m128i*>(from)));
+#elif defined(__AVX2__)
+  return _mm256_cvtepu8_epi32(_mm_loadu_si64(from));
+#else
+  std::array<std::int32_t, lanes> all{};
+  std::copy_n(from, lanes, all.begin());
+  return Integers::load_unaligned(all.data());
+#endif
+}
+
+/// For numbers from 0 to 255.
+DUCTUS_INLINE void store_bytes(std::uint8_t* to, Integers values) {
+#if defined(__AVX512F__)
+  _mm_storeu_si128(reinterpret_cast<__m128i*>(to), _mm512_cvtepi32_epi8(values));
+#elif defined(__AVX2__)
+  const __m128i shorts = _mm_packs_epi32(_mm256_castsi256_si128(values), _mm256_extracti128_si256(values, 1));
+  _mm_storeu_si64(to, _mm_packus_epi16(shorts, shorts));
+#else
+  std::array<std::int32_t, lanes> all{};
+  values.store_unaligned(all.data());
+  for (Index i = 0; i < lanes; ++i) to[i] = static_cast<std::uint8_t>(all[i]);
+#endif
+}
+
+/// `count` is at most `lanes`.
+DUCTUS_INLINE void store_first_bytes(std::uint8_t* to, Integers values, Index count) {
+  if (count == lanes) return store_bytes(to, values);
+  std::array<std::uint8_t, lanes> all{};
+  store_bytes(all.data(), values);
+  std::copy_n(all.begin(), count, to);
+}
+
 using Places = std::array<std::int32_t, lanes>;
 
 /// For whole numbers.

@@ -1,6 +1,7 @@
 // The innermost loop of every product on the CPU: a small tile of C = A B, held in registers.
 #pragma once
 
+#include <ductus/core/matrix.hpp>
 #include <ductus/core/memory.hpp>
 #include <ductus/simd/simd.hpp>
 #include <span>
@@ -33,6 +34,16 @@ struct Tile {
   const float* start = nullptr;  ///< null for zeros
   Index start_row = 0;           ///< 0 repeats one row, as for a bias
   bool from_right = false;       ///< the order in which `multiply_tiles` takes the strips
+
+  // For factors that are whole numbers.
+  const float* a_scales = nullptr;
+  Index a_scales_row = 0;  ///< 0 if all rows share theirs
+  const float* b_scales = nullptr;
+  Index b_scales_vector = 0;
+
+  // Memory that the tile fetches into the second cache for later work, so many bytes further at each depth.
+  const char* fetch = nullptr;
+  Index fetch_step = 0;
 };
 
 inline constexpr Index tile_rows = 6;
@@ -70,10 +81,12 @@ struct FloatTiles {
       sums[m][v] = t.start == nullptr ? Vec(0) : Vec::load(t.start + m * t.start_row + v * lanes);
       __builtin_prefetch(t.c + m * t.c_row + v * lanes, 1);  // it arrives while the sums are made
     });
+    const char* fetch = t.fetch;
     for (Index run = 0; run < t.runs; ++run) {
       const float* a = t.a + run * t.a_run;
       const float* b = t.b + run * t.b_run;
-      for (Index left = t.depth; left > 0; --left, a += t.a_depth, b += t.b_depth) {
+      for (Index left = t.depth; left > 0; --left, a += t.a_depth, b += t.b_depth, fetch += t.fetch_step) {
+        __builtin_prefetch(fetch, 0, 2);
         for_tile<Rows, Vectors>([&](int m, int v) DUCTUS_LAMBDA {
           sums[m][v] = Step(a[m * t.a_row], Vec::load(b + v * t.b_vector), sums[m][v]);
         });
@@ -88,7 +101,7 @@ struct Fp32Tiles : FloatTiles<Vec::fma> {};
 /// The tiles of one precision in all their sizes.
 struct TileTable {
   using Function = void (*)(const Tile&);
-  Index spare_registers;
+  std::array<Index, most_tile_rows + 1> widest;  ///< in vectors, by rows
   std::array<Function, most_tile_rows * most_tile_vectors> functions;
 
   Function of(Index rows, Index vectors) const { return functions[(rows - 1) * most_tile_vectors + vectors - 1]; }
@@ -105,8 +118,10 @@ constexpr TileTable::Function tile_function() {
 
 template <class Tiles, int... I>
 constexpr TileTable make_tile_table(std::integer_sequence<int, I...> /*unused*/) {
-  return {Tiles::spare_registers,
-          {tile_function<Tiles, I / most_tile_vectors + 1, I % most_tile_vectors + 1>()...}};
+  TileTable table{{}, {tile_function<Tiles, I / most_tile_vectors + 1, I % most_tile_vectors + 1>()...}};
+  for (Index rows = 0; rows <= most_tile_rows; ++rows)
+    table.widest[rows] = tile_vectors(rows, Tiles::spare_registers);
+  return table;
 }
 
 /// A function, so that its hundred kernels can be left to ductus::precompiled.
@@ -132,57 +147,103 @@ template <class Tiles>
   for (Index m = 0; m < rows; ++m) std::copy_n(t.c + m * stride, columns, c + m * c_row);
 }
 
+/// For small numbers. Many CPUs take as long for a division in 64 bits as for a small tile.
+DUCTUS_INLINE Index quotient(Index a, Index b) {
+  return static_cast<std::uint32_t>(a) / static_cast<std::uint32_t>(b);
+}
+
 /// Memory that a product fetches for whatever follows it.
 using Upcoming = std::span<const std::span<const float>>;
 
-/// Fetches it in equal portions.
+/// Shares it out among tiles in equal portions. A core can wait for only a dozen cache lines at once, so a burst of
+/// fetches stalls it, whereas one in each round of a tile's loop costs nothing.
 class Fetcher {
  public:
-  Fetcher(Upcoming pieces, Index portions) : rest_(pieces) {
+  /// Each tile's loop has so many `rounds`.
+  Fetcher(Upcoming pieces, Index tiles, Index rounds)
+      : rest_(pieces),
+        rounds_(std::max<Index>(1, rounds)),
+        bytes_a_round_(cache_line / static_cast<float>(rounds_)) {
     for (const std::span<const float> piece : pieces) portion_ += ceil_div(std::ssize(piece), line);
-    if (portion_ > 0) portion_ = ceil_div(portion_, portions);
+    if (portion_ > 0) portion_ = quotient(portion_ + tiles - 1, std::max<Index>(1, tiles));
   }
 
-  void fetch_some() {
+  /// The tile gets the longest stretch of the next portion, and the rest of that is fetched at once.
+  void assign(Tile& tile) {
+    Stretch longest{tile.a, 0};
     for (Index left = portion_; left > 0 && !rest_.empty();) {
-      for (; left > 0 && at_ < std::ssize(rest_[0]); --left, at_ += line) __builtin_prefetch(&rest_[0][at_], 0, 2);
+      Stretch next{rest_[0].data() + at_, std::min({left, rounds_, ceil_div(std::ssize(rest_[0]) - at_, line)})};
+      left -= next.lines;
+      at_ += next.lines * line;
       if (at_ >= std::ssize(rest_[0])) {
         rest_ = rest_.subspan(1);
         at_ = 0;
       }
+      if (next.lines > longest.lines) std::swap(next, longest);
+      for (Index i = 0; i < next.lines; ++i) __builtin_prefetch(next.first + i * line, 0, 2);
     }
+    tile.fetch = reinterpret_cast<const char*>(longest.first);
+    tile.fetch_step = static_cast<Index>(static_cast<float>(longest.lines) * bytes_a_round_ + 0.9F);
   }
 
  private:
   static constexpr Index line = cache_line / sizeof(float);
+
+  struct Stretch {
+    const float* first;
+    Index lines;
+  };
+
   Upcoming rest_;
-  Index portion_ = 0;
-  Index at_ = 0;
+  Index rounds_;
+  float bytes_a_round_;  ///< for each cache line
+  Index portion_ = 0;    ///< in cache lines
+  Index at_ = 0;         ///< within the first of the rest
 };
+
+/// The `part`th of `parts` of a stretch of memory, for work that fetches it over several products.
+inline std::span<const float> part_of(std::span<const float> whole, Index part, Index parts) {
+  return {whole.data() + std::ssize(whole) * part / parts, whole.data() + std::ssize(whole) * (part + 1) / parts};
+}
+
+/// The memory of at most `count` rows from `first` on, with any gaps between them.
+inline std::span<const float> memory_of(Matrix<const float> matrix, Index first, Index count) {
+  count = std::min(count, matrix.rows - first);
+  if (count <= 0) return {};
+  return {matrix[first], matrix[first + count - 1] + matrix.columns};
+}
 
 /// Covers `rows` by `columns` of C with tiles, starting from `corner`. It goes down each strip of columns,
 /// so that the strip of B stays in the first cache. Meanwhile it fetches `needed_next`, a little with each tile.
 [[gnu::noinline]] inline void multiply_tiles(const Tile& corner, Index rows, Index columns,
                                              Upcoming needed_next = {},
                                              const TileTable& tiles = tiles_of<Fp32Tiles>()) {
+  if (rows == 0 || columns == 0) return;
   // Even heights: 14 rows are better as 5 + 5 + 4 than as 6 + 6 + 2, where too few sums hide the latency.
   const Index count = rows <= most_tile_rows ? 1 : ceil_div(rows, tile_rows);
-  const Index low = rows / count;
-  const Index taller = rows % count;
-  const Index strip = tile_vectors(taller > 0 ? low + 1 : low, tiles.spare_registers) * lanes;
-  const Index strips = ceil_div(columns, strip);
-  Fetcher fetcher(needed_next, count * strips);
+  const Index low = quotient(rows, count);
+  const Index taller = rows - low * count;
+  const Index vectors = ceil_div(columns, lanes);
+  const Index widest = tiles.widest[taller > 0 ? low + 1 : low];
+  const Index strips = quotient(vectors + widest - 1, widest);
+  const Index narrow = quotient(vectors, strips);  // even widths, likewise
+  const Index wider = vectors - narrow * strips;
+  Fetcher fetcher(needed_next, count * strips, corner.depth * corner.runs);
   Tile t = corner;
   for (Index done = 0; done < strips; ++done) {
-    const Index n = (corner.from_right ? strips - 1 - done : done) * strip;
-    const Index width = std::min(strip, columns - n);
-    t.b = corner.b + n / lanes * corner.b_vector;
+    const Index strip = corner.from_right ? strips - 1 - done : done;
+    const Index vector = strip * narrow + std::min(strip, wider);
+    const Index n = vector * lanes;
+    const Index width = std::min((strip < wider ? narrow + 1 : narrow) * lanes, columns - n);
+    t.b = corner.b + vector * corner.b_vector;
+    t.b_scales = corner.b_scales + vector * corner.b_scales_vector;
     for (Index tile = 0, m = 0; tile < count; ++tile) {
       const Index height = tile < taller ? low + 1 : low;
       t.a = corner.a + m * corner.a_row;
+      t.a_scales = corner.a_scales + m * corner.a_scales_row;
       t.c = corner.c + m * corner.c_row + n;
       if (corner.start != nullptr) t.start = corner.start + m * corner.start_row + n;
-      fetcher.fetch_some();
+      fetcher.assign(t);
       if (width % lanes == 0) {
         tiles.of(height, width / lanes)(t);
       } else {

@@ -26,7 +26,7 @@ inline constexpr std::array training_flags{
     Flag{"resume", nullptr, "go on from MODEL.checkpoint, or start afresh if there is none"},
     Flag{"seed", "N", "for weights, order, distortions and dropout (default: 1)"},
     threads_flag,
-    Flag{"precision", "NAME", "of the large products: fastest (the default), fp32 or bf16"},
+    Flag{"precision", "NAME", "of the large products: fastest (the default), fp32, bf16 or int16"},
     backend_flag,
     device_flag,
     Flag{"optimizer", "NAME", "muon, adamw, or sgd (with momentum)"},
@@ -113,7 +113,7 @@ inline TrainOptions train_options(const Arguments& arguments) {
                        .threads = threads_of(arguments),
                        .scan_dpi = dpi_of(arguments)};
   check_valid_flag(arguments);
-  options.precision = precision_of(arguments, "fastest|fp32|bf16");
+  options.precision = precision_of(arguments, "fastest|fp32|bf16|int16");
   options.ranks = arguments.ranks;
   options.device = device_of(arguments);
   options.valid = arguments.paths("valid");

@@ -37,8 +37,9 @@ DUCTUS_INSTANTIATE_LAYER(MdlstmLayer);
 DUCTUS_INSTANTIATE void BatchNorm::forward<Cpu>(Pass<Cpu>&) const;
 DUCTUS_INSTANTIATE void BatchNorm::backward<Cpu>(Pass<Cpu>&) const;
 DUCTUS_INSTANTIATE const detail::TileTable& detail::tiles_of<detail::Fp32Tiles>();
-DUCTUS_INSTANTIATE const detail::TileTable& detail::tiles_of<detail::Bf16Tiles>();
-DUCTUS_INSTANTIATE const detail::TileTable& detail::tiles_of<detail::Int8Tiles>();
+DUCTUS_INSTANTIATE const detail::TileTable& detail::tiles_of<detail::Bf16Tiles<>>();
+DUCTUS_INSTANTIATE const detail::TileTable& detail::tiles_of<detail::Int16Tiles<>>();
+DUCTUS_INSTANTIATE const detail::TileTable& detail::tiles_of<detail::Int8Tiles<>>();
 
 #undef DUCTUS_INSTANTIATE_LAYER
 

@@ -12,7 +12,7 @@ inline constexpr Flag backend_flag{"backend", "cpu|cuda", "where to compute: on 
 inline constexpr Flag device_flag{"device", "N[,N...]", "the GPU's number, or one for each rank on a machine"};
 
 inline constexpr Flag precision_flag{"precision", "NAME",
-                                     "of the large products: fastest (the default), fp32, bf16 or int8"};
+                                     "of the large products: fastest (the default), fp32, bf16, int16 or int8"};
 
 inline constexpr Flag model_flag{"model", "MODEL", "the model to read with", 'm'};
 inline constexpr Flag text_flag{"text", "FILE", "more text for the stored language model; may be repeated"};
@@ -61,9 +61,9 @@ inline int device_of(const Arguments& arguments) {
   return devices.empty() ? -1 : devices[arguments.ranks->local_rank() % devices.size()];
 }
 
-inline Precision precision_of(const Arguments& arguments, const char* choices = "fastest|fp32|bf16|int8") {
+inline Precision precision_of(const Arguments& arguments, const char* choices = "fastest|fp32|bf16|int16|int8") {
   const std::string name = arguments.choice("precision", choices);
-  for (const Precision precision : {Precision::fp32, Precision::bf16, Precision::int8}) {
+  for (const Precision precision : {Precision::fp32, Precision::bf16, Precision::int16, Precision::int8}) {
     if (name == name_of(precision)) return precision;
   }
   return Precision::fastest;

@@ -3,6 +3,7 @@
 
 #include <ductus/backend/backend.hpp>
 #include <ductus/backend/cpu/convolution.hpp>
+#include <ductus/backend/cpu/fused_convolution.hpp>
 #include <ductus/backend/cpu/scan.hpp>
 #include <ductus/backend/cpu/scan_2d.hpp>
 #include <ductus/backend/cpu/winograd.hpp>
@@ -38,46 +39,74 @@ class Cpu : public detail::HostMemory {
 
   /// What `wanted` comes to on this CPU.
   static constexpr Precision precision_for(Precision wanted, bool training) {
-    if (wanted == Precision::fastest && training) return detail::has_bf16 ? Precision::bf16 : Precision::fp32;
-    if (wanted == Precision::fastest) return detail::Quads::native ? Precision::int8 : Precision::fp32;
+    if (wanted == Precision::fastest && training)
+      return detail::has_x86_integers ? Precision::int16 : Precision::fp32;
+    if (wanted == Precision::fastest) return detail::has_byte_products ? Precision::int8 : Precision::fp32;
     return wanted == Precision::int8 && training ? Precision::fp32 : wanted;
   }
-  /// For the calls of `project`, its two derivatives and `scan` that follow.
-  void set_precision(Precision wanted, bool training) { precision_ = precision_for(wanted, training); }
+  /// For the products, convolutions and scans that follow.
+  void set_precision(Precision wanted, bool training) {
+    precision_ = precision_for(wanted, training);
+    trains_in_shorts_ = training && precision_ == Precision::int16;
+  }
 
   void project(Matrix<const float> x, Weights<float> w, const float* bias, Matrix<float> y) {
-    Matrix<const float> start(bias, y.rows, y.columns);
-    start.stride = 0;
-    detail::multiply(workers_, x, rounded(w, false), start, y);
+    detail::multiply(workers_, x, std::array{product_of({w, bias, y})});
+  }
+  /// Two products of one shape, for which x is read and rounded once.
+  void project_twice(Matrix<const float> x, const detail::Projection<float>& first,
+                     const detail::Projection<float>& second) {
+    detail::multiply(workers_, x, std::array{product_of(first), product_of(second)});
   }
   void project_back(Matrix<const float> dy, Weights<float> w, Matrix<float> dx, bool add) {
-    detail::multiply(workers_, dy, rounded(w, true), add ? dx : Matrix<float>(), dx);
+    detail::multiply(workers_, dy,
+                     std::array{detail::RightFactor{rounded(w, true), add ? dx : Matrix<float>(), dx}});
   }
   void project_gradient(Matrix<const float> x, Matrix<const float> dy, Matrix<float> dw) {
-    detail::multiply_gradient(workers_, x, dy, dw, precision_);
+    detail::multiply_gradient(workers_, std::array{detail::WeightGradient<float>{x, dw}}, dy, precision_);
+  }
+  /// Two gradients, for which dy is read and rounded once.
+  void project_gradient_twice(const detail::WeightGradient<float>& first,
+                              const detail::WeightGradient<float>& second, Matrix<const float> dy) {
+    detail::multiply_gradient(workers_, std::array{first, second}, dy, precision_);
   }
 
   /// Whether `convolve` serves these sizes. Otherwise `Conv` unfolds its windows and calls `project`.
   static bool convolves(Extent window, Extent stride, Index inputs, Index outputs) {
     return stride == Extent{1, 1} && window.width % 2 == 1 && window.height % 2 == 1 && inputs >= 4 &&
-           outputs % detail::lanes == 0;
+           (outputs % detail::lanes == 0 || Winograd::serves(window, inputs, outputs));
   }
   void convolve(Tensor<const float> x, Extent window, Weights<float> w, const float* bias, Matrix<float> y) {
     if (Winograd::serves(window, x.columns, y.columns))
-      return Winograd(workers_, x, y.columns).apply(packed_.plain(w, pool(), &detail::winograd::weights), bias, y);
+      return Winograd(workers_, x, y.columns)
+          .apply(packed_.plain(w, pool(), winograd_form(x.columns, y.columns)), bias, y);
     detail::DirectConvolution(workers_, x, window).apply(packed_.plain(w, pool()), bias, y);
   }
   void convolve_back(Tensor<const float> dy, Extent window, Weights<float> w, Matrix<float> dx) {
     const bool few = Winograd::serves(window, dx.columns, dy.columns);
-    const detail::Packed turned =
-        packed_.adjoint(w, window.width * window.height, pool(), few ? &detail::winograd::weights : nullptr);
+    const detail::Packed turned = packed_.adjoint(w, window.width * window.height, pool(),
+                                                  few ? winograd_form(dx.columns, dy.columns) : nullptr);
     if (few) return Winograd(workers_, dy, dx.columns).apply(turned, nullptr, dx);
     detail::DirectConvolution(workers_, dy, window).apply(turned, nullptr, dx);
   }
   void convolve_gradient(Tensor<const float> x, Extent window, Matrix<const float> dy, Matrix<float> dw) {
     if (Winograd::serves(window, x.columns, dy.columns))
-      return Winograd(workers_, x, dy.columns).add_gradient(dy, dw);
+      return Winograd(workers_, x, dy.columns).add_gradient(dy, dw, convolves_in_shorts(x.columns, dy.columns));
     detail::DirectConvolution(workers_, x, window).add_gradient(dy, dw);
+  }
+
+  /// Whether `convolve_fused` is the fastest way to read with these sizes. In fp32, Winograd's is faster.
+  bool fuses(const kernels::Windows& windows, Index inputs, Index outputs) const {
+    if (windows.dilation != Extent{1, 1}) return false;
+    return detail::FusedConvolution::rounding_of(windows.taps() * inputs, inputs, precision_) != nullptr ||
+           windows.stride != Extent{1, 1} || !Winograd::serves(windows.size, inputs, outputs);
+  }
+  /// y is what the epilogue gives.
+  void convolve_fused(const kernels::Windows& windows, Tensor<const float> x, Weights<float> w, const float* bias,
+                      const kernels::Epilogue<float>& epilogue, Tensor<float> y) {
+    const detail::Packed packed =
+        packed_.plain(w, pool(), detail::FusedConvolution::rounding_of(w.rows, x.columns, precision_));
+    detail::FusedConvolution(windows, x, packed, epilogue, y).apply(workers_, bias);
   }
 
   // Each task copies its kernel: the compiler then knows that stores leave the kernel's fields alone.
@@ -155,14 +184,14 @@ class Cpu : public detail::HostMemory {
   template <class Cell>
   void scan_2d(const kernels::Recurrence2d<float>& job, const Cell& cell) {
     std::array<detail::Packed, kernels::scan_directions> weights;
-    for (std::size_t d = 0; d < weights.size(); ++d) weights[d] = packed_.plain(job.weights[d], pool());
+    for (std::size_t d = 0; d < weights.size(); ++d) weights[d] = rounded(job.weights[d], false, precision_2d());
     detail::Scan2d(workers_, job, erase_2d(cell)).forward(weights);
   }
 
   template <class Cell>
   void scan_2d_back(const kernels::Recurrence2dBack<float>& job, const Cell& cell) {
     std::array<detail::Packed, kernels::scan_directions> weights;
-    for (std::size_t d = 0; d < weights.size(); ++d) weights[d] = packed_.adjoint(job.weights[d], 1, pool());
+    for (std::size_t d = 0; d < weights.size(); ++d) weights[d] = rounded(job.weights[d], true, precision_2d());
     detail::Scan2d(workers_, job, erase_2d(cell)).backward(weights, job);
   }
 
@@ -191,8 +220,26 @@ class Cpu : public detail::HostMemory {
             }};
   }
 
-  detail::Packed rounded(Weights<float> w, bool transposed) {
-    const detail::Repacking* form = detail::rounding_for(transposed ? w.columns : w.rows, precision_);
+  detail::RightFactor product_of(const detail::Projection<float>& job) {
+    Matrix<const float> start(job.bias, job.y.rows, job.y.columns);
+    start.stride = 0;
+    return {rounded(job.w, false), start, job.y};
+  }
+
+  /// Patches share their scale, so a line's result would depend on its batch, which only training allows.
+  bool convolves_in_shorts(Index inputs, Index outputs) const {
+    return trains_in_shorts_ && Winograd::takes_shorts(inputs, outputs);
+  }
+  const detail::Repacking* winograd_form(Index inputs, Index outputs) const {
+    return convolves_in_shorts(inputs, outputs) ? &detail::winograd::short_weights : &detail::winograd::weights;
+  }
+
+  /// Errors add up along both axes, so nothing coarser than int16 is taken.
+  Precision precision_2d() const { return precision_ == Precision::int16 ? precision_ : Precision::fp32; }
+
+  detail::Packed rounded(Weights<float> w, bool transposed) { return rounded(w, transposed, precision_); }
+  detail::Packed rounded(Weights<float> w, bool transposed, Precision precision) {
+    const detail::Repacking* form = detail::rounding_for(transposed ? w.columns : w.rows, precision);
     return transposed ? packed_.adjoint(w, 1, pool(), form) : packed_.plain(w, pool(), form);
   }
 
@@ -202,6 +249,7 @@ class Cpu : public detail::HostMemory {
   detail::PackedWeights packed_;
   Index weights_version_ = 0;
   Precision precision_ = Precision::fp32;
+  bool trains_in_shorts_ = false;
 };
 
 }  // namespace DUCTUS_ISA

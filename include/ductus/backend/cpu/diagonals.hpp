@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstring>
+#include <ductus/backend/cpu/outer_products.hpp>
 #include <ductus/backend/cpu/products.hpp>
 #include <ductus/kernels/recurrence_2d.hpp>
 
@@ -55,6 +56,7 @@ class Diagonals {
     Matrix<float> z;       ///< rows of z in reading, or of dz
     std::uint32_t* units;
     std::uint32_t* cell_of;
+    float* rounded;  ///< for the factors of a product in int16
 
     static Buffers take(Workers& workers, Index rows, Index cells, Index depth) {
       const Index size = rows * cells + 16;
@@ -64,7 +66,9 @@ class Diagonals {
               // An odd number of cache lines a row, since a power of two would crowd a few cache sets.
               workers.take_rows(rows + gradient_batch, 16 * (ceil_div(gates, 16) | 1)).middle_columns(0, gates),
               workers.take_rows(rows, round_up(depth + 1, lanes)), workers.scratch.take<std::uint32_t>(size),
-              workers.scratch.take<std::uint32_t>(size)};
+              workers.scratch.take<std::uint32_t>(size),
+              workers.scratch.take<float>(std::max(OuterProducts::buffer_size(),
+                                                   rows * words_for(std::max(gates, depth), Precision::int16)))};
     }
   };
 
@@ -106,7 +110,8 @@ class Diagonals {
         copy_rows(pixels(job_.x[direction_], part), rows.middle_columns(2 * n_, 0));
         for (Index row = 0; row < part.count; ++row) rows[row][depth_] = 1;
       });
-      multiply_block(z, weights, strided(bias.data, z.rows, bias.columns, 0), buffers_.a.middle_rows(0, z.rows));
+      multiply_block(quantised(z.middle_columns(0, depth_), weights.precision, buffers_.rounded), weights,
+                     strided(bias.data, z.rows, bias.columns, 0), buffers_.a.middle_rows(0, z.rows));
       for_parts(d, [&](const Part& part) {
         for (Index gate = 0; gate < kernels::gate_count_2d; ++gate) {
           copy_rows(buffers_.a.middle_rows(part.row, part.count).middle_columns(gate * n_, n_), plane(gate, part));
@@ -141,7 +146,9 @@ class Diagonals {
       });
       const Index wanted = round_up(dx.data != nullptr ? depth_ : 2 * n_, lanes);
       const std::span<const float> next = slopes(kept - rows_of(d - 1), rows_of(d - 1));
-      multiply_block(da, transposed, {}, buffers_.z.middle_rows(0, rows).middle_columns(0, wanted), {&next, 1});
+      multiply_block(
+          quantised(da.middle_columns(0, kernels::gate_count_2d * n_), transposed.precision, buffers_.rounded),
+          transposed, {}, buffers_.z.middle_rows(0, rows).middle_columns(0, wanted), {&next, 1});
       for_parts(d, [&](const Part& part) {
         const Matrix<float> dz = buffers_.z.middle_rows(part.row, part.count);
         copy_rows(dz.middle_columns(0, n_), {state(d, 1, part, 0)[kernels::r_row], part.count, n_});
@@ -149,6 +156,13 @@ class Diagonals {
         if (dx.data != nullptr) copy_rows(dz.middle_columns(2 * n_, dx.columns), pixels(dx, part));
       });
       if (waiting < gradient_batch && d > 0) continue;
+      if (transposed.precision == Precision::int16 && depth_ >= 64) {
+        const WeightGradient<float> gradient{job_.z.middle_rows(kept, waiting).middle_columns(0, dw.rows), dw};
+        OuterProducts(Precision::int16, buffers_.rounded)
+            .run({&gradient, 1}, all_da.middle_rows(all_da.rows - waiting, waiting), true);
+        waiting = 0;
+        continue;
+      }
       multiply_tiles({.a = job_.z[kept],
                       .a_row = 1,
                       .a_depth = job_.z.stride,

@@ -1,10 +1,17 @@
-// Products in bf16 and int8: how the factors are rounded into words, and the tiles that multiply them.
+// How the factors of a product C = A B are rounded into words.
 //
-// A word takes one value from each half or quarter of the depth, so that packing needs no shuffles.
+// bf16:  a word takes one value from each half of the depth, so that packing needs no shuffles.
+// int16: a value is step × short. The step gives each row of A and each column of B a Euclidean length of just
+//        under 2¹⁵, so by Cauchy and Schwarz no sum can overflow. That leaves about twelve bits for a typical
+//        value, against bf16's eight, and x86 multiplies shorts up to twice as fast as floats.
+// int8:  a value of A is low + step × byte, and one of B is step × byte.
+//
+// In int16 and int8, a row of A is followed by its step and its `low`, and a column of B by its step and its sum.
+// Each row has its own, so that a line's result does not depend on its batch.
 #pragma once
 
-#include <ductus/core/precision.hpp>
-#include <ductus/simd/dot.hpp>
+#include <ductus/backend/cpu/narrow_tiles.hpp>
+#include <ductus/kernels/math.hpp>
 #include <ductus/simd/lanes.hpp>
 
 DUCTUS_BEGIN_INTRINSICS
@@ -12,139 +19,171 @@ DUCTUS_BEGIN_INTRINSICS
 namespace ductus::detail {
 inline namespace DUCTUS_ISA {
 
-/// In int8, a value of A is `low + step × byte`, and one of B is `step × byte`. A row of A is followed by its step
-/// and its `low`, and a column of B by its step and its sum.
-inline constexpr Index scale_words = 2;
+constexpr Index scale_words(Precision precision) {
+  return precision == Precision::int8 || precision == Precision::int16 ? 2 : 0;
+}
+
+constexpr Index values_in_word(Precision precision) {
+  if (precision == Precision::int8) return 4;
+  return precision == Precision::fp32 ? 1 : 2;
+}
 
 constexpr Index words_for(Index depth, Precision precision) {
-  if (precision == Precision::int8) return depth / 4 + scale_words;
-  return precision == Precision::bf16 ? depth / 2 : depth;
+  return ceil_div(depth, values_in_word(precision)) + scale_words(precision);
 }
 
 /// Rounding a shallow factor costs more than it saves.
 constexpr Precision precision_at(Index depth, Precision wanted) {
+  if (wanted == Precision::int16) return depth >= 48 ? wanted : Precision::fp32;
   return depth >= 64 && depth % 4 == 0 ? wanted : Precision::fp32;
 }
 
-/// Each row has its own scale, so that a line's result does not depend on its batch.
-inline void round_to_bytes(const float* row, Index depth, float* words) {
-  const Index quarter = depth / 4;
-  Vec least = row[0];
-  Vec most = row[0];
-  sweep(0, quarter, [&](auto at) DUCTUS_LAMBDA {
-    const Vec a = at.load(row), b = at.load(row + quarter), c = at.load(row + 2 * quarter),
-              d = at.load(row + 3 * quarter);
-    least = Vec::min(least, at.within_row(Vec::min(Vec::min(a, b), Vec::min(c, d)), least));
-    most = Vec::max(most, at.within_row(Vec::max(Vec::max(a, b), Vec::max(c, d)), most));
+/// The step of shorts whose squares add up to at most `squares`. What is added stands for the squares that were too
+/// small for a float. A sum that is not finite makes the products so too.
+template <class V>
+DUCTUS_INLINE V step_of_shorts(V squares) {
+  return math::sqrt(squares + 1e-32F) * (1.F / 32700);
+}
+
+/// Writes `level(value)` for `size` values, `Count` to a word. Zeros stand for what the last word lacks.
+template <std::size_t Count, class Level>
+DUCTUS_INLINE void store_narrow(const float* from, Index size, float* words, const Level& level) {
+  constexpr Index stride = Index{Count} * lanes;
+  std::array<Vec, Count> levels;  // NOLINT(*-member-init): set before each use
+  for (; size >= stride; size -= stride, from += stride, words += lanes) {
+    for_tile<1, Count>([&](int, int i) DUCTUS_LAMBDA { levels[i] = level(Vec::load(from + i * lanes)); });
+    narrowed(levels).store(words);
+  }
+  if (size == 0) return;
+  for_tile<1, Count>([&](int, int i) DUCTUS_LAMBDA {
+    const Index left = size - i * lanes;
+    levels[i] = left > 0 ? level(load_first(from + i * lanes, std::min(left, lanes))) : 0;
   });
-  const float low = std::ranges::min(least.values());
-  const float step = std::max(std::ranges::max(most.values()) - low, 1e-30F) / 127;
-  sweep(0, quarter, [=, inverse = 1 / step](auto at) DUCTUS_LAMBDA {
-    const auto level = [&](Index part) DUCTUS_LAMBDA { return (at.load(row + part * quarter) - low) * inverse; };
-    at.store(words, quad_of({level(0), level(1), level(2), level(3)}));
+  const Index rest = ceil_div(size, Count);
+  if (rest == lanes) return narrowed(levels).store(words);
+  store_first(words, narrowed(levels), rest);
+}
+
+/// Calls `take(lane, which)` along a row, where `which` is 0 and 1 in turn, for two chains that do not wait for
+/// each other.
+template <class Take>
+DUCTUS_INLINE void sweep_in_two(Index size, const Take& take) {
+  Index column = 0;
+  for (; column + 2 * lanes <= size; column += 2 * lanes) {
+    take(VectorLane<false>{column}, 0);
+    take(VectorLane<false>{column + lanes}, 1);
+  }
+  sweep(column, size, take, 0);
+}
+
+struct Range {
+  float least;
+  float most;
+};
+
+DUCTUS_INLINE Range range_of(const float* values, Index size) {
+  std::array<Vec, 2> least{values[0], values[0]};
+  std::array<Vec, 2> most = least;
+  sweep_in_two(size, [&](auto at, int which) DUCTUS_LAMBDA {
+    const Vec value = at.within_row(at.load(values), values[0]);
+    least[which] = Vec::min(least[which], value);
+    most[which] = Vec::max(most[which], value);
   });
-  words[quarter] = step;
-  words[quarter + 1] = low;
+  return {-max_of(-Vec::min(least[0], least[1])), max_of(Vec::max(most[0], most[1]))};
+}
+
+DUCTUS_INLINE Vec squares_by_lane(const float* values, Index size) {
+  std::array<Vec, 2> sums{0, 0};
+  sweep_in_two(size, [&](auto at, int which)
+                         DUCTUS_LAMBDA { sums[which] = Vec::fma(at.load(values), at.load(values), sums[which]); });
+  return sums[0] + sums[1];
 }
 
 /// `a` as the tiles of `precision` read it: itself in fp32, and otherwise rounded into the start of `buffer`.
 [[gnu::noinline]] inline Matrix<const float> quantised(Matrix<const float> a, Precision precision, float* buffer) {
   if (precision == Precision::fp32) return a;
   const Matrix<float> words(buffer, a.rows, words_for(a.columns, precision));
-  for (Index row = 0; row < a.rows; ++row) {
-    if (precision == Precision::int8) {
-      round_to_bytes(a[row], a.columns, words[row]);
-    } else {
-      sweep(0, words.columns, [from = a[row], to = words[row], half = words.columns](auto at) {
-        at.store(to, pair_of(at.load(from), at.load(from + half)));
-      });
+  const Index depth = words.columns - scale_words(precision);
+  // A row's scale takes long to work out, so those of several rows come first, and are worked out side by side.
+  for (Index first = 0; first < a.rows; first += tile_rows) {
+    const Index end = std::min(a.rows, first + tile_rows);
+    for (Index row = first; row < end; ++row) {
+      if (precision == Precision::int16) {
+        words[row][depth] = step_of_shorts(sum_of(squares_by_lane(a[row], a.columns)));
+      } else if (precision == Precision::int8) {
+        const Range range = range_of(a[row], a.columns);
+        words[row][depth] = std::max(range.most - range.least, 1e-30F) * (1.F / 127);
+        words[row][depth + 1] = range.least;
+      }
+    }
+    for (Index row = first; row < end; ++row) {
+      if (precision == Precision::bf16) {
+        sweep(0, depth, [from = a[row], to = words[row], depth](auto at) {
+          at.store(to, pair_of(at.load(from), at.load(from + depth)));
+        });
+      } else if (const float inverse = 1 / words[row][depth]; precision == Precision::int16) {
+        store_narrow<2>(a[row], a.columns, words[row], [=](Vec x) DUCTUS_LAMBDA { return x * inverse; });
+      } else {
+        store_narrow<4>(a[row], a.columns, words[row],
+                        [=, low = words[row][depth + 1]](Vec x) DUCTUS_LAMBDA { return (x - low) * inverse; });
+      }
     }
   }
   return words;
 }
 
-/// The finest step at which a strip of B fits in bytes, and no partial sum of `Quads` can overflow.
-inline Vec step_of_strip(const float* strip, Index quarter) {
+/// The finest step at which a strip of B fits in bytes, and no partial sum of `ByteDot` can overflow if it starts
+/// at a multiple of `starts` words.
+inline Vec step_of_bytes(const float* strip, Index words, Index starts) {
+  constexpr Index run = ByteDot<>::run;
   // Each of the values in a partial sum may be rounded up by a half.
-  constexpr float room = 32767.F / 127 - Quads::run;
+  constexpr float room = 32767.F / 127 - run;
   Vec step = 1e-30F;
   for (Index half = 0; half < 2; ++half) {
-    for (Index first = 0; first < quarter; first += Quads::run) {
+    for (Index first = 0; first < words; first += starts) {
       Vec above = 0;
       Vec below = 0;
-      for (Index k = 2 * first; k < 2 * std::min(quarter, first + Quads::run); ++k) {
-        const Vec w = Vec::load(strip + ((2 * half + k % 2) * quarter + k / 2) * lanes);
+      for (Index k = 2 * first; k < 2 * std::min(words, first + run); ++k) {
+        const Vec w = Vec::load(strip + (k / 2 * 4 + 2 * half + k % 2) * lanes);
         above = above + Vec::max(w, 0);
         below = below + Vec::max(-w, 0);
-        step = Vec::max(step, Vec::abs(w) / 127);
+        step = Vec::max(step, Vec::abs(w) * (1.F / 127));
       }
-      step = Vec::max(step, Vec::max(above, below) / room);
+      step = Vec::max(step, Vec::max(above, below) * (1 / room));
     }
   }
   return step;
 }
 
-/// Rounds a strip of B, [depth, lanes].
-inline void narrow_strip(const float* strip, Index depth, Precision precision, float* words) {
-  const auto at = [&](Index k) { return Vec::load(strip + k * lanes); };
-  if (precision == Precision::bf16) {
-    for (Index k = 0; k < depth / 2; ++k) pair_of(at(k), at(depth / 2 + k)).store(words + k * lanes);
-    return;
-  }
-  const Index quarter = depth / 4;
-  const Vec step = step_of_strip(strip, quarter);
+// These round a strip of B, [depth, lanes].
+
+inline void strip_to_bytes(const float* strip, Index depth, Index starts, float* words) {
+  const Vec step = step_of_bytes(strip, depth / 4, starts);
+  const Vec inverse = 1 / step;
   Vec sum = 0;
-  for (Index k = 0; k < quarter; ++k) {
+  for (Index k = 0; k < depth; k += 4, words += lanes) {
     std::array<Vec, 4> levels{};
     for (Index part = 0; part < 4; ++part) {
-      levels[part] = Vec::round(at(part * quarter + k) / step);
+      levels[part] = Vec::round(Vec::load(strip + (k + part) * lanes) * inverse);
       sum = sum + levels[part];
     }
-    quad_of(levels).store(words + k * lanes);
+    interleaved(levels).store(words);
   }
-  step.store(words + quarter * lanes);
-  (step * sum).store(words + (quarter + 1) * lanes);
+  step.store(words);
+  (step * sum).store(words + lanes);
 }
 
-struct Bf16Tiles : FloatTiles<dot_pairs> {};
+inline void strip_to_shorts(const float* strip, Index depth, float* words) {
+  const Vec step = step_of_shorts(squares_by_lane(strip, depth * lanes));
+  const Vec inverse = 1 / step;
+  const auto level = [&](Index k) { return k < depth ? Vec::load(strip + k * lanes) * inverse : 0; };
+  for (Index k = 0; k < depth; k += 2, words += lanes) interleaved<2>({level(k), level(k + 1)}).store(words);
+  step.store(words);
+}
 
-struct Int8Tiles {
-  static constexpr Index spare_registers = Quads::in_halves ? 2 : 1;
-
-  template <int Rows, int Vectors>
-  static void multiply(const Tile& t) {
-    const Index depth = t.depth - scale_words;
-    const Index run = Quads::in_halves ? Quads::run : depth;
-    std::array<std::array<Integers, Vectors>, Rows> totals;  // NOLINT(*-member-init): set just below
-    for_tile<Rows, Vectors>([&](int m, int v) DUCTUS_LAMBDA { totals[m][v] = Integers(0); });
-    if constexpr (Quads::in_halves) asm("" : "+m"(totals));  // the registers are for the partial sums
-    const float* a = t.a;
-    const float* b = t.b;
-    for (Index first = 0; first < depth; first += run) {
-      std::array<std::array<Integers, Vectors>, Rows> sums;  // NOLINT(*-member-init): set just below
-      for_tile<Rows, Vectors>([&](int m, int v) DUCTUS_LAMBDA { sums[m][v] = Integers(0); });
-      for (Index left = std::min(run, depth - first); left > 0; --left, ++a, b += lanes) {
-        for_tile<Rows, Vectors>([&](int m, int v) DUCTUS_LAMBDA {
-          sums[m][v] = Quads::add(bits_of(a[m * t.a_row]), bits_of(Vec::load(b + v * t.b_vector)), sums[m][v]);
-        });
-      }
-      for_tile<Rows, Vectors>([&](int m, int v) DUCTUS_LAMBDA { totals[m][v] += Quads::whole(sums[m][v]); });
-      if constexpr (Quads::in_halves) asm("" : "+m"(totals));
-    }
-    for_tile<Rows, Vectors>([&, u = t](int m, int v) DUCTUS_LAMBDA {
-      const float* row = a + m * u.a_row;
-      const float* column = b + v * u.b_vector;
-      const Vec start = u.start == nullptr ? Vec(0) : Vec::load(u.start + m * u.start_row + v * lanes);
-      const Vec rest = Vec::fma(row[1], Vec::load(column + lanes), start);
-      Vec::fma(xsimd::to_float(totals[m][v]), row[0] * Vec::load(column), rest)
-          .store(u.c + m * u.c_row + v * lanes);
-    });
-  }
-};
-
-inline const TileTable& tiles_for(Precision precision) {
-  if (precision == Precision::int8) return tiles_of<Int8Tiles>();
-  return precision == Precision::bf16 ? tiles_of<Bf16Tiles>() : tiles_of<Fp32Tiles>();
+inline void strip_to_bf16(const float* strip, Index depth, float* words) {
+  const auto at = [&](Index k) { return Vec::load(strip + k * lanes); };
+  for (Index k = 0; k < depth / 2; ++k) pair_of(at(k), at(depth / 2 + k)).store(words + k * lanes);
 }
 
 }  // namespace DUCTUS_ISA

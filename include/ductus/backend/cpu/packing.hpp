@@ -14,7 +14,7 @@ inline namespace DUCTUS_ISA {
 /// A matrix [depth, columns] as strips one vector wide, each contiguous and padded with zeros.
 struct Packed {
   float* data = nullptr;
-  Index depth = 0;  ///< in words
+  Index depth = 0;  ///< in words, with those of the scales
   Index columns = 0;
   Precision precision = Precision::fp32;
 
@@ -23,6 +23,8 @@ struct Packed {
   Index strips() const { return ceil_div(columns, lanes); }
   Index size() const { return strips() * strip_size(); }
   float* at(Index row, Index column) const { return data + column / lanes * strip_size() + row * lanes; }
+  /// The depth without the scales, which follow it.
+  Index words() const { return depth - scale_words(precision); }
 };
 
 /// Packs the columns [first, end) of `from`; `first` starts a vector.
@@ -52,12 +54,15 @@ inline void pack_adjoint(Matrix<const float> from, Index taps, Index first, Inde
       // Square by square, so that both sides stay in the first cache.
       for (Index k = 0; k < in.columns; k += lanes) {
         const Index depth = std::min(lanes, in.columns - k);
-        std::array<float, lanes * lanes> square{};
-        for (Index row = 0; row < count; ++row) load_first(in[row] + k, depth).store(&square[row * lanes]);
-        for (Index i = 0; i < depth; ++i, out += lanes) {
+        std::array<Vec, lanes> square;  // NOLINT(*-member-init): set just below
 #pragma GCC unroll 16
-          for (Index row = 0; row < lanes; ++row) out[row] = square[row * lanes + i];
+        for (Index row = 0; row < lanes; ++row) square[row] = row < count ? load_first(in[row] + k, depth) : 0;
+        transpose(square);
+#pragma GCC unroll 16
+        for (Index i = 0; i < lanes; ++i) {
+          if (i < depth) square[i].store(out + i * lanes);
         }
+        out += depth * lanes;
       }
     }
   }
@@ -69,16 +74,20 @@ struct Repacking {
   void (*strip)(const Packed& from, Index column, const Packed& to);
 };
 
-template <Precision To>
+/// In int8, a sum over the depth may start at any multiple of `Starts` words.
+template <Precision To, Index Starts = ByteDot<>::run>
 inline constexpr Repacking rounding{
     [](const Packed& from) { return Packed{nullptr, words_for(from.depth, To), from.columns, To}; },
     [](const Packed& from, Index column, const Packed& to) {
-      narrow_strip(from.at(0, column), from.depth, To, to.at(0, column));
+      if constexpr (To == Precision::bf16) strip_to_bf16(from.at(0, column), from.depth, to.at(0, column));
+      if constexpr (To == Precision::int16) strip_to_shorts(from.at(0, column), from.depth, to.at(0, column));
+      if constexpr (To == Precision::int8) strip_to_bytes(from.at(0, column), from.depth, Starts, to.at(0, column));
     }};
 
 /// For a matrix of this depth; null if it stays in fp32.
 inline const Repacking* rounding_for(Index depth, Precision wanted) {
   if (precision_at(depth, wanted) == Precision::fp32) return nullptr;
+  if (wanted == Precision::int16) return &rounding<Precision::int16>;
   return wanted == Precision::bf16 ? &rounding<Precision::bf16> : &rounding<Precision::int8>;
 }
 

@@ -4,7 +4,6 @@
 #include <ductus/backend/cpu/packing.hpp>
 #include <ductus/backend/cpu/workers.hpp>
 #include <ductus/simd/tile.hpp>
-#include <numeric>
 
 namespace ductus::detail {
 inline namespace DUCTUS_ISA {
@@ -17,10 +16,14 @@ inline constexpr Index strip_depth = 256;
 /// `a` has been `quantised` to the precision of `b`.
 inline void multiply_block(Matrix<const float> a, const Packed& b, Matrix<const float> start, Matrix<float> c,
                            Upcoming needed_next = {}, bool from_right = false) {
-  // An int8 tile finds its scales at the end of the depth.
-  const Index blocks = b.precision == Precision::int8 ? 1 : ceil_div(b.depth, strip_depth);
+  // The scales of int8 hold a sum over the whole depth.
+  const Index blocks = b.precision == Precision::int8 ? 1 : ceil_div(b.words(), strip_depth);
   for (Index block = 0; block < blocks; ++block) {
-    const Slice depth(b.depth, block, blocks), pieces(std::ssize(needed_next), block, blocks);
+    const Slice depth(b.words(), block, blocks);
+    const Slice pieces(std::ssize(needed_next), block, blocks);
+    // A single piece is cut, so that every block has its part.
+    const std::span<const float> part =
+        needed_next.size() == 1 ? part_of(needed_next[0], block, blocks) : std::span<const float>();
     multiply_tiles({.a = a.data + depth.first,
                     .a_row = a.stride,
                     .b = b.at(depth.first, 0),
@@ -30,108 +33,46 @@ inline void multiply_block(Matrix<const float> a, const Packed& b, Matrix<const 
                     .c_row = c.stride,
                     .start = start.data,
                     .start_row = start.stride,
-                    .from_right = from_right},
-                   c.rows, c.columns, needed_next.subspan(pieces.first, pieces.size()), tiles_for(b.precision));
+                    .from_right = from_right,
+                    .a_scales = a.data + b.words(),
+                    .a_scales_row = a.stride,
+                    .b_scales = b.at(b.words(), 0),
+                    .b_scales_vector = b.strip_size()},
+                   c.rows, c.columns,
+                   part.empty() ? needed_next.subspan(pieces.first, pieces.size()) : Upcoming(&part, 1),
+                   tiles_for(b.precision));
     start = c;
   }
 }
 
-/// The same on all threads, for `a` in fp32.
-inline void multiply(Workers& workers, Matrix<const float> a, const Packed& b, Matrix<const float> start,
-                     Matrix<float> c) {
+/// One right factor, with its result.
+struct RightFactor {
+  Packed b;
+  Matrix<const float> start;
+  Matrix<float> c;
+};
+
+/// The same on all threads, for `a` in fp32. It is rounded once for all `products`, which have one shape.
+inline void multiply(Workers& workers, Matrix<const float> a, std::span<const RightFactor> products) {
+  const Packed& shape = products[0].b;
   // Blocks of A and C stay in the second cache while B passes by. Thin products get taller blocks.
-  const Index block_rows = std::max<Index>(60, 16384 / (b.depth + b.columns));
-  const Index even = round_up(ceil_div(c.rows, block_rows), workers.pool->size());
-  const Index tasks = std::min(even, ceil_div(c.rows, tile_rows));
+  const Index block_rows = std::max<Index>(60, 16384 / (shape.depth + shape.columns));
+  const Index even = round_up(ceil_div(a.rows, block_rows), workers.pool->size());
+  const Index tasks = std::min(even, ceil_div(a.rows, tile_rows));
   workers.scratch.reset();
-  const Index words = b.precision == Precision::fp32 ? 0 : (block_rows + 2 * tile_rows) * b.depth;
+  const Index words = shape.precision == Precision::fp32 ? 0 : (block_rows + 2 * tile_rows) * shape.depth;
   const Matrix<float> buffers = workers.take_rows(workers.pool->size(), words);
   workers.pool->run(tasks, [&](Index task, Index thread) {
-    const Slice rows(c.rows, task, tasks, tile_rows);
-    multiply_block(quantised(a.middle_rows(rows.first, rows.size()), b.precision, buffers[thread]), b,
-                   start.data == nullptr ? start : start.middle_rows(rows.first, rows.size()),
-                   c.middle_rows(rows.first, rows.size()));
-  });
-}
-
-inline constexpr Index gradient_depth = 192;
-inline constexpr Index gradient_columns = 448;
-inline constexpr Index gradient_rows = 48;
-
-/// Calls `store(word, column, vector)` for the rows of `from`. With `Pairs`, a word holds two rows in bf16.
-template <bool Pairs, class Store>
-DUCTUS_INLINE void for_words(Matrix<const float> from, const Store& store) {
-  constexpr Index step = Pairs ? 2 : 1;
-  for (Index row = 0; row < from.rows; row += step) {
-    const float* in = from[row];
-    const bool whole = row + 1 < from.rows;
-    const Index ahead = row + 8 < from.rows - 1 ? 8 * from.stride : 0;  // the CPU does not see across rows
-    sweep(0, from.columns, [&](auto at) DUCTUS_LAMBDA {
-      for (Index i = 0; i < step; ++i) __builtin_prefetch(in + ahead + (whole ? i * from.stride : 0) + at.column);
-      const Vec first = at.load(in);
-      store(row / step, at.column, Pairs ? pair_of(first, whole ? at.load(in + from.stride) : 0) : first);
-    });
-  }
-}
-
-/// dw += xᵀ dy, or without `add` dw = xᵀ dy, on this thread, for at most `gradient_columns` columns. Both factors
-/// are copied block by block, since rows a power of two apart would compete for a few cache sets.
-template <bool Pairs>
-void add_outer_products(Matrix<const float> x, Matrix<const float> dy, Matrix<float> dw, bool add, float* buffer) {
-  constexpr Index step = Pairs ? 2 : 1;
-  for (Index first = 0; first < x.rows; first += step * gradient_depth) {
-    const Index count = std::min(step * gradient_depth, x.rows - first);
-    const Packed b{buffer + gradient_depth * gradient_rows, ceil_div(count, step), dy.columns};
-    for_words<Pairs>(dy.middle_rows(first, count),
-                     [to = b.data, strip = b.strip_size() / lanes](Index k, Index column, Vec words)
-                         DUCTUS_LAMBDA { words.store(to + column * strip + k * lanes); });
-    for (Index m = 0; m < x.columns; m += gradient_rows) {
-      const Index rows = std::min(gradient_rows, x.columns - m);
-      for_words<Pairs>(x.middle_rows(first, count).middle_columns(m, rows),
-                       [buffer](Index k, Index column, Vec words)
-                           DUCTUS_LAMBDA { words.store(buffer + k * gradient_rows + column); });
-      multiply_tiles({.a = buffer,
-                      .a_row = 1,
-                      .a_depth = gradient_rows,
-                      .b = b.data,
-                      .b_vector = b.strip_size(),
-                      .depth = b.depth,
-                      .c = dw[m],
-                      .c_row = dw.stride,
-                      .start = add || first > 0 ? dw[m] : nullptr,
-                      .start_row = dw.stride},
-                     rows, dw.columns, {}, tiles_for(Pairs ? Precision::bf16 : Precision::fp32));
+    const Slice rows(a.rows, task, tasks, tile_rows);
+    const Matrix<const float> own =
+        quantised(a.middle_rows(rows.first, rows.size()), shape.precision, buffers[thread]);
+    for (Index i = 0; i < std::ssize(products); ++i) {
+      const auto& [b, start, c] = products[i];
+      const std::span<const float> next = part_of(memory_of(a, rows.end, rows.size()), i, std::ssize(products));
+      multiply_block(own, b, start.data == nullptr ? start : start.middle_rows(rows.first, rows.size()),
+                     c.middle_rows(rows.first, rows.size()), {&next, 1});
     }
-  }
-}
-
-/// dw += xᵀ dy on all threads; dw is contiguous. A task takes a block of columns and a slice of the sum, and
-/// each slice has its own copy of dw.
-inline void multiply_gradient(Workers& workers, Matrix<const float> x, Matrix<const float> dy, Matrix<float> dw,
-                              Precision precision = Precision::fp32) {
-  const auto add_products = precision == Precision::bf16 ? add_outer_products<true> : add_outer_products<false>;
-  const Index threads = workers.pool->size();
-  const Index blocks = ceil_div(dw.columns, gradient_columns);
-  // The last of n tapered slices has 1 / n² of the rows, and must not be empty.
-  const auto most_slices = static_cast<Index>(std::sqrt(std::max<Index>(1, x.rows)));
-  Index slices = std::min(most_slices, ceil_div(workers.tasks_for(x.rows * blocks, gradient_depth, 3), blocks));
-  if (slices > threads) slices -= slices % threads;
-  workers.scratch.reset();
-  const Index buffer_size =
-      gradient_depth * gradient_rows + Packed{nullptr, gradient_depth, gradient_columns}.size();
-  const Matrix<float> buffers = workers.take_rows(threads, buffer_size);
-  const Matrix<float> copies = workers.take_rows(slices - 1, dw.size());
-  workers.pool->run(blocks * slices, [&](Index task, Index thread) {
-    const Index slice = task / blocks;
-    const Slice rows = workers.tapered(x.rows, slice, slices);
-    const Slice columns(dw.columns, task % blocks, blocks, tile_columns);
-    const Matrix<float> whole = slice == 0 ? dw : Matrix<float>(copies[slice - 1], dw.rows, dw.columns);
-    const Matrix<float> part = whole.middle_columns(columns.first, columns.size());
-    add_products(x.middle_rows(rows.first, rows.size()),
-                 dy.middle_rows(rows.first, rows.size()).middle_columns(columns.first, columns.size()), part,
-                 slice == 0, buffers[thread]);
   });
-  if (slices > 1) workers.add_up(copies, dw.data);
 }
 
 }  // namespace DUCTUS_ISA

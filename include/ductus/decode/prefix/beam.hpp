@@ -2,7 +2,8 @@
 //
 // A prefix has two sums over its paths: those that end in a blank, and those that end in its last character. They
 // are kept as plain numbers, language model included, and rescaled at each frame, so the inner loop takes no
-// logarithm. A prefix meets the language model once, when it is first made.
+// logarithm. Most extensions fall to the language model at once, so a prefix gets a node only when it is good
+// enough for the beam.
 #pragma once
 
 #include <bit>
@@ -20,16 +21,48 @@ struct LanguageScores {
   Scores whole() const { return {0, language, tokens}; }
 };
 
+/// The `rank`th highest of the `values`, from 1, which it overwrites. It is quickselect without the branches that
+/// make `std::nth_element` slow on a few dozen numbers.
+inline double nth_highest(std::span<double> values, std::size_t rank, std::vector<double>& spare) {
+  spare.resize(values.size());
+  for (double* other = spare.data();;) {
+    const double middle = values[values.size() / 2];
+    const double pivot =
+        std::max(std::min(values.front(), middle), std::min(std::max(values.front(), middle), values.back()));
+    std::size_t above = 0;
+    std::size_t below = 0;
+    for (const double value : values) {
+      other[above] = value;
+      above += value > pivot ? 1 : 0;
+      values[below] = value;
+      below += value < pivot ? 1 : 0;
+    }
+    if (rank <= above) {
+      values = {std::exchange(other, values.data()), above};
+    } else if (rank <= values.size() - below) {
+      return pivot;
+    } else {
+      rank -= values.size() - below;
+      values = values.first(below);
+    }
+  }
+}
+
+/// From 0 to 0.06 below the natural logarithm of a positive number, but for a constant.
+inline double rough_log(double x) {
+  return static_cast<double>(std::bit_cast<std::int64_t>(x)) * (0x1p-52 * std::numbers::ln2);
+}
+
 /// The search of one line.
 template <class Scorer>
 class PrefixTree {
  public:
-  PrefixTree(const Scorer& scorer, const SearchOptions& options)
+  PrefixTree(const Scorer& scorer, const SearchOptions& options, Index frames)
       : scorer_(scorer),
         options_(options),
         floor_(std::exp(-double{options.beam})),
-        bonus_(std::max(1.0, factor_of(0, 1))) {
-    nodes_.reserve(1024);
+        bonus_(std::max(1.0, factor_of(log_factor_of(0, 1)))) {
+    nodes_.reserve(1 + std::min<Index>(frames * std::min<Index>(options.width, 1000) / 2, 20'000));
     nodes_.push_back({.state = scorer.start()});
   }
 
@@ -46,18 +79,22 @@ class PrefixTree {
       nodes_[entry.node].place = static_cast<std::uint32_t>(next_.size());
       next_.push_back({entry.node, entry.sum() * blank, entry.in_label * p_[nodes_[entry.node].label]});
       best = std::max(best, next_.back().sum());
+      if (!labels_.empty()) scorer_.prefetch(nodes_[entry.node].state, 1);
     }
-    double bar = std::max(best * floor_, labels_.empty() ? 0 : sum_at_width());  // what a new prefix must reach
+    double bar =
+        std::max(best * floor_, labels_.empty() ? 0 : sum_at_width(next_));  // what a new prefix must reach
     std::size_t raised_at = next_.size();
+    for (std::size_t i = 0; !labels_.empty() && i < beam_.size(); ++i)
+      scorer_.prefetch(nodes_[beam_[i].node].state, 2);
     for (const int label : labels_) {
       for (const Entry& entry : beam_) {
         if (entry.sum() * p_[label] * bonus_ < bar) continue;
         const double paths = (label == nodes_[entry.node].label ? entry.in_blank : entry.sum()) * p_[label];
-        if (paths > 0) best = std::max(best, add(child(entry.node, label), paths, bar));
+        if (paths > 0) best = std::max(best, extend(entry.node, label, paths, bar));
       }
       bar = std::max(bar, best * floor_);
       if (2 * (next_.size() - raised_at) < beam_.size()) continue;
-      bar = std::max(bar, sum_at_width());
+      bar = std::max(bar, sum_at_width(next_));
       raised_at = next_.size();
     }
     for (const int label : labels_) p_[label] = 0;
@@ -72,7 +109,7 @@ class PrefixTree {
         const Node& node = nodes_[entry.node];
         const double optical =
             shift_ + std::log(entry.sum()) - node.scores.whole().total(options_) / options_.optical_scale;
-        const auto end = scorer_.finish(node.state, options_);
+        const auto end = scorer_.finish(node.state, shares_);
         if (insist && !std::isfinite(end.log_p)) continue;
         ends.emplace_back(node.scores.whole() + (insist ? Scores{optical, end.log_p, end.tokens} : Scores{optical}),
                           entry.node);
@@ -103,6 +140,7 @@ class PrefixTree {
     typename Scorer::State state;
     double factor = 1;  ///< the language model's, for the last character
     LanguageScores scores{};
+    std::uint64_t child_labels = 0;  ///< a bit for each, modulo 64
   };
 
   struct Entry {
@@ -112,10 +150,10 @@ class PrefixTree {
     double sum() const { return in_blank + in_label; }
   };
 
-  double factor_of(float log_p, int tokens) const {
-    const double log_factor = Scores{0, log_p, tokens}.total(options_) / options_.optical_scale;
-    return std::exp(std::min(log_factor, 500.0));
+  double log_factor_of(float log_p, int tokens) const {
+    return Scores{0, log_p, tokens}.total(options_) * inverse_scale_;
   }
+  static double factor_of(double log_factor) { return std::exp(std::min(log_factor, 500.0)); }
 
   /// The characters that score at least `least`, from the likeliest down. At most frames there are none or one.
   void choose_labels(std::span<const float> row, float top, float least) {
@@ -135,18 +173,24 @@ class PrefixTree {
     std::sort(labels_.begin(), labels_.end(), is_likelier);
   }
 
-  std::uint32_t child(std::uint32_t parent, int label) {
-    for (std::uint32_t id = nodes_[parent].first_child; id != 0; id = nodes_[id].sibling) {
-      if (nodes_[id].label == label) return id;
+  /// Gives the prefix that is one `label` longer so many more `paths`. Returns its new sum.
+  double extend(std::uint32_t parent, int label, double paths, double bar) {
+    const std::uint64_t bit = std::uint64_t{1} << static_cast<unsigned>(label) % 64;
+    const bool may_exist = (nodes_[parent].child_labels & bit) != 0;
+    for (std::uint32_t id = may_exist ? nodes_[parent].first_child : 0; id != 0; id = nodes_[id].sibling) {
+      if (nodes_[id].label == label) return add(id, paths, bar);
     }
-    const auto next = scorer_.extend(nodes_[parent].state, label, options_);
+    const auto next = scorer_.extend(nodes_[parent].state, label, shares_);
+    const double log_factor = log_factor_of(next.log_p, next.tokens);
+    if (bar > 1e-300 && rough_log(paths) + log_factor + 0.07 < rough_log(bar)) return 0;
     const auto id = static_cast<std::uint32_t>(nodes_.size());
+    nodes_[parent].child_labels |= bit;
     nodes_.push_back({parent, 0, std::exchange(nodes_[parent].first_child, id), unplaced, label, next.state,
-                      factor_of(next.log_p, next.tokens), nodes_[parent].scores.plus(next.log_p, next.tokens)});
-    return id;
+                      factor_of(log_factor), nodes_[parent].scores.plus(next.log_p, next.tokens)});
+    scorer_.prefetch(next.state, 0);
+    return add(id, paths, bar);
   }
 
-  /// Returns the prefix's new sum.
   double add(std::uint32_t id, double paths, double bar) {
     Node& node = nodes_[id];
     if (node.place == unplaced) {
@@ -159,13 +203,11 @@ class PrefixTree {
   }
 
   /// The sum of the last prefix that the width would keep if the frame ended now; 0 while there is room.
-  double sum_at_width() {
-    if (std::ssize(next_) < options_.width) return 0;
-    sums_.clear();
-    for (const Entry& entry : next_) sums_.push_back(entry.sum());
-    const auto last = sums_.end() - options_.width;
-    std::nth_element(sums_.begin(), last, sums_.end());
-    return *last;
+  double sum_at_width(std::span<const Entry> entries) {
+    if (std::ssize(entries) < options_.width) return 0;
+    sums_.resize(entries.size());
+    std::ranges::transform(entries, sums_.begin(), &Entry::sum);
+    return nth_highest(sums_, options_.width, spare_);
   }
 
   /// Of prefixes that differ only in what the models have forgotten, all but the best can hardly win, and would
@@ -200,13 +242,21 @@ class PrefixTree {
     }
     if (std::ssize(beam_) >= options_.width && options_.count == 1) recombine();
     if (std::ssize(beam_) <= options_.width) return;
-    std::nth_element(beam_.begin(), beam_.begin() + options_.width, beam_.end(),
-                     [](const Entry& a, const Entry& b) { return a.sum() > b.sum(); });
-    beam_.resize(options_.width);
+    const double least = sum_at_width(beam_);
+    Index ties =
+        options_.width - std::ranges::count_if(beam_, [&](const Entry& entry) { return entry.sum() > least; });
+    std::size_t kept = 0;
+    for (const Entry entry : beam_) {
+      beam_[kept] = entry;
+      kept += entry.sum() > least || (entry.sum() == least && ties-- > 0) ? 1 : 0;
+    }
+    beam_.resize(kept);
   }
 
   const Scorer& scorer_;
   const SearchOptions& options_;
+  Shares shares_ = Shares::of(options_);
+  double inverse_scale_ = 1 / double{options_.optical_scale};
   double floor_;  ///< the share of the best sum that a prefix must have
   double bonus_;  ///< the most that a character is expected to gain
   std::vector<Node> nodes_;
@@ -214,6 +264,7 @@ class PrefixTree {
   std::vector<int> labels_;
   std::vector<double> p_;
   std::vector<double> sums_;
+  std::vector<double> spare_;
   std::vector<std::pair<std::uint64_t, std::uint32_t>> futures_;  ///< a hash table of places in `beam_`
   double shift_ = 0;
 };
@@ -227,7 +278,7 @@ class PrefixBeam final : public Decoder {
  private:
   SearchResult run(const Frames& frames, const SearchOptions& options) const override {
     if (options.lattice) fail("a lattice needs a graph to search");
-    PrefixTree<Scorer> tree(scorer_, options);
+    PrefixTree<Scorer> tree(scorer_, options, frames.log_p.rows);
     std::vector<float> row(frames.log_p.columns);
     for (Index t = 0; t < frames.log_p.rows; ++t) tree.advance(row, frames.fill(t, row.data()));
     return {tree.finish()};

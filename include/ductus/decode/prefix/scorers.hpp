@@ -1,9 +1,11 @@
 // Language models as prefix search sees them: a score for each class that is added to a text.
 #pragma once
 
+#include <bit>
 #include <ductus/core/random.hpp>
 #include <ductus/decode/lexicon.hpp>
 #include <ductus/decode/search.hpp>
+#include <ductus/lm/detail/indexed_ngrams.hpp>
 #include <numbers>
 
 namespace ductus::detail {
@@ -17,8 +19,21 @@ struct Extension {
   State state;
 };
 
+/// The logarithms of the shares that `WordScorer` gives its two models.
+struct Shares {
+  float words;
+  float characters;
+
+  static Shares of(const SearchWeights& weights) {
+    return {std::log1p(-weights.spelling_share), std::log(weights.spelling_share)};
+  }
+};
+
 inline std::uint64_t hash_of(std::integral auto... parts) {
-  return Random({static_cast<std::uint64_t>(parts)...}).next();
+  std::uint64_t hash = 0;
+  for (const std::uint64_t part : {static_cast<std::uint64_t>(parts)...})
+    hash = (std::rotl(hash, 29) ^ part) * 0x9E3779B97F4A7C15U;
+  return hash;
 }
 
 /// Finds every text equally likely.
@@ -45,6 +60,11 @@ class CharacterScorer {
 
   State start() const { return model_.start(); }
 
+  /// See `IndexedNgrams`.
+  void prefetch([[maybe_unused]] const State& state, [[maybe_unused]] int stage) const {
+    if constexpr (std::same_as<M, NgramModel>) model_.prefetch(state, stage);
+  }
+
   /// A hash of all that the scores of further characters depend on.
   static std::uint64_t future_of(State state, int label)
     requires std::integral<State>
@@ -52,16 +72,16 @@ class CharacterScorer {
     return hash_of(label, state);
   }
 
-  Extension<State> extend(const State& state, int label, const SearchWeights& /*weights*/) const {
+  Extension<State> extend(const State& state, int label, Shares /*shares*/) const {
     const Scored<State> next = model_.score(state, tokens_[label]);
     return {ln_10 * next.log10_p, 1, next.state};
   }
-  Extension<State> finish(const State& state, const SearchWeights& /*weights*/) const {
+  Extension<State> finish(const State& state, Shares /*shares*/) const {
     return {ln_10 * static_cast<float>(model_.finish(state)), 0, state};
   }
 
  private:
-  M model_;
+  Indexed<M> model_;
   std::vector<Token> tokens_;
 };
 
@@ -103,6 +123,12 @@ class WordScorer {
 
   State start() const { return {words_.start(), characters_.start()}; }
 
+  void prefetch(const State& state, int stage) const {
+    characters_.prefetch(state.characters, stage);
+    if (stage == 1 && state.place != Lexicon::nowhere && lexicon_[state.place].first_child < lexicon_.size())
+      __builtin_prefetch(&lexicon_[lexicon_[state.place].first_child]);
+  }
+
   /// A hash of all that the scores of further characters depend on, but for the balance between W and C.
   static std::uint64_t future_of(const State& state, int label)
     requires std::integral<typename W::State> && std::integral<typename C::State>
@@ -110,24 +136,23 @@ class WordScorer {
     return hash_of(label, state.words, state.characters, state.place);
   }
 
-  Extension<State> extend(const State& state, int label, const SearchWeights& weights) const {
-    const Extension<typename C::State> spelled = characters_.extend(state.characters, label, weights);
-    if (label == space_) return end_word(state, spelled, false, weights);
+  Extension<State> extend(const State& state, int label, Shares shares) const {
+    const Extension<typename C::State> spelled = characters_.extend(state.characters, label, shares);
+    if (label == space_) return end_word(state, spelled, false, shares);
     const Lexicon::Id place = lexicon_.child(state.place, label);
     const float so_far = state.spelled + spelled.log_p;
     float lent = place == Lexicon::nowhere ? -HUGE_VALF : ln_10 * lexicon_[place].ahead;
-    if (open)
-      lent = std::max(lent + std::log(1 - weights.spelling_share), so_far + std::log(weights.spelling_share));
+    if (open) lent = std::max(lent + shares.words, so_far + shares.characters);
     return {lent - state.lent, 0, {state.words, spelled.state, place, lent, so_far}};
   }
 
-  Extension<State> finish(const State& state, const SearchWeights& weights) const {
-    return end_word(state, characters_.finish(state.characters, weights), true, weights);
+  Extension<State> finish(const State& state, Shares shares) const {
+    return end_word(state, characters_.finish(state.characters, shares), true, shares);
   }
 
  private:
   Extension<State> end_word(const State& state, const Extension<typename C::State>& spelled, bool last,
-                            const SearchWeights& weights) const {
+                            Shares shares) const {
     const bool empty = state.place == Lexicon::root;
     const Token token = state.place == Lexicon::nowhere ? Lexicon::nowhere : lexicon_[state.place].token;
     Scored<typename W::State> word{open && !last ? -HUGE_VALF : 0, state.words};  // for a space after no word
@@ -135,8 +160,8 @@ class WordScorer {
     if (!empty && token == Lexicon::nowhere) word.log10_p = -HUGE_VALF;
     float log_p = ln_10 * (word.log10_p + (last ? static_cast<float>(words_.finish(word.state)) : 0));
     if (open) {
-      const float known = log_p + std::log1p(-weights.spelling_share);
-      const float any = state.spelled + spelled.log_p + std::log(weights.spelling_share);
+      const float known = log_p + shares.words;
+      const float any = state.spelled + spelled.log_p + shares.characters;
       log_p = std::max(known, any) + std::log1p(std::exp(-std::abs(known - any)));
     }
     return {log_p - state.lent, empty ? 0 : 1, {word.state, spelled.state}};

@@ -5,12 +5,26 @@
 #include <array>
 #include <ductus/core/portability.hpp>
 #include <ductus/image/image.hpp>
+#include <ductus/simd/simd.hpp>
 #include <functional>
 
 namespace ductus::detail {
 
 /// For each grey level, the amount of ink: 0 on paper and 1 in a typical stroke's core.
-using InkTable = std::array<float, 256>;
+struct InkTable : std::array<float, 256> {
+  // The table is (paper - level) / range, kept within 0 and 1. A negative has a range below zero.
+  float paper = 0;
+  float range = 1;
+
+  /// For `count` pixels, which are at most `lanes`, and then zeros.
+  DUCTUS_INLINE Vec of(const std::uint8_t* levels, Index count) const {
+    if (count == lanes)
+      return Vec::min(1, Vec::max(0, (paper - Vec(xsimd::to_float(load_bytes(levels)))) * (1 / range)));
+    std::array<float, lanes> all{};
+    for (Index i = 0; i < count; ++i) all[i] = (*this)[levels[i]];
+    return Vec::load(all.data());
+  }
+};
 
 struct Histogram {
   std::array<double, 256> counts{};
@@ -86,10 +100,9 @@ struct Levels : Histogram {
   InkTable ramp(int paper, int dark) const {
     constexpr int least_range = 40;  // so that the grain of an empty line does not become ink
     const auto range = static_cast<float>(std::max(least_range, paper - dark));
-    InkTable ink{};
-    for (int level = 0; level < 256; ++level) {
-      ink[negative ? 255 - level : level] = std::clamp(static_cast<float>(paper - level) / range, 0.F, 1.F);
-    }
+    InkTable ink{{}, static_cast<float>(negative ? 255 - paper : paper), negative ? -range : range};
+    for (int level = 0; level < 256; ++level)
+      ink[level] = std::clamp((ink.paper - static_cast<float>(level)) * (1 / ink.range), 0.F, 1.F);
     return ink;
   }
 };

@@ -31,12 +31,15 @@ class GeometryMeter {
  public:
   GeometryMeter(Matrix<const std::uint8_t> image, const InkTable& ink)
       : width_(image.columns), height_(image.rows), edges_(image.size()) {
-    InkTable strong{};  // without the grain of the paper
-    for (std::size_t level = 0; level < ink.size(); ++level)
-      strong[level] = std::clamp(2 * ink[level] - 0.5F, 0.F, 1.F);
-    std::vector<float> row(width_), mass(width_), moment(width_);
+    std::vector<float> row(round_up(width_, lanes));
+    std::vector<float> mass(width_);
+    std::vector<float> moment(width_);
     for (Index y = 0; y < height_; ++y) {
-      std::transform(image[y], image[y] + width_, row.begin(), [&](std::uint8_t level) { return strong[level]; });
+      for (Index x = 0; x < width_; x += lanes) {
+        const Vec strong =
+            2 * ink.of(image[y] + x, std::min(lanes, width_ - x)) - 0.5F;  // without the paper's grain
+        Vec::min(1, Vec::max(0, strong)).store(&row[x]);
+      }
       sweep(1, width_, [&, edges = &edges_[y * width_]](auto at) DUCTUS_LAMBDA {
         auto before = at;
         --before.column;

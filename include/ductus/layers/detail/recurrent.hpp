@@ -90,6 +90,19 @@ class RecurrentLayer {
     return pass.kept(input_slot + (drop.per_direction ? d : 0));
   }
 
+  /// `gates` = x W + b, with the directions one after the other.
+  template <class B, class T>
+  void project_inputs(Pass<B>& pass, std::span<const Parameter> w, Parameter b, Matrix<T> gates) const {
+    const auto of = [&](Index d) {
+      return Projection<T>{pass.weights(w[d]), pass.weights(b)[d], gates.middle_rows(d * pass.x.rows, pass.x.rows)};
+    };
+    if constexpr (SharesFactors<B>) {
+      if (directions_ == 2 && input(pass, 0).data == input(pass, 1).data)
+        return pass.backend.project_twice(input(pass, 0), of(0), of(1));
+    }
+    for (Index d = 0; d < directions_; ++d) pass.backend.project(input(pass, d), of(d).w, of(d).bias, of(d).y);
+  }
+
   /// Adds direction `d`'s share of dx, which is `da` times the transpose of its input weights `w`. The directions
   /// must come in their order.
   template <class B, class T>
@@ -149,6 +162,19 @@ class RecurrentLayer {
     const Matrix<T> gathered = recurrent_gradient(pass, r);
     pass.backend.project_gradient(fed, da, gathered);
     settle_gradient(pass, r, d, cells_, gathered);
+  }
+
+  /// The same, and dW += xᵀ da.
+  template <class B, class T>
+  void add_weight_gradients(Pass<B>& pass, Parameter w, Parameter r, Index d, Matrix<T> fed, Matrix<T> da) const {
+    if constexpr (SharesFactors<B>) {
+      const Matrix<T> gathered = recurrent_gradient(pass, r);
+      pass.backend.project_gradient_twice({fed, gathered}, {input(pass, d), pass.gradient(w)}, da);
+      settle_gradient(pass, r, d, cells_, gathered);
+    } else {
+      add_recurrent_gradient(pass, r, d, fed, da);
+      pass.backend.project_gradient(input(pass, d), da, pass.gradient(w));
+    }
   }
 
   Index directions_;

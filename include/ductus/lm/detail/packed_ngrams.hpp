@@ -1,142 +1,167 @@
-// The packed form of an n-gram model, in which a model file holds it in about a sixth of the space.
+// The packed form of an n-gram model, in which a model file holds it in about a quarter of the space.
 //
-// It is the binary form without the links, which follow from the rest, and with differences in place of rising
-// numbers. Like bytes are put together, and all is gzipped. Nothing is lost, but it pays only for a `rounded`
-// model.
+// It is the binary form without the links, which follow from the rest, and with each number in as few bits as the
+// model needs. Nothing is lost, but it pays only for a `rounded` model, which has few different values. It is not
+// gzipped, since inflating would take longer than all the rest of opening a model. docs/formats.md has the layout.
 #pragma once
 
-#include <bit>
 #include <ductus/lm/detail/compile.hpp>
+#include <ductus/lm/detail/ngram_parts.hpp>
 #include <ductus/sys/detail/gzip.hpp>
+#include <unordered_map>
 
 namespace ductus::detail {
 
-/// The parts of the binary form, to be changed.
-struct NgramParts {
-  NgramHeader header{};
-  std::vector<NgramContext> contexts;
-  std::vector<NgramArc> arcs;
-  std::string_view tokens;  ///< their starts and their texts
+inline constexpr std::string_view packed_ngrams_name = "ductus-packs";
 
-  /// With `planes`, the contexts and the arcs each come as all their first bytes, then all their second, and so on.
-  NgramParts(std::string_view bytes, bool planes) : tokens(bytes) {
-    std::memcpy(&header, take(sizeof header), sizeof header);
-    read(contexts, header.contexts + 1ULL, planes);
-    read(arcs, header.arcs, planes);
+class BitWriter {
+ public:
+  /// `bits` is at most 32.
+  void put(std::uint64_t value, int bits) {
+    waiting_ |= value << count_;
+    for (count_ += bits; count_ >= 8; count_ -= 8, waiting_ >>= 8U) bytes_ += static_cast<char>(waiting_ & 255U);
   }
 
-  std::string bytes(bool planes) const {
-    std::string all(reinterpret_cast<const char*>(&header), sizeof header);
-    write(all, contexts, planes);
-    write(all, arcs, planes);
-    return all.append(tokens);
-  }
-
-  std::span<NgramArc> arcs_of(std::size_t state) {
-    return {arcs.data() + contexts[state].first_arc, arcs.data() + contexts[state + 1].first_arc};
+  /// With eight bytes to spare, so that a reader can always load a whole word.
+  std::string finish() {
+    put(0, 7);
+    return std::move(bytes_.append(8, 0));
   }
 
  private:
-  const char* take(std::size_t size) {
-    if (tokens.size() < size) fail("the language model is truncated");
-    return std::exchange(tokens, tokens.substr(size)).data();
-  }
-
-  static void transpose(const char* from, std::size_t rows, std::size_t columns, char* to) {
-    for (std::size_t row = 0; row < rows; ++row) {
-      for (std::size_t column = 0; column < columns; ++column) to[column * rows + row] = *from++;
-    }
-  }
-
-  template <class T>
-  void read(std::vector<T>& values, std::size_t count, bool planes) {
-    const char* from = take(count * sizeof(T));
-    values.resize(count);
-    transpose(from, planes ? sizeof(T) : 1, planes ? count : count * sizeof(T),
-              reinterpret_cast<char*>(values.data()));
-  }
-
-  template <class T>
-  static void write(std::string& all, const std::vector<T>& values, bool planes) {
-    const std::size_t start = all.size();
-    append_bytes(all, values);
-    if (planes) transpose(reinterpret_cast<const char*>(values.data()), values.size(), sizeof(T), &all[start]);
-  }
+  std::string bytes_;
+  std::uint64_t waiting_ = 0;
+  int count_ = 0;
 };
 
-/// To eight significant bits, which moves a probability of 0.01 by under 2%.
-inline float rounded(float log10_p) {
-  return std::bit_cast<float>((std::bit_cast<std::uint32_t>(log10_p) + 0x8000U) & 0xFFFF0000U);
-}
+class BitReader {
+ public:
+  explicit BitReader(std::string_view bytes) : bytes_(bytes) {}
 
-inline NgramModel rounded(const NgramModel& model) {
-  NgramParts parts(model.bytes(), false);
-  for (NgramContext& context : parts.contexts) context.back_off = rounded(context.back_off);
-  for (NgramArc& arc : parts.arcs) arc.log10_p = rounded(arc.log10_p);
-  return NgramModel(parts.bytes(false));
-}
+  std::uint32_t take(int bits) {
+    std::uint64_t word = 0;
+    if (at_ / 8 + sizeof word > bytes_.size()) [[unlikely]]
+      fail("the language model is truncated");
+    std::memcpy(&word, bytes_.data() + at_ / 8, sizeof word);
+    word >>= at_ % 8;
+    at_ += bits;
+    return static_cast<std::uint32_t>(word & ((std::uint64_t{1} << bits) - 1));
+  }
 
-inline bool is_rounded(const NgramModel& model) {
-  return std::ranges::all_of(model.arcs(NgramModel::no_context),
-                             [](const NgramArc& arc) { return arc.log10_p == rounded(arc.log10_p); });
-}
+ private:
+  std::string_view bytes_;
+  std::size_t at_ = 0;
+};
 
-inline std::string pack_ngrams(const NgramModel& model) {
-  NgramParts parts(model.bytes(), false);
-  for (std::uint32_t state = 0, reached = 1; state < parts.header.contexts; ++state) {
-    Token last = 0;
-    for (NgramArc& arc : parts.arcs_of(state)) {
-      arc.token -= std::exchange(last, arc.token);
-      // Contexts come in the order of their own arcs, so a flag is enough to say that an arc leads to the next.
+inline int bits_to_count(std::uint32_t count) { return static_cast<int>(std::bit_width(count - 1)); }
+
+inline std::string pack_afresh(const NgramModel& model) {
+  std::vector<std::uint32_t> values;
+  std::unordered_map<std::uint32_t, std::uint32_t> places;
+  const auto place_of = [&](float value) {
+    const auto [entry, is_new] = places.try_emplace(std::bit_cast<std::uint32_t>(value), values.size());
+    if (is_new) values.push_back(entry->first);
+    return entry->second;
+  };
+  for (NgramModel::State state = 0; state < model.state_count(); ++state) {
+    place_of(model.context(state).back_off);
+    for (const NgramArc& arc : model.arcs(state)) place_of(arc.log10_p);
+  }
+
+  const std::string_view tokens = NgramParts::tokens_after(model.bytes());
+  const int value_bits = bits_to_count(static_cast<std::uint32_t>(values.size()));
+  BitWriter out;
+  out.put(values.size(), 32);
+  for (const std::uint32_t value : values) out.put(value, 32);
+  for (NgramModel::State state = 0, reached = 1; state < model.state_count(); ++state) {
+    const std::span<const NgramArc> arcs = model.arcs(state);
+    out.put(place_of(model.context(state).back_off), value_bits);
+    out.put(arcs.empty() ? 0 : 1, 1);
+    for (const NgramArc& arc : arcs) {
       const bool opens_context = arc.next == reached;
-      arc.next = opens_context ? 1 : 0;
       if (opens_context) ++reached;
+      out.put(arc.token, bits_to_count(model.token_count()));
+      out.put(place_of(arc.log10_p), value_bits);
+      out.put(opens_context ? 1 : 0, 1);
+      out.put(&arc == &arcs.back() ? 0 : 1, 1);
     }
   }
-  for (std::uint32_t first = 0; NgramContext & context : parts.contexts) {
-    context.first_arc -= std::exchange(first, context.first_arc);
-    context.shorter = 0;
-  }
-  return gzip(parts.bytes(true));
+  return concat(packed_ngrams_name, model.bytes().substr(0, sizeof(NgramHeader)), tokens, out.finish());
 }
 
-inline NgramModel unpack_ngrams(std::string_view packed) {
+/// Packing takes longer than a small epoch, and training saves after each, so a model remembers its packed form.
+inline const std::string& pack_ngrams(const NgramModel& model) {
+  PackedForm& form = packed_form_of(model);
+  std::call_once(form.made, [&] { form.bytes = pack_afresh(model); });
+  return form.bytes;
+}
+
+inline NgramParts unpack_bits(std::string_view packed) {
+  packed.remove_prefix(packed_ngrams_name.size());
+  const NgramHeader header = NgramParts::header_of(packed);
+  packed.remove_prefix(sizeof header);
+  const std::size_t token_bytes = (header.tokens + 1ULL) * sizeof(std::uint32_t) + header.text_bytes;
+  // Every context and arc takes a bit at least, so a damaged header cannot ask for much memory.
+  NgramParts::require(token_bytes <= packed.size() && (0ULL + header.contexts + header.arcs) / 8 <= packed.size());
+  const NgramParts parts(header, packed.substr(0, token_bytes));
+  BitReader in(packed.substr(token_bytes));
+  std::vector<float> values;
+  for (std::uint32_t left = in.take(32); left > 0; --left) values.push_back(std::bit_cast<float>(in.take(32)));
+  NgramParts::require(!values.empty() && header.tokens > 0);
+  const int value_bits = bits_to_count(static_cast<std::uint32_t>(values.size()));
+  const int token_bits = bits_to_count(header.tokens);
+  values.resize(std::size_t{1} << value_bits, NAN);  // which the model's own check refuses
+
+  std::uint32_t arcs = 0;
+  for (NgramContext& context : parts.contexts.first(header.contexts)) {
+    context = {arcs, NgramModel::no_context, values[in.take(value_bits)]};
+    while (in.take(1) != 0) {
+      NgramParts::require(arcs < header.arcs);
+      parts.arcs[arcs++] = {in.take(token_bits), values[in.take(value_bits)], in.take(1)};
+    }
+  }
+  NgramParts::require(arcs == header.arcs);
+  parts.contexts.back() = {arcs, NgramModel::no_context, 0};
+  return parts;
+}
+
+/// Model files before version 5 hold the contexts and the arcs gzipped, each as all their first bytes, then all
+/// their second, and so on, with differences in place of `first_arc` and `token`.
+inline NgramParts unpack_planes(std::string_view packed) {
   const std::string bytes = gunzip(packed, model_limit);
-  NgramParts parts(bytes, true);
-  const auto require = [](bool sound) {
-    if (!sound) fail("the language model is damaged");
+  const NgramParts parts(NgramParts::header_of(bytes), NgramParts::tokens_after(bytes));
+  const char* planes = bytes.data() + sizeof(NgramHeader);
+  const auto gather = [&]<class Record>(std::span<Record> records) {
+    auto* to = reinterpret_cast<char*>(records.data());
+    for (std::size_t i = 0; i < records.size(); ++i) {
+#pragma GCC unroll 12
+      for (std::size_t byte = 0; byte < sizeof(Record); ++byte) *to++ = planes[byte * records.size() + i];
+    }
+    planes += records.size_bytes();
   };
+  gather(parts.contexts);
+  gather(parts.arcs);
   for (std::uint32_t first = 0; NgramContext & context : parts.contexts) {
-    require(context.first_arc <= parts.header.arcs - first);
+    NgramParts::require(context.first_arc <= parts.header.arcs - first);
     first += context.first_arc;
     context.first_arc = first;
     context.shorter = NgramModel::no_context;
   }
-  // Where `token` leads from the longest shorter context that has it. Those come earlier, and are linked.
-  const auto after_backing_off = [&](NgramModel::State state, Token token) {
-    while (state != NgramModel::no_context) {
-      state = parts.contexts[state].shorter;
-      const std::span<const NgramArc> arcs = parts.arcs_of(state);
-      const auto found = std::ranges::lower_bound(arcs, token, {}, &NgramArc::token);
-      if (found != arcs.end() && found->token == token) return found->next;
-    }
-    return NgramModel::no_context;
-  };
-  for (std::uint32_t state = 0, reached = 1; state < parts.header.contexts; ++state) {
-    require(state < reached);
-    Token last = 0;
-    for (NgramArc& arc : parts.arcs_of(state)) {
+  for (std::uint32_t state = 0; state < parts.header.contexts; ++state) {
+    for (Token last = 0; NgramArc & arc : parts.arcs_of(state)) {
       arc.token += last;
       last = arc.token;
-      const bool opens_context = arc.next != 0;
-      arc.next = after_backing_off(state, arc.token);
-      if (!opens_context) continue;
-      require(reached < parts.header.contexts && arc.next < reached);
-      parts.contexts[reached].shorter = std::exchange(arc.next, reached);
-      ++reached;
     }
   }
-  return NgramModel(parts.bytes(false));
+  return parts;
+}
+
+/// For any of the forms that a model file may hold.
+inline NgramModel unpack_ngrams(std::string_view bytes) {
+  if (!is_gzip(bytes) && !bytes.starts_with(packed_ngrams_name)) return NgramModel(std::string(bytes));
+  const NgramParts parts = is_gzip(bytes) ? unpack_planes(bytes) : unpack_bits(bytes);
+  parts.link();
+  return parts.model();
 }
 
 }  // namespace ductus::detail

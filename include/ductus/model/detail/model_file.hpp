@@ -181,6 +181,7 @@ struct ModelFile {
     const Json::Value& metadata = reader.metadata();
     ModelFile model;
     model.version = check_format(metadata, format);
+    OpeningModels opening = open_language_models(reader);
     model.network = model.version < format.first_described
                         ? migrated_description(text_field(metadata, "network"))
                         : read_description(parse_json(text_field(metadata, "description")));
@@ -199,7 +200,7 @@ struct ModelFile {
     model.front_end.direction = static_cast<TextDirection>(choice_field(metadata, "direction", direction_names));
     if (metadata.isMember("hmms"))
       model.hmms = read_hmms(parse_json(text_field(metadata, "hmms")), model.alphabet, model.tensors);
-    model.language = read_language(reader, model.classes());
+    model.language = read_language(reader, model.classes(), std::move(opening));
     return model;
   }
 

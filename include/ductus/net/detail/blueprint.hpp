@@ -12,6 +12,7 @@ struct SizedLayer {
   virtual Shape setup(Shape input, Setup& setup) = 0;
   virtual Extent extent(Extent input) const = 0;
   virtual bool takes_rounding() const = 0;
+  virtual Fusion fusion() const { return Fusion::none; }
 };
 
 class Blueprint {

@@ -75,7 +75,7 @@ class Engine : public ReadingEngine<B> {
         fail("a branch goes round layer ", first_layer, ", so no batch can start there");
     }
     if (batch.size() == 0) return;
-    this->begin(batch, {.training = true, .step = step, .first = first_layer});
+    this->begin(batch, {.training = true, .step = step, .first = first_layer, .fused = first_layer == 0});
     const Tensor<T> y = this->forward_again();
     const Matrix<T> dy = keep_like(y);
     const Matrix<const float> log_p = normalised_on_host(description().loss(), y, dy);
@@ -135,14 +135,15 @@ class Engine : public ReadingEngine<B> {
     begin_gradients(input_gradient_wanted);
     gradients_[description().output()].data = dy;
     Index head = std::ssize(losses_);
-    for (Index i = description().size() - 1; i >= 0; --i) {
+    for (auto step = plan().steps.rbegin(); step != plan().steps.rend(); ++step) {
+      const Index i = step->first;
       const Node& node = description().nodes()[i];
       if (node.role == NodeRole::head) --head;
       if (!this->runs(i) || !gradients_[i + 1].wanted) continue;
       if (node.role == NodeRole::head) {
         add_share(node.inputs[0], loss_passes_[head].gradient.data);
       } else {
-        backward_through(i);
+        backward_through(*step);
       }
     }
     // So that they count for nothing when the gradient's norm is clipped.
@@ -156,6 +157,7 @@ class Engine : public ReadingEngine<B> {
  private:
   using Base::backend_;
   using Base::context_;
+  using Base::plan;
   using Base::values_;
 
   /// That of one value.
@@ -248,7 +250,8 @@ class Engine : public ReadingEngine<B> {
     }
   }
 
-  void backward_through(Index index) {
+  void backward_through(const PlanStep& step) {
+    const Index index = step.first;
     const Node& node = description().nodes()[index];
     for (Index k = 0; k < std::ssize(node.inputs); ++k) {
       const Index value = node.inputs[k];
@@ -256,7 +259,7 @@ class Engine : public ReadingEngine<B> {
       if (node.role == NodeRole::join && !gradients_[value].wanted) continue;
       Pass<B>& pass = this->begin_node(index);
       const bool first_share = gradients_[value].data == nullptr;
-      pass.dy = {gradients_[index + 1].data, pass.y.layout, pass.y.columns};
+      pass.dy = {gradients_[step.last + 1].data, pass.y.layout, pass.y.columns};
       pass.dx = {first_share ? slot_of(value) : this->take_slot(plan().share_slots[index], x.size()), x.layout,
                  x.columns};
       pass.dx_wanted = gradients_[value].wanted;
@@ -281,8 +284,6 @@ class Engine : public ReadingEngine<B> {
     if (slot == nullptr) slot = this->take_slot(plan().gradient_slots[value], values_[value].size());
     return slot;
   }
-
-  const Plan& plan() const { return this->plans_[1]; }
 
   Losses<B> losses_;
   Memory gradient_memory_;

@@ -12,6 +12,8 @@ namespace ductus::detail {
 template <Backend B>
 struct ForwardLayer : SizedLayer {
   virtual void forward(Pass<B>& pass) const = 0;
+  /// Adds the layer's work to the epilogue of the step that it is fused into.
+  virtual void fuse(Pass<B>& pass, kernels::Epilogue<typename B::Scalar>& epilogue) const = 0;
 };
 
 template <Backend B>
@@ -44,6 +46,18 @@ struct ErasedForward : ErasedSizes<L, Interface> {
 
   void forward(Pass<B>& pass) const override {
     if constexpr (RunsOn<L, B>) std::as_const(this->layer).forward(pass);
+  }
+
+  Fusion fusion() const override {
+    if constexpr (Fuses<L, B>) return L::fusion;
+    return Fusion::none;
+  }
+  void fuse([[maybe_unused]] Pass<B>& pass,
+            [[maybe_unused]] kernels::Epilogue<typename B::Scalar>& epilogue) const override {
+    if constexpr (Fuses<L, B>) {
+      if constexpr (L::fusion != Fusion::convolution && L::fusion != Fusion::stacking)
+        this->layer.fuse(pass, epilogue);
+    }
   }
 };
 

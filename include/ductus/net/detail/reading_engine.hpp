@@ -4,8 +4,8 @@
 
 #include <ductus/loss/pixel.hpp>
 #include <ductus/net/detail/erased.hpp>
+#include <ductus/net/detail/fusion.hpp>
 #include <ductus/net/detail/join.hpp>
-#include <ductus/net/detail/plan.hpp>
 #include <ductus/net/network.hpp>
 
 namespace ductus::detail {
@@ -81,7 +81,7 @@ class ReadingEngine : public Network {
     if (batch.size() == 0) return {};
     const Index value = description().nodes()[layer].inputs[0];
     if (value == 0) return {batch.values().data(), batch.pixels(), batch.channels()};
-    begin(batch, {});
+    begin(batch, {.fused = false});
     run(layer);
     return to_host(values_[value]);
   }
@@ -134,6 +134,7 @@ class ReadingEngine : public Network {
     Index step = 0;
     Index first = 0;  ///< the node whose input the batch is
     bool heads = false;
+    bool fused = true;  ///< if not, every value is stored, so that a pass can start or end at any node
   };
 
   void check_layer(Index layer) const {
@@ -159,25 +160,29 @@ class ReadingEngine : public Network {
     }
   }
 
+  const Plan& plan() const { return plans_[(mode_.fused ? 2 : 0) + (mode_.training ? 1 : 0)]; }
+
   /// Runs the nodes before `end`.
   void run(Index end) {
-    const Plan& plan = plans_[mode_.training ? 1 : 0];
     context_.kept.reset();
-    for (Index i = 0; i < end; ++i) {
-      const Node& node = description().nodes()[i];
-      if (!runs(i) || node.role == NodeRole::head) continue;
-      Pass<B>& pass = begin_node(i);
-      Tensor<const T>& value = values_[i + 1];
-      const Index slot = plan.value_slots[i + 1];
+    for (const PlanStep& step : plan().steps) {
+      const Node& node = description().nodes()[step.first];
+      if (step.first >= end || !runs(step.first) || node.role == NodeRole::head) continue;
+      Pass<B>& pass = begin_node(step.first);
+      Tensor<const T>& value = values_[step.last + 1];
+      const Index slot = plan().value_slots[step.last + 1];
       pass.x = values_[node.inputs[0]];
-      pass.y = {
-          slot == Plan::no_slot ? context_.kept.template take<T>(value.size()) : take_slot(slot, value.size()),
-          value.layout, value.columns};
-      value = pass.y;
+      T* const memory =
+          slot == Plan::no_slot ? context_.kept.template take<T>(value.size()) : take_slot(slot, value.size());
+      passes_[step.last].y = {memory, value.layout, value.columns};
+      value = passes_[step.last].y;
+      const Tensor<const T>& written = step.stacks ? values_[step.last] : value;
+      pass.y = {memory, written.layout, written.columns};
+      pass.fused = fuse(step);
       if (node.role == NodeRole::join) {
         join_forward(node, values_, pass);
       } else {
-        static_cast<const ForwardLayer<B>*>(blueprint().layer(i))->forward(pass);
+        layer_of(step.first).forward(pass);
       }
     }
   }
@@ -225,7 +230,6 @@ class ReadingEngine : public Network {
   B backend_;
   PassContext<T> context_;
   Mode mode_;
-  std::array<Plan, 2> plans_;            ///< for reading and for training
   std::vector<Tensor<const T>> values_;  ///< as a description numbers them
 
  private:
@@ -256,8 +260,12 @@ class ReadingEngine : public Network {
     // A layer changes its statistics at any time, so they are left out.
     if constexpr (PacksParameters<B>)
       backend_.set_parameters(std::span<const T>(weights, table.end_of(Role::bias)));
-    plans_ = {make_plan(description(), false), make_plan(description(), true)};
-    while (std::ssize(slots_) < std::max(plans_[0].slots, plans_[1].slots)) slots_.emplace_back(B::allocate);
+    plans_ = {make_plan(description(), false), make_plan(description(), true),
+              make_plan(description(), false, fused_steps(blueprint(), false)),
+              make_plan(description(), true, fused_steps(blueprint(), true))};
+    for (const Plan& own : plans_) {
+      while (std::ssize(slots_) < own.slots) slots_.emplace_back(B::allocate);
+    }
     while (std::ssize(passes_) < description().size()) passes_.emplace_back(backend_, context_);
     values_.resize(description().size() + 1);
   }
@@ -270,6 +278,25 @@ class ReadingEngine : public Network {
     reader->context_.rules = context_.rules;
     reader->attach(context_.values, *context_.parameters);
     return reader;
+  }
+
+  const ForwardLayer<B>& layer_of(Index node) const {
+    return *static_cast<const ForwardLayer<B>*>(blueprint().layer(node));
+  }
+
+  Fused<T> fuse(const PlanStep& step) {
+    if (!step.fused) return {};
+    const Layout& own = values_[step.first + 1].layout;
+    kernels::Epilogue<T> epilogue{own.kernel_lines};
+    for (Index i = step.first + 1; i <= step.last; ++i) {
+      const Node& node = description().nodes()[i];
+      if (node.role == NodeRole::join) {
+        epilogue.residual = values_[node.inputs[node.inputs[0] == i ? 1 : 0]];
+      } else {
+        layer_of(i).fuse(passes_[i], epilogue);
+      }
+    }
+    return {true, own, epilogue};
   }
 
   Tensor<const T> stage_input(const Batch& batch, Shape shape) {
@@ -309,6 +336,7 @@ class ReadingEngine : public Network {
     return changed ? Layout{lines, backend_.stage(std::span<const Line>(lines))} : before;
   }
 
+  std::array<Plan, 4> plans_;  ///< for reading and for training, and then both with fused steps
   Memory weights_;
   std::vector<Pass<B>> passes_;  ///< by node
   Arena host_;

@@ -131,6 +131,8 @@ class SafetensorsReader {
     return all;
   }
 
+  bool has(const std::string& name) const { return header_.isMember(name); }
+
   /// Empty if there is none of that name.
   std::string_view blob(const std::string& name) const {
     if (!header_.isMember(name)) return {};
