@@ -1,4 +1,5 @@
-// Products in bf16 and int8, against plain loops. This file is also built for AVX2 and the portable fall-back.
+// Products in bf16, int16 and int8, against plain loops. This file is also built for AVX2 and the portable
+// fall-back.
 #include <bit>
 
 #include "support/agreement.hpp"
@@ -69,6 +70,61 @@ TEST_CASE("products in bf16 are those of the rounded factors") {
     CHECK(difference(dx, Factors{m, n, k, in_bf16(dy), in_bf16(transposed(w, k))}.plain()) < 1e-5);
     CHECK(difference(dw, Factors{k, m, n, in_bf16(transposed(x, m)), in_bf16(dy)}.plain()) < 1e-5);
   }
+}
+
+TEST_CASE("products in int16 are nearer to the exact ones than those in bf16") {
+  Random random({13});
+  for (int trial = 0; trial < 8; ++trial) {
+    Factors p{40 + random.below(trial == 0 ? 500 : 90),
+              48 + random.below(trial == 1 ? 700 : 150),
+              48 + random.below(trial == 2 ? 900 : 90),
+              {},
+              {}};
+    const auto& [m, k, n, x, w] = p;
+    p.x = random_values(random, m * k);
+    p.w = random_values(random, k * n);
+    const std::vector<float> dy = random_values(random, m * n);
+    std::vector<float> dx(m * k);
+    std::vector<float> dw(k * n);
+    ThreadPool pool(1 + trial % 3);
+    Cpu cpu(pool);
+    cpu.set_precision(Precision::int16, true);
+    cpu.project_back({dy.data(), m, n}, {w.data(), k, n}, {dx.data(), m, k}, false);
+    cpu.project_gradient({x.data(), m, k}, {dy.data(), m, n}, {dw.data(), k, n});
+    const std::vector<float> exact = p.plain();
+    const double in_halves = difference(Factors{m, k, n, in_bf16(x), in_bf16(w)}.plain(), exact);
+    for (const double error : {difference(p.tuned(Precision::int16), exact),
+                               difference(dx, Factors{m, n, k, dy, transposed(w, k)}.plain()),
+                               difference(dw, Factors{k, m, n, transposed(x, m), dy}.plain())}) {
+      CHECK(error < in_halves / 3);
+      CHECK(error > 1e-5);
+    }
+  }
+}
+
+TEST_CASE("no input overflows int16 and none that is not finite is hidden") {
+  // Parallel factors make the largest sum, and a lone value the largest short.
+  for (const float size : {1e-12F, 1.F, -1e12F}) {
+    Factors p{2, 4000, 2, std::vector<float>(8000, size), std::vector<float>(8000, 3)};
+    std::fill(p.x.begin() + 4001, p.x.end(), 0);
+    const std::vector<float> y = p.tuned(Precision::int16);
+    CHECK(y[0] / size == doctest::Approx(12000).epsilon(2e-3));
+    CHECK(y[2] / size == doctest::Approx(3).epsilon(2e-3));
+  }
+  for (const float bad : {HUGE_VALF, NAN}) {
+    Factors p{2, 64, 2, std::vector<float>(128, 1), std::vector<float>(128, 1)};
+    p.x[70] = bad;
+    CHECK((std::isfinite(p.tuned(Precision::int16)[0]) && !std::isfinite(p.tuned(Precision::int16)[2])));
+  }
+}
+
+TEST_CASE("an MDLSTM layer in int16 stays close to itself in fp32") {
+  using Net = Chain<Mdlstm<34>, CollapseHeight, Classes>;
+  Model<Net> exact({{4, 3}, 7, 5, threads(2)});
+  Model<Net> shorts({{4, 3}, 7, 5, threads(2), Precision::int16});
+  for (Network* network : {&exact, &shorts}) network->backpropagate(random_batch(exact.input(), {45, 9}, 7), 0);
+  const double error = difference(shorts.gradients(), exact.gradients());
+  CHECK((error > 0 && error < 0.002));
 }
 
 TEST_CASE("products in int8 are close to the exact ones at random sizes") {

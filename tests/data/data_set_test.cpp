@@ -23,3 +23,16 @@ TEST_CASE("lines come back from the cache as they went in and the cache leaves n
     CHECK((fetched[i].size == lines[i].size && fetched[i].ink == lines[i].ink));
   CHECK(std::filesystem::is_empty(folder.path));
 }
+
+TEST_CASE("packed ink of any length unpacks to itself and damage is an error") {
+  Random random({5});
+  for (Index size = 1; size < 40; ++size) {
+    std::vector<std::uint8_t> ink(size);
+    for (std::uint8_t& level : ink) level = random.chance(0.4F) ? 1 + random.below(255) : 0;
+    const std::vector<std::uint8_t> packed = detail::pack_ink(ink);
+    std::vector<std::uint8_t> again(size, 9);
+    detail::unpack_ink(packed, again);
+    CHECK((again == ink));
+    check_has(error_of([&] { detail::unpack_ink(std::span(packed).first(packed.size() - 1), again); }), "damaged");
+  }
+}

@@ -213,3 +213,26 @@ TEST_CASE("another tool's matrices decode as that tool found") {
 }
 
 }  // namespace prefix_test
+
+TEST_CASE("the search's selection agrees with sorting") {
+  Random random({8});
+  std::vector<double> spare;
+  for (int trial = 0; trial < 200; ++trial) {
+    std::vector<double> values(1 + random.below(60));
+    for (double& value : values) value = static_cast<double>(random.below(1 + trial));
+    std::vector<double> sorted = values;
+    std::ranges::sort(sorted, std::greater());
+    const Index place = random.below(std::ssize(values));
+    CHECK(detail::nth_highest(values, place + 1, spare) == sorted[place]);
+  }
+}
+
+TEST_CASE("a lexicon's table spells words as normalising them does") {
+  const Alphabet alphabet(U"zeé\u0301\u00AD aŉ中");
+  const detail::Speller speller(alphabet);
+  for (const std::string_view word : {"zé", "ze\u0301", "z\u00ADe", "a\u00A0z", "ŉa中", "zq", " ", "z\u0301"}) {
+    std::vector<int> labels;
+    speller.append(word, labels);
+    CHECK((labels == detail::spell(word, alphabet)));
+  }
+}

@@ -1,5 +1,7 @@
 #include <ductus/lm/detail/packed_ngrams.hpp>
+#include <ductus/model/detail/model_file.hpp>
 
+#include "support/digits.hpp"
 #include "support/sentences.hpp"
 
 TEST_CASE("a packed model unpacks to the same bytes") {
@@ -34,4 +36,32 @@ TEST_CASE("a damaged packed model gives an error or scores") {
     errors += error_of(use) == "(no error)" ? 0 : 1;
   }
   CHECK(errors > 100);
+}
+
+TEST_CASE("the packed models of format versions 4 and 5 are the same") {
+  const LanguageSetup gzipped = detail::ModelFile::load(fixture("v4.safetensors")).language;
+  const LanguageSetup in_bits = detail::ModelFile::load(fixture("v5-words.safetensors")).language;
+  CHECK((gzipped.words.value().bytes() == in_bits.words.value().bytes()));            // NOLINT(*-optional-access)
+  CHECK((gzipped.characters.value().bytes() == in_bits.characters.value().bytes()));  // NOLINT(*-optional-access)
+}
+
+TEST_CASE("an indexed model scores as the plain one also beyond its indexed tokens") {
+  Random random({3});
+  Corpus corpus;
+  for (int line = 0; line < 300; ++line) {
+    std::u32string text;
+    for (int i = 0; i < 20; ++i) text += static_cast<char32_t>(0x100 + random.below(1 + random.below(200)));
+    corpus.sentences.push_back(encode_utf8(text));
+  }
+  const NgramModel plain = build_ngram_model(corpus, {.unit = Unit::character, .order = 3});
+  REQUIRE(plain.token_count() > 150);
+  const detail::IndexedNgrams indexed(plain);
+  Index wrong = 0;
+  for (NgramModel::State state = 0; state < plain.state_count(); state += 7) {
+    for (Token token = 0; token < plain.token_count(); ++token) {
+      const auto [log10_p, next] = indexed.score(state, token);
+      wrong += log10_p != plain.score(state, token).log10_p || next != plain.score(state, token).state ? 1 : 0;
+    }
+  }
+  CHECK(wrong == 0);
 }

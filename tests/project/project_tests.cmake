@@ -93,7 +93,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     list(APPEND instruction_sets x86-64-v3)
   endif()
   foreach(march IN LISTS instruction_sets)
-    ductus_program(ductus_tests_${march} SOURCES backend/cpu_test.cpp backend/precision_test.cpp
+    ductus_program(ductus_tests_${march} SOURCES backend/cpu_test.cpp backend/fusion_test.cpp backend/precision_test.cpp
                    ARCH ${march} LINK ductus_test_main ductus::core)
     target_compile_options(ductus_tests_${march} PRIVATE -O1)
     set_target_properties(ductus_tests_${march} PROPERTIES UNITY_BUILD ON)

@@ -38,17 +38,18 @@ inline Box box_of(const NormalLine& line, Index first, Index end) {
       if (highest > lowest) continue;
       while (line.column(x)[lowest] < least) --lowest;
       for (const Index y : {highest, lowest}) {
-        left = std::min(left, line.source_x(static_cast<float>(x) + line.lean(y)));
-        right = std::max(right, line.source_x(static_cast<float>(x + 1) + line.lean(y)));
-        top = std::min(top, line.source_y(x, static_cast<float>(y)));
-        bottom = std::max(bottom, line.source_y(x, static_cast<float>(y + 1)));
+        const float lean = line.lean(y);
+        left = std::min(left, static_cast<float>(x) + lean);
+        right = std::max(right, static_cast<float>(x + 1) + lean);
       }
+      top = std::min(top, line.source_y(x, static_cast<float>(highest)));
+      bottom = std::max(bottom, line.source_y(x, static_cast<float>(lowest + 1)));
     }
     if (left < right) break;
   }
-  const Index x = std::clamp<Index>(std::lround(left) - 1, 0, line.source.width - 1);
+  const Index x = std::clamp<Index>(std::lround(line.source_x(left)) - 1, 0, line.source.width - 1);
   const Index y = std::clamp<Index>(std::lround(top) - 1, 0, line.source.height - 1);
-  const Index width = std::clamp<Index>(std::lround(right) + 1, x + 1, line.source.width) - x;
+  const Index width = std::clamp<Index>(std::lround(line.source_x(right)) + 1, x + 1, line.source.width) - x;
   return {line.direction == TextDirection::rtl ? line.source.width - x - width : x, y, width,
           std::clamp<Index>(std::lround(bottom) + 1, y + 1, line.source.height) - y};
 }

@@ -71,8 +71,12 @@ class Framer {
 
   void fill(std::span<float> values, const NormalLine& line) {
     fill(values, [&](std::span<float> columns) {
-      std::transform(line.ink.begin(), line.ink.end(), columns.begin(),
-                     [](float level) { return level * (1.F / 255); });
+      const std::uint8_t* const ink = line.ink.data();
+      const Index size = std::ssize(line.ink);
+      Index i = 0;
+      for (; i + lanes <= size; i += lanes)
+        (Vec(xsimd::to_float(load_bytes(ink + i))) * (1.F / 255)).store(&columns[i]);
+      for (; i < size; ++i) columns[i] = static_cast<float>(ink[i]) * (1.F / 255);
     });
   }
 

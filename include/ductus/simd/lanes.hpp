@@ -76,7 +76,7 @@ struct VectorTeam {
     return max_of(top);
   }
 
-  static void prefetch(const float* values, Index count) {
+  DUCTUS_INLINE static void prefetch(const float* values, Index count) {
     for (Index i = 0; i < count; i += cache_line / sizeof(float)) __builtin_prefetch(values + i, 1);
   }
 

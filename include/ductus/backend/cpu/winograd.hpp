@@ -39,7 +39,6 @@ class Convolution {
     if (bias != nullptr) std::copy_n(bias, y.columns, padded_bias);
     const Index blocks = ceil_div(patches_, block);
     const Index tasks = workers_.tasks_for(blocks, 1, 16);
-    const Index point_size = u.size() / points;
     workers_.pool->run(tasks, [&](Index task, Index thread) {
       const Planes v = inputs_in(buffers[thread], block);
       const Planes m = outputs_in(buffers[thread], block);
@@ -48,8 +47,7 @@ class Convolution {
         const std::span<const float> next_x = memory_under(x_, first + count, block);
         const std::span<const float> own_y = memory_under(y, first, count);
         for (Index point = 0; point < points; ++point) {
-          const std::array next{std::span<const float>(u.data + (point + 1) % points * point_size, point_size),
-                                part_of(next_x, point, points), part_of(own_y, point, points)};
+          const std::array next{part_of(next_x, point, points), part_of(own_y, point, points)};
           const bool rounds = u.precision == Precision::int16;
           const float step = rounds ? round_to_shorts({v[point], count, inputs_}, shorts[thread]) : 1;
           multiply_tiles({.a = rounds ? shorts[thread] : v[point],
@@ -72,7 +70,7 @@ class Convolution {
 
   /// dw += Gᵀ [Σ over patches of (Bᵀ d B) ⊙ (A dy Aᵀ)] G.
   void add_gradient(Matrix<const float> dy, Matrix<float> dw, bool in_shorts) const {
-    constexpr Index block = 48;
+    constexpr Index block = 64;
     const Index stride = x_.columns * outputs_ + 16;
     const Matrix<float> buffers = take_buffers(block);
     const Matrix<float> rounded =

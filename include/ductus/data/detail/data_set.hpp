@@ -1,9 +1,8 @@
 // The lines of a run: their sizes and texts in memory, and their pixels compressed on disk.
 #pragma once
 
-#include <zlib.h>
-
 #include <ductus/core/thread_pool.hpp>
+#include <ductus/data/detail/packed_ink.hpp>
 #include <ductus/front_end/normal_line.hpp>
 #include <ductus/sys/detail/spool.hpp>
 
@@ -15,27 +14,13 @@ struct StoredLine {
 
   Index pixels() const { return size.width * size.height; }
 
-  static StoredLine of(const NormalLine& line, Spool& spool) {
-    // Paper is runs of zeros. Looking for nothing else is several times faster, and packs nearly as well.
-    z_stream stream{};
-    if (deflateInit2(&stream, 1, Z_DEFLATED, 9, 8, Z_RLE) != Z_OK) throw std::bad_alloc();
-    std::vector<Bytef> packed(deflateBound(&stream, line.ink.size()));
-    stream.next_in = const_cast<Bytef*>(line.ink.data());
-    stream.avail_in = static_cast<uInt>(line.ink.size());
-    stream.next_out = packed.data();
-    stream.avail_out = static_cast<uInt>(packed.size());
-    const int status = deflate(&stream, Z_FINISH);
-    packed.resize(stream.total_out);
-    deflateEnd(&stream);
-    if (status != Z_STREAM_END) fail("zlib failed to compress a line");
-    return {line.size, spool.add(packed)};
-  }
+  static StoredLine of(const NormalLine& line, Spool& spool) { return {line.size, spool.add(pack_ink(line.ink))}; }
 };
 
 /// A line from a `DataSet`, without the way back to its image. Used again, it keeps its memory.
 struct FetchedLine {
   NormalLine line;
-  std::vector<Bytef> packed;
+  std::vector<std::uint8_t> packed;
 };
 
 struct DataSet {
@@ -79,9 +64,7 @@ struct DataSet {
     line.centre.resize(line.size.width);
     line.ink.resize(lines[index].pixels());
     spool->read(lines[index].ink, into.packed);
-    uLongf size = line.ink.size();
-    if (uncompress(line.ink.data(), &size, into.packed.data(), into.packed.size()) != Z_OK)
-      fail("the cache of lines is damaged");
+    unpack_ink(into.packed, line.ink);
     return line;
   }
 

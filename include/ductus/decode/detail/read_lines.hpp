@@ -8,7 +8,9 @@
 namespace ductus::detail {
 
 /// A network that has never seen bare paper may read something into it.
-inline bool is_bare(const NormalLine& line) { return *std::max_element(line.ink.begin(), line.ink.end()) < 64; }
+inline bool is_bare(const NormalLine& line) {
+  return std::ranges::all_of(line.ink, [](int level) { return level < 64; });
+}
 
 /// Is shown a line's posteriors [frames, classes], on any thread.
 using PosteriorsHook = std::function<void(Index line, Matrix<const float> posteriors)>;

@@ -13,8 +13,10 @@ class ReadingPlan {
  public:
   ReadingPlan(Network& network, const FrontEnd& front_end, std::span<const NormalLine> lines)
       : pool_(&network.pool()) {
-    // The papers' lines are larger, and their recurrent layers need several in a batch to run at speed.
-    const Index budget = front_end.steps ? 500'000 : 160'000, count = std::ssize(lines);
+    // Recurrent layers need about six lines in a batch to run at speed, and a higher line is also wider.
+    const Index height = std::clamp<Index>(front_end.height, 32, 56);
+    const Index budget = front_end.steps ? 900'000 : 200 * height * height;
+    const Index count = std::ssize(lines);
     // From the longest down, so that a batch's recurrences end together.
     std::vector<Index> order(count);
     std::iota(order.begin(), order.end(), 0);

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <bit>
+#include <cstring>
 #include <ductus/decode/prefix/scorers.hpp>
 
 namespace ductus {
@@ -62,7 +63,7 @@ class PrefixTree {
         options_(options),
         floor_(std::exp(-double{options.beam})),
         bonus_(std::max(1.0, factor_of(log_factor_of(0, 1)))) {
-    nodes_.reserve(1 + std::min<Index>(frames * std::min<Index>(options.width, 1000) / 2, 20'000));
+    nodes_.reserve(1 + std::min<Index>(frames * std::min<Index>(options.width, 1000), 40'000));
     nodes_.push_back({.state = scorer.start()});
   }
 
@@ -74,21 +75,20 @@ class PrefixTree {
     const bool blank_tried = Scorer::reach == 1 || row[0] >= least;
     const double blank = std::max(1e-200, blank_tried ? std::exp(double{row[0] - top}) : 0);
     next_.clear();
+    const std::size_t first_new = nodes_.size();
     double best = 0;
     for (const Entry& entry : beam_) {
       nodes_[entry.node].place = static_cast<std::uint32_t>(next_.size());
       next_.push_back({entry.node, entry.sum() * blank, entry.in_label * p_[nodes_[entry.node].label]});
       best = std::max(best, next_.back().sum());
-      if (!labels_.empty()) scorer_.prefetch(nodes_[entry.node].state, 1);
     }
     double bar =
         std::max(best * floor_, labels_.empty() ? 0 : sum_at_width(next_));  // what a new prefix must reach
     std::size_t raised_at = next_.size();
-    for (std::size_t i = 0; !labels_.empty() && i < beam_.size(); ++i)
-      scorer_.prefetch(nodes_[beam_[i].node].state, 2);
     for (const int label : labels_) {
-      for (const Entry& entry : beam_) {
-        if (entry.sum() * p_[label] * bonus_ < bar) continue;
+      const double most = p_[label] * (scorer_.ends_token(label) ? bonus_ : 1);
+      for (const std::uint32_t place : chosen([&](const Entry& entry) { return entry.sum() * most >= bar; })) {
+        const Entry& entry = beam_[place];
         const double paths = (label == nodes_[entry.node].label ? entry.in_blank : entry.sum()) * p_[label];
         if (paths > 0) best = std::max(best, extend(entry.node, label, paths, bar));
       }
@@ -99,6 +99,7 @@ class PrefixTree {
     }
     for (const int label : labels_) p_[label] = 0;
     keep_best(best);
+    prefetch_from(first_new);
     shift_ += top + std::log(best);
   }
 
@@ -158,10 +159,13 @@ class PrefixTree {
   /// The characters that score at least `least`, from the likeliest down. At most frames there are none or one.
   void choose_labels(std::span<const float> row, float top, float least) {
     p_.resize(row.size());
-    labels_.clear();
+    labels_.resize(row.size());
+    std::size_t chosen = 0;
     for (int label = 1; label < std::ssize(row); ++label) {
-      if (row[label] >= least) labels_.push_back(label);
+      labels_[chosen] = label;
+      chosen += row[label] >= least ? 1 : 0;
     }
+    labels_.resize(chosen);
     const auto is_likelier = [&](int a, int b) { return row[a] > row[b]; };
     // Where a network cannot tell thousands of characters apart, trying them all would take minutes a line.
     constexpr Index most_labels = 128;
@@ -171,6 +175,29 @@ class PrefixTree {
     }
     for (const int label : labels_) p_[label] = std::exp(double{row[label] - top});
     std::sort(labels_.begin(), labels_.end(), is_likelier);
+  }
+
+  /// The places in the beam whose entries pass a test, which a branch could not foresee. They last until the next
+  /// call.
+  template <class Test>
+  std::span<const std::uint32_t> chosen(const Test& passes) {
+    chosen_.resize(beam_.size());
+    std::size_t count = 0;
+    for (std::uint32_t place = 0; place < beam_.size(); ++place) {
+      chosen_[count] = place;
+      count += passes(beam_[place]) ? 1 : 0;
+    }
+    return std::span(chosen_).first(count);
+  }
+
+  /// What the language model will need for the new prefixes of the beam lies all over the memory.
+  void prefetch_from(std::size_t first_new) {
+    if (first_new == nodes_.size()) return;
+    const std::span<const std::uint32_t> fresh =
+        chosen([&](const Entry& entry) { return entry.node >= first_new; });
+    for (int stage = 1; stage <= 4; ++stage) {
+      for (const std::uint32_t place : fresh) scorer_.prefetch(nodes_[beam_[place].node].state, stage);
+    }
   }
 
   /// Gives the prefix that is one `label` longer so many more `paths`. Returns its new sum.
@@ -214,17 +241,20 @@ class PrefixTree {
   /// fill the beam with versions of earlier words.
   void recombine() {
     if constexpr (requires { Scorer::future_of(nodes_[0].state, 0); }) {
-      const std::size_t size = std::bit_ceil(2 * beam_.size());
-      futures_.assign(size, {0, unplaced});
+      const std::size_t size = std::bit_ceil(8 * beam_.size());
+      futures_.resize(beam_.size());
+      slots_.resize(size);
+      std::memset(slots_.data(), 0xFF, size * sizeof unplaced);  // all unplaced
       std::uint32_t kept = 0;
       for (const Entry entry : beam_) {
         const std::uint64_t future = Scorer::future_of(nodes_[entry.node].state, nodes_[entry.node].label);
         std::size_t slot = future >> 32U & (size - 1);
-        while (futures_[slot].second != unplaced && futures_[slot].first != future) slot = (slot + 1) & (size - 1);
-        if (futures_[slot].second == unplaced) {
-          futures_[slot] = {future, kept};
+        while (slots_[slot] != unplaced && futures_[slots_[slot]] != future) slot = (slot + 1) & (size - 1);
+        if (slots_[slot] == unplaced) {
+          slots_[slot] = kept;
+          futures_[kept] = future;
           beam_[kept++] = entry;
-        } else if (Entry& rival = beam_[futures_[slot].second]; entry.sum() > rival.sum()) {
+        } else if (Entry& rival = beam_[slots_[slot]]; entry.sum() > rival.sum()) {
           rival = entry;
         }
       }
@@ -233,13 +263,15 @@ class PrefixTree {
   }
 
   void keep_best(double best) {
-    beam_.clear();
+    beam_.resize(next_.size());
     const double scale = 1 / best;
+    std::size_t size = 0;
     for (const Entry& entry : next_) {
       nodes_[entry.node].place = unplaced;
-      const Entry scaled{entry.node, entry.in_blank * scale, entry.in_label * scale};
-      if (scaled.sum() > floor_) beam_.push_back(scaled);
+      beam_[size] = {entry.node, entry.in_blank * scale, entry.in_label * scale};
+      size += beam_[size].sum() > floor_ ? 1 : 0;
     }
+    beam_.resize(size);
     if (std::ssize(beam_) >= options_.width && options_.count == 1) recombine();
     if (std::ssize(beam_) <= options_.width) return;
     const double least = sum_at_width(beam_);
@@ -265,7 +297,9 @@ class PrefixTree {
   std::vector<double> p_;
   std::vector<double> sums_;
   std::vector<double> spare_;
-  std::vector<std::pair<std::uint64_t, std::uint32_t>> futures_;  ///< a hash table of places in `beam_`
+  std::vector<std::uint32_t> chosen_;
+  std::vector<std::uint64_t> futures_;  ///< by place in `beam_`
+  std::vector<std::uint32_t> slots_;    ///< a hash table of those places
   double shift_ = 0;
 };
 

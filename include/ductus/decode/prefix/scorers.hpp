@@ -60,8 +60,11 @@ class CharacterScorer {
 
   State start() const { return model_.start(); }
 
+  /// Only then can the insertion penalty raise a prefix's score.
+  static bool ends_token(int /*label*/) { return true; }
+
   /// See `IndexedNgrams`.
-  void prefetch([[maybe_unused]] const State& state, [[maybe_unused]] int stage) const {
+  DUCTUS_INLINE void prefetch([[maybe_unused]] const State& state, [[maybe_unused]] int stage) const {
     if constexpr (std::same_as<M, NgramModel>) model_.prefetch(state, stage);
   }
 
@@ -123,7 +126,9 @@ class WordScorer {
 
   State start() const { return {words_.start(), characters_.start()}; }
 
-  void prefetch(const State& state, int stage) const {
+  bool ends_token(int label) const { return label == space_; }
+
+  DUCTUS_INLINE void prefetch(const State& state, int stage) const {
     characters_.prefetch(state.characters, stage);
     if (stage == 1 && state.place != Lexicon::nowhere && lexicon_[state.place].first_child < lexicon_.size())
       __builtin_prefetch(&lexicon_[lexicon_[state.place].first_child]);

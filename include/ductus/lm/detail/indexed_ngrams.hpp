@@ -6,6 +6,7 @@
 
 #include <bit>
 #include <ductus/core/memory.hpp>
+#include <ductus/core/portability.hpp>
 #include <ductus/lm/ngram_model.hpp>
 
 namespace ductus::detail {
@@ -43,11 +44,17 @@ class IndexedNgrams {
     return {back_off + arcs_[token].log10_p, arcs_[token].next};
   }
 
-  /// Fetches what `score` will need in that state. Each call from `stage` 0 to 2 reads what the one before fetched.
-  void prefetch(State state, int stage) const {
-    for (int i = 0; i < stage; ++i) {
-      __builtin_prefetch(arcs_ + contexts_[state].first_arc);
-      state = contexts_[state].shorter;
+  /// Fetches the context that is `stage` times shorter, and the arcs of the one before it. So each stage reads only
+  /// what the one before has fetched, and a search can wait for many states at once. Unless it is inlined, g++
+  /// drops the call as having no effect.
+  DUCTUS_INLINE void prefetch(State state, int stage) const {
+    for (int i = 1; i < stage; ++i) state = contexts_[state].shorter;
+    if (stage > 0) {
+      const Context& longer = contexts_[state];
+      __builtin_prefetch(arcs_ + longer.first_arc);
+      __builtin_prefetch(arcs_ + (longer.first_arc + longer.end_arc) / 2);
+      __builtin_prefetch(arcs_ + longer.end_arc);
+      state = longer.shorter;
     }
     __builtin_prefetch(contexts_ + state);
   }
@@ -65,13 +72,13 @@ class IndexedNgrams {
 
   const NgramArc* find(const Context& context, Token token) const {
     const NgramArc* first = arcs_ + context.first_arc;
-    const int in_first_word = std::popcount(context.has[0]);
     if (token >= indexed)
-      return find_arc({first + in_first_word + std::popcount(context.has[1]), arcs_ + context.end_arc}, token);
+      return find_arc(
+          {first + std::popcount(context.has[0]) + std::popcount(context.has[1]), arcs_ + context.end_arc}, token);
     const std::uint64_t word = context.has[token / 64];
     const std::uint64_t bit = std::uint64_t{1} << token % 64;
     if ((word & bit) == 0) return nullptr;
-    return first + (token < 64 ? 0 : in_first_word) + std::popcount(word & (bit - 1));
+    return first + (token < 64 ? 0 : std::popcount(context.has[0])) + std::popcount(word & (bit - 1));
   }
 
   NgramModel model_;
