@@ -59,14 +59,16 @@ class Parts:
         self.race_seconds: float = 60 * arguments.race_minutes
         self.race_lead: float = arguments.race_lead
         self.train, self.valid = lines_of(self.data / "train.tsv"), lines_of(self.data / "valid.tsv")
-        self.settings: dict[Path, Setting] = {}
         self.nets: list[str] = arguments.nets
         self.instruction_set = ""  # that of the benchmarks, once one has run
 
     def _best(self, script: str, file: Path, start: Setting, changes: list[Setting]) -> Setting:
-        if file not in self.settings:
-            self.settings[file] = best_setting(script, file, start, changes)
-        return self.settings[file]
+        """Finding it takes minutes, so it stays in the folder."""
+        kept = Path(f"{file}.{self.instruction_set}.json")
+        if not kept.exists():
+            kept.write_text(json.dumps(best_setting(script, file, start, changes)))
+        setting: Setting = json.loads(kept.read_text())
+        return setting
 
     def _measure(self, pattern: str, *flags: str, **variables: Path) -> dict[str, dict[str, Any]]:
         """The Google Benchmarks whose names start so, by their names up to the thread count."""

@@ -163,6 +163,27 @@ TEST_CASE("a network in bf16 or int8 stays close to itself in fp32") {
   CHECK(bytes.gradients() == exact.gradients());
 }
 
+TEST_CASE("the rough functions of int8 are as near as they promise") {
+  double worst = 0;
+  for (int step = -3000; step <= 3000; ++step) {
+    const float x = static_cast<float>(step) / 100;
+    worst = std::max(
+        {worst, std::abs(detail::Squashing<true>::tanh(detail::Vec(x)).values()[0] - std::tanh(double{x})),
+         std::abs(detail::Squashing<true>::sigmoid(detail::Vec(x)).values()[0] - 1 / (1 + std::exp(-double{x})))});
+  }
+  CHECK(worst < 1.2e-4);
+}
+
+TEST_CASE("a scan that streams its input agrees with one that stores it") {
+  // These sizes are too small to be rounded, so only the rough functions differ. The lines end all over a chunk.
+  using Net = Chain<Blstm<19, Peepholes>, Lstm<5>, Classes>;
+  Model<Net> stored({{1, 9}, 7, 5, threads(1)});
+  Model<Net> streamed({{1, 9}, 7, 5, threads(3), Precision::int8});
+  const Batch batch = random_batch(stored.input(), {1, 11, 12, 13, 24, 25, 70, 2});
+  const double error = difference(values_of(streamed.predict(batch).all), values_of(stored.predict(batch).all));
+  CHECK((error > 0 && error < 2e-4));
+}
+
 TEST_CASE("in int8 a line's posteriors do not depend on its batch or on the threads") {
   Model<RoundedNet> alone({{1, 64}, 7, 5, threads(1), Precision::int8});
   Model<RoundedNet> together({{1, 64}, 7, 5, threads(16), Precision::int8});

@@ -91,6 +91,12 @@ struct Projection {
   Matrix<T> y;
 };
 template <class T>
+struct ScanInput {
+  Matrix<const T> x;
+  Weights<T> w;
+  const T* bias = nullptr;
+};
+template <class T>
 struct WeightGradient {
   Matrix<const T> x;
   Matrix<T> dw;
@@ -101,6 +107,9 @@ concept SharesFactors = requires {
   &B::project_twice;
   &B::project_gradient_twice;
 };
+/// In some precisions it reads faster if a scan makes the input's products itself, a few frames ahead.
+template <class B>
+concept StreamsScans = requires(const B backend) { backend.streams_scans(); };
 /// The engine may run several layers as one step; see fusion.hpp.
 template <class B>
 concept FusesLayers = requires { &B::convolve_fused; };

@@ -79,17 +79,22 @@ class Wave {
 /// the two to their right, so that a sample is one load.
 class InkSquares {
  public:
-  explicit InkSquares(const NormalLine& line) : size_(line.size), stride_(size_.height + 2 * border) {
-    // A warm step allocates nothing.
-    thread_local std::vector<std::uint8_t> padded;
-    thread_local std::vector<float> words;
+  /// So that no line up to that size allocates.
+  void make_room(Extent size) {
+    padded_.reserve(room_for(size));
+    words_.reserve(room_for(size));
+  }
+
+  void take(const NormalLine& line) {
+    size_ = line.size;
+    stride_ = size_.height + 2 * border;
     const Index count = (size_.width + 2 * border) * stride_;
-    padded.assign(count + stride_ + lanes + 1, 0);
-    words.resize(count + lanes);
+    padded_.assign(room_for(size_), 0);
+    if (words_.size() < padded_.size()) words_.resize(padded_.size());
     for (Index x = 0; x < size_.width; ++x)
-      std::copy_n(line.column(x), size_.height, &padded[(x + border) * stride_ + border]);
-    const std::uint8_t* const from = padded.data();
-    float* const to = words.data();
+      std::copy_n(line.column(x), size_.height, &padded_[(x + border) * stride_ + border]);
+    const std::uint8_t* const from = padded_.data();
+    float* const to = words_.data();
     for (Index i = 0, right = stride_; i < count; i += lanes) {
       words_of(load_bytes(from + i) | load_bytes(from + i + 1) << 8 | load_bytes(from + i + right) << 16 |
                load_bytes(from + i + right + 1) << 24)
@@ -117,45 +122,49 @@ class InkSquares {
  private:
   static constexpr int border = 2;
 
-  Extent size_;
-  Index stride_;
+  /// With a column and a vector to spare, which the last words read.
+  static Index room_for(Extent size) {
+    return (size.width + 2 * border + 1) * (size.height + 2 * border) + lanes + 1;
+  }
+
+  std::vector<std::uint8_t> padded_;
+  std::vector<float> words_;
+  Extent size_{};
+  Index stride_ = 0;
   const float* origin_ = nullptr;
 };
 
 inline int in_256ths(float length) { return static_cast<int>(std::lrint(256 * length)); }
 
-}  // namespace detail
-
-/// Fills `out`, which is [x, y] with the line's height and at least `distortion.width_of(line)` columns.
-inline void distort(const NormalLine& line, const Distortion& distortion, std::span<float> out) {
+/// It keeps the memory of `squares` for the next line.
+inline void distort_with(InkSquares& squares, const NormalLine& line, const Distortion& distortion,
+                         std::span<float> out) {
   const Distortion d = distortion;  // copies, which writing to `out` cannot change
   const Extent size = line.size;
   const auto height = static_cast<float>(size.height);
   const float middle = (height - 1) / 2;
   Random random({d.seed});
-  detail::Wave along(random, 0.5F * height);
-  detail::Wave across(random, 0.8F * height);
-  detail::Wave lean(random, 0.6F * height);
-  detail::Wave swell(random, 0.7F * height);
+  Wave along(random, 0.5F * height);
+  Wave across(random, 0.8F * height);
+  Wave lean(random, 0.6F * height);
+  Wave swell(random, 0.7F * height);
   // The darker of two nearby samples widens a stroke, and the lighter one narrows it.
-  const int nib_x = detail::in_256ths(d.stroke * height / 2 * std::cos(d.nib));
-  const int nib_y = detail::in_256ths(d.stroke * height / 2 * std::sin(d.nib));
+  const int nib_x = in_256ths(d.stroke * height / 2 * std::cos(d.nib));
+  const int nib_y = in_256ths(d.stroke * height / 2 * std::sin(d.nib));
 
-  const detail::InkSquares squares(line);
+  squares.take(line);
   for (Index x = 0; x < std::ssize(out) / size.height; ++x) {
     const float centre_x = static_cast<float>(x) / d.scale_x + d.warp * height * along.next();
     const float centre_y = middle + (d.shift_y + 0.7F * d.warp * across.next()) * height;
     const float slant = d.slant + 3 * d.warp * lean.next();
     const float stretch = (1 + 3 * d.warp * swell.next()) / d.scale_y;
-    const int step_x = detail::in_256ths(slant);
-    const int step_y = detail::in_256ths(stretch);
-    const int from_x = detail::in_256ths(centre_x - slant * middle);
-    const int from_y = detail::in_256ths(centre_y - stretch * middle);
+    const int step_x = in_256ths(slant);
+    const int step_y = in_256ths(stretch);
+    const int from_x = in_256ths(centre_x - slant * middle);
+    const int from_y = in_256ths(centre_y - stretch * middle);
     float* const column = &out[x * size.height];
     for (Index y = 0; d.noise > 0 && y < size.height; ++y) column[y] = random.within(d.noise);
-    detail::sweep(0, size.height, [&](auto at) DUCTUS_LAMBDA {
-      using detail::Integers;
-      using detail::Vec;
+    sweep(0, size.height, [&](auto at) DUCTUS_LAMBDA {
       const auto rows = xsimd::bitwise_cast<Integers>(at.column_bits());
       const Integers across_line = Integers(from_y) + rows * Integers(step_y);
       const Integers along_line = Integers(from_x) + rows * Integers(step_x);
@@ -166,6 +175,14 @@ inline void distort(const NormalLine& line, const Distortion& distortion, std::s
       at.store(column, Vec::min(1, Vec::max(0, d.noise > 0 ? toned + at.load(column) : toned)));
     });
   }
+}
+
+}  // namespace detail
+
+/// Fills `out`, which is [x, y] with the line's height and at least `distortion.width_of(line)` columns.
+inline void distort(const NormalLine& line, const Distortion& distortion, std::span<float> out) {
+  detail::InkSquares squares;
+  detail::distort_with(squares, line, distortion, out);
 }
 
 }  // namespace ductus

@@ -66,8 +66,12 @@ struct LstmBuffers {
 
 /// A `ResidentCell`. Its call operator is the same step with the state in memory. Masks that are not `usual` need
 /// the form for `AnyMasks`, which is not resident, since a device has no registers left for them.
-template <class T, bool AnyMasks = false>
+///
+/// The form for `Streaming` serves `scan_streaming`, whose product has all of a. It keeps nothing of earlier steps:
+/// `gates` has no data, and `c` has a row for each line, like `h`.
+template <class T, bool AnyMasks = false, bool Streaming = false>
 struct LstmForward : LstmBuffers<T> {
+  using Squash = detail::Squashing<Streaming>;
   static constexpr bool stepwise = AnyMasks;
 
   Matrix<T> h;    ///< [directions × lines, cells]: the latest h
@@ -89,6 +93,7 @@ struct LstmForward : LstmBuffers<T> {
   Touched<T> touches(const Step<T>& step) const {
     const Index row = step.direction * this->frames + step.row;
     const auto n = static_cast<std::size_t>(this->cells);
+    if constexpr (Streaming) return {{{y[step.row] + step.direction * n, n}}};
     return {{{this->gates[row], 4 * n},
              {this->c[row], n},
              {y[step.row] + step.direction * n, n},
@@ -97,7 +102,11 @@ struct LstmForward : LstmBuffers<T> {
 
   template <class Lane, class V = typename Lane::Value>
   DUCTUS_KERNEL Operands<V> fetch(Lane at, const Step<T>& step) const {
-    return this->load_gates(at, this->gates[step.direction * this->frames + step.row]);
+    if constexpr (Streaming) {
+      return {{V(-0.F), V(-0.F), V(-0.F), V(-0.F)}};  // which a compiler may leave out of a sum
+    } else {
+      return this->load_gates(at, this->gates[step.direction * this->frames + step.row]);
+    }
   }
 
   template <class Lane, class V, class Pass>
@@ -116,9 +125,9 @@ struct LstmForward : LstmBuffers<T> {
       a_i = a_i + at.load(p) * previous.c;
       a_f = a_f + at.load(p + n) * previous.c;
     }
-    const V i = math::sigmoid(a_i);
-    const V f = math::sigmoid(a_f);
-    const V g = math::tanh(a_g);
+    const V i = Squash::sigmoid(a_i);
+    const V f = Squash::sigmoid(a_f);
+    const V g = Squash::tanh(a_g);
 
     const auto d_cell = this->template draw<AnyMasks>(m.cell, at, step);
     const V kept_c = this->template gated<AnyMasks>(m.forget_gate, at, step, previous.c);
@@ -126,9 +135,9 @@ struct LstmForward : LstmBuffers<T> {
                                        this->template draw<AnyMasks>(m.candidate, at, step).value;
     state.c = d_cell.value * c_whole + d_cell.previous * previous.c;
     if (p) a_o = a_o + at.load(p + 2 * n) * state.c;
-    const V o = math::sigmoid(a_o);
+    const V o = Squash::sigmoid(a_o);
 
-    state.h = this->template gated<AnyMasks>(m.output_gate, at, step, o * math::tanh(state.c));
+    state.h = this->template gated<AnyMasks>(m.output_gate, at, step, o * Squash::tanh(state.c));
     if (m.hidden.active) {
       const auto d_hidden = this->template draw<AnyMasks>(m.hidden, at, step);
       state.h = d_hidden.value * state.h + d_hidden.previous * previous.h;
@@ -137,11 +146,11 @@ struct LstmForward : LstmBuffers<T> {
     pass(Terms<V, 1>{{state.r}});
 
     const Index row = step.direction * this->frames + step.row;
-    if (fed.data) {
+    if (!Streaming && fed.data) {
       at.store(fed[row], previous.r);
       this->store_gates(at, this->gates[row], {{i, f, g, o}});
     }
-    at.store(this->c[row], state.c);
+    at.store(this->c[Streaming ? step.direction * this->lines + step.line : row], state.c);
     at.store(y[step.row] + step.direction * n, state.h * this->template draw<AnyMasks>(m.output, at, step).value);
   }
 
@@ -153,8 +162,9 @@ struct LstmForward : LstmBuffers<T> {
     using V = typename Lane::Value;
     const bool keeps_h = this->masks.hidden.active;
     T* latest_h = h[step.direction * this->lines + step.line];
-    State<V> state{this->previous_c(at, step), keeps_h && !step.first ? at.load(latest_h) : V(0),
-                   step.first ? V(0) : at.load(step.carry)};
+    const V latest_c = Streaming && !step.first ? at.load(this->c[step.direction * this->lines + step.line]) : V(0);
+    State<V> state{Streaming ? latest_c : this->previous_c(at, step),
+                   keeps_h && !step.first ? at.load(latest_h) : V(0), step.first ? V(0) : at.load(step.carry)};
     advance(at, step, fetch(at, step), this->load_gates(at, step.product), state, [](const Terms<V, 1>&) {});
     at.store(step.carry, state.r);
     if (keeps_h) at.store(latest_h, state.h);

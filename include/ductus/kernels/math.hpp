@@ -133,4 +133,29 @@ DUCTUS_KERNEL V sigmoid(V x) {
 }
 
 }  // namespace math
+
+namespace detail {
+
+/// With `Rough`, which is for vectors, the results are only within about 1e-4, and come sooner.
+template <bool Rough>
+struct Squashing {
+  template <class V>
+  DUCTUS_KERNEL static V sigmoid(V x) {
+    if constexpr (Rough) {
+      return V::rough_tanh(x, 0.5F, 0.5F, 0.5F);
+    } else {
+      return math::sigmoid(x);
+    }
+  }
+  template <class V>
+  DUCTUS_KERNEL static V tanh(V x) {
+    if constexpr (Rough) {
+      return V::rough_tanh(x);
+    } else {
+      return math::tanh(x);
+    }
+  }
+};
+
+}  // namespace detail
 }  // namespace ductus

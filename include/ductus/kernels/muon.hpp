@@ -116,7 +116,14 @@ struct Muon {
   struct Algebra {
     const Team& team;
 
-    DUCTUS_KERNEL void multiply(Matrix<T> a, Matrix<T> b, Matrix<T> c) const { team.multiply(a, b, c, false); }
+    DUCTUS_KERNEL void multiply(Matrix<T> a, Matrix<T> b, Matrix<T> c) const {
+      // All of the iteration's matrices are polynomials of A, so their products are symmetric.
+      if constexpr (requires { team.multiply_symmetric(a, b, c); }) {
+        team.multiply_symmetric(a, b, c);
+      } else {
+        team.multiply(a, b, c, false);
+      }
+    }
     DUCTUS_KERNEL void polynomial(Matrix<T> a, Matrix<T> p) const {
       team.for_each(a.rows * a.stride, [&](auto at) {
         at.store(p.data, NewtonSchulz::higher_terms(at.load(a.data), at.load(p.data)));

@@ -42,12 +42,15 @@ class LstmLayer : public RecurrentLayer {
   template <class B>
   [[gnu::noinline]] void forward(Pass<B>& pass) const {
     using T = typename B::Scalar;
+    drop_input(pass);
+    drop_weights(pass, r_, cells_);
+    if constexpr (StreamsScans<B>) {
+      if (!pass.training() && pass.backend.streams_scans() && cell_masks(pass).usual()) return stream(pass);
+    }
     const Index rows = directions_ * pass.x.rows;
     pass.keep(gates_slot, rows, 4 * cells_ + padding);
     pass.keep(cells_slot, rows, cells_);
     const kernels::LstmBuffers<T> shared = buffers(pass);
-    drop_input(pass);
-    drop_weights(pass, r_, cells_);
     project_inputs(pass, w_, b_, shared.gates);
     const Matrix<T> h = pass.scratch(directions_ * shared.lines, cells_);
     const Matrix<T> fed = pass.training() ? pass.keep(fed_slot, rows, cells_) : Matrix<T>();
@@ -86,6 +89,20 @@ class LstmLayer : public RecurrentLayer {
   static constexpr Index fed_slot = 2;
   /// Rows of gates are often a power of two long, and would then compete for a few cache sets.
   static constexpr Index padding = 16;
+
+  template <class B>
+  void stream(Pass<B>& pass) const {
+    using T = typename B::Scalar;
+    const Index lines = std::ssize(pass.x.layout.lines);
+    // Whole cache lines, since other threads have the neighbouring rows.
+    const auto state = [&] { return pass.scratch(directions_ * lines, round_up(cells_, 16)); };
+    const kernels::LstmBuffers<T> shared{cells_,  pass.x.rows,      lines,           {},
+                                         state(), pass.weights(p_), cell_masks(pass)};
+    std::array<ScanInput<T>, 2> inputs;
+    for (Index d = 0; d < directions_; ++d) inputs[d] = {input(pass, d), pass.weights(w_[d]), pass.weights(b_)[d]};
+    pass.backend.scan_streaming(recurrence(pass, false), inputs,
+                                kernels::LstmForward<T, false, true>{shared, state(), {}, pass.y});
+  }
 
   template <class B>
   kernels::LstmBuffers<typename B::Scalar> buffers(const Pass<B>& pass) const {

@@ -94,6 +94,24 @@ struct VectorTeam {
                    c.rows, c.columns);
   }
 
+  /// For a product that is known to be symmetric. Its upper right quarter is copied from the lower left one.
+  static void multiply_symmetric(Matrix<const float> a, Matrix<const float> b, Matrix<float> c) {
+    const Index half = c.rows / 2;
+    if (c.rows % (2 * lanes) != 0) return multiply(a, b, c, false);
+    multiply(a.middle_rows(0, half), b, c.middle_rows(0, half).middle_columns(0, half), false);
+    multiply(a.middle_rows(half, half), b, c.middle_rows(half, half), false);
+    for (Index row = half; row < c.rows; row += lanes) {
+      for (Index column = 0; column < half; column += lanes) {
+        std::array<Vec, lanes> square;  // NOLINT(*-member-init): set just below
+        for_tile<2, lanes / 2>([&](int m, int v)
+                                   DUCTUS_LAMBDA { square[2 * v + m] = Vec::load(c[row + 2 * v + m] + column); });
+        transpose(square);
+        for_tile<2, lanes / 2>([&](int m, int v)
+                                   DUCTUS_LAMBDA { square[2 * v + m].store(c[column + 2 * v + m] + row); });
+      }
+    }
+  }
+
   static void gram(Matrix<const float> x, Matrix<float> c) {
     multiply_tiles({.a = x.data,
                     .a_row = 1,

@@ -144,6 +144,22 @@ struct Vec {
     return below / (above + below);
   }
 
+  /// offset + scale tanh(slope x), within 1.2e-4 of the scale, by the best odd ratio of degrees 5 and 4 up to 5. It
+  /// has half the instructions of the two above, and serves where the products are in int8.
+  DUCTUS_INLINE static Vec rough_tanh(Vec x, float slope = 1, float scale = 1, float offset = 0) {
+    x = min(5 / slope, max(-5 / slope, x));
+    const float k = slope * slope;
+    const Vec x2 = x * x;
+    const Vec above = x * fma(x2, fma(x2, scale * slope * k * k * 6.54926872e-4F, scale * slope * k * 0.10172255F),
+                              scale * slope * 0.999810102F);
+    const Vec below = fma(x2, fma(x2, k * k * 1.26390071e-2F, k * 0.434503375F), 1);
+#ifdef __AVX512F__
+    return fma(above, Floats(_mm512_rcp14_ps(below.v)), offset);
+#else
+    return above / below + offset;
+#endif
+  }
+
   DUCTUS_INLINE std::array<float, lanes> values() const {
     std::array<float, lanes> all;  // NOLINT(*-member-init): filled on the next line
     store(all.data());

@@ -85,8 +85,9 @@ struct FloatTiles {
     for (Index run = 0; run < t.runs; ++run) {
       const float* a = t.a + run * t.a_run;
       const float* b = t.b + run * t.b_run;
-      for (Index left = t.depth; left > 0; --left, a += t.a_depth, b += t.b_depth, fetch += t.fetch_step) {
+      for (Index left = t.depth; left > 0; --left, a += t.a_depth, b += t.b_depth) {
         __builtin_prefetch(fetch, 0, 2);
+        fetch += t.fetch_step;
         for_tile<Rows, Vectors>([&](int m, int v) DUCTUS_LAMBDA {
           sums[m][v] = Step(a[m * t.a_row], Vec::load(b + v * t.b_vector), sums[m][v]);
         });
@@ -169,7 +170,12 @@ class Fetcher {
   }
 
   /// The tile gets the longest stretch of the next portion, and the rest of that is fetched at once.
-  void assign(Tile& tile) {
+  DUCTUS_INLINE void assign(Tile& tile) {
+    if (rest_.empty()) {
+      tile.fetch = reinterpret_cast<const char*>(tile.a);
+      tile.fetch_step = 0;
+      return;
+    }
     Stretch longest{tile.a, 0};
     for (Index left = portion_; left > 0 && !rest_.empty();) {
       Stretch next{rest_[0].data() + at_, std::min({left, rounds_, ceil_div(std::ssize(rest_[0]) - at_, line)})};
@@ -220,7 +226,12 @@ inline std::span<const float> memory_of(Matrix<const float> matrix, Index first,
                                              const TileTable& tiles = tiles_of<Fp32Tiles>()) {
   if (rows == 0 || columns == 0) return;
   // Even heights: 14 rows are better as 5 + 5 + 4 than as 6 + 6 + 2, where too few sums hide the latency.
-  const Index count = rows <= most_tile_rows ? 1 : ceil_div(rows, tile_rows);
+  // Narrow tiles are taller, so that each does as much work.
+  constexpr Index narrow_rows = most_tile_rows > tile_rows ? 8 : tile_rows;
+  const bool narrow_strips = columns <= 3 * lanes || (columns > 4 * lanes && columns <= 6 * lanes);
+  const Index count = rows <= most_tile_rows ? 1
+                      : narrow_strips        ? ceil_div(rows, narrow_rows)
+                                             : ceil_div(rows, tile_rows);
   const Index low = quotient(rows, count);
   const Index taller = rows - low * count;
   const Index vectors = ceil_div(columns, lanes);

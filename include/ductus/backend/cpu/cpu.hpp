@@ -181,6 +181,22 @@ class Cpu : public detail::HostMemory {
     detail::run_scan(workers_, job, weights, detail::ErasedCell::of(cell));
   }
 
+  /// With products in int8, storing x W for all frames and fetching it again would take as long as making it.
+  bool streams_scans() const { return precision_ == Precision::int8; }
+
+  /// As `scan`, but each product also has x W + bias of its frame and direction.
+  template <class Cell>
+  void scan_streaming(const kernels::Recurrence<float>& job, const std::array<detail::ScanInput<float>, 2>& inputs,
+                      const Cell& cell) {
+    std::array<detail::Packed, 2> weights;
+    std::array<detail::StreamedInput, 2> streamed;
+    for (Index d = 0; d < job.directions; ++d) {
+      weights[d] = rounded(job.weights[d], false);
+      streamed[d] = {inputs[d].x, rounded(inputs[d].w, false), inputs[d].bias};
+    }
+    detail::run_scan(workers_, job, weights, detail::ErasedCell::of(cell), streamed);
+  }
+
   template <class Cell>
   void scan_2d(const kernels::Recurrence2d<float>& job, const Cell& cell) {
     std::array<detail::Packed, kernels::scan_directions> weights;

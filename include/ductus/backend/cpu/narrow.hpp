@@ -32,10 +32,12 @@ constexpr Index words_for(Index depth, Precision precision) {
   return ceil_div(depth, values_in_word(precision)) + scale_words(precision);
 }
 
-/// Rounding a shallow factor costs more than it saves.
+/// Rounding a shallow factor costs more than it saves. The features of a window are too few for int8, and too
+/// unlike in their sizes, but take int16.
 constexpr Precision precision_at(Index depth, Precision wanted) {
   if (wanted == Precision::int16) return depth >= 48 ? wanted : Precision::fp32;
-  return depth >= 64 && depth % 4 == 0 ? wanted : Precision::fp32;
+  if (depth >= 64 && depth % 4 == 0) return wanted;
+  return wanted == Precision::int8 && has_x86_integers && depth >= 48 ? Precision::int16 : Precision::fp32;
 }
 
 /// The step of shorts whose squares add up to at most `squares`. What is added stands for the squares that were too

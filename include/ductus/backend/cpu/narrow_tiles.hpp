@@ -33,8 +33,9 @@ struct IntegerTiles {
       const float* a = t.a + run * t.a_run;
       const float* b = t.b + run * t.b_run;
       const auto add_words = [&](Index count, Sums& sums) DUCTUS_LAMBDA {
-        for (; count > 0; --count, a += t.a_depth, b += t.b_depth, fetch += t.fetch_step) {
+        for (; count > 0; --count, a += t.a_depth, b += t.b_depth) {
           __builtin_prefetch(fetch, 0, 2);
+          fetch += t.fetch_step;
           for_tile<Rows, Vectors>([&](int m, int v) DUCTUS_LAMBDA {
             sums[m][v] = Dot::add(bits_of(a[m * t.a_row]), bits_of(Vec::load(b + v * t.b_vector)), sums[m][v]);
           });

@@ -86,9 +86,10 @@ inline constexpr Repacking rounding{
 
 /// For a matrix of this depth; null if it stays in fp32.
 inline const Repacking* rounding_for(Index depth, Precision wanted) {
-  if (precision_at(depth, wanted) == Precision::fp32) return nullptr;
-  if (wanted == Precision::int16) return &rounding<Precision::int16>;
-  return wanted == Precision::bf16 ? &rounding<Precision::bf16> : &rounding<Precision::int8>;
+  const Precision precision = precision_at(depth, wanted);
+  if (precision == Precision::fp32) return nullptr;
+  if (precision == Precision::int16) return &rounding<Precision::int16>;
+  return precision == Precision::bf16 ? &rounding<Precision::bf16> : &rounding<Precision::int8>;
 }
 
 class PackedWeights {

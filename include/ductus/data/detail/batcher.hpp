@@ -25,11 +25,13 @@ class Batcher {
         order_(data, seed),
         framers_(network.pool().size(), Framer(front_end)),
         fetched_(network.pool().size()),
+        squares_(network.pool().size()),
         batch_(front_end.input().channels) {
     labels_.reserve(data.size());
     for (const std::string& text : data.texts)
       labels_.push_back(data.spool->add(alphabet.encode(scan_order(decode_utf8(text), front_end.direction))));
     for (FetchedLine& fetched : fetched_) data.make_room(fetched);
+    for (InkSquares& squares : squares_) squares.make_room(data.largest().size);
   }
 
   /// This rank's part of the batch that starts at line `first` of `epoch`, valid until the next call. `pixels` are
@@ -46,7 +48,9 @@ class Batcher {
     network_->pool().run(batch_.size(), [&](Index i, Index thread) {
       const NormalLine& line = !made_[i].ink.empty() ? made_[i] : data_->fetch(order[places_[i]], fetched_[thread]);
       if (augment == 0) return framers_[thread].fill(batch_.values(i), line);
-      framers_[thread].fill(batch_.values(i), [&](std::span<float> out) { distort(line, distortions_[i], out); });
+      framers_[thread].fill(batch_.values(i), [&](std::span<float> out) {
+        distort_with(squares_[thread], line, distortions_[i], out);
+      });
     });
     return batch_;
   }
@@ -112,6 +116,7 @@ class Batcher {
   std::vector<Distortion> distortions_;
   std::vector<Framer> framers_;       ///< one a thread
   std::vector<FetchedLine> fetched_;  ///< likewise
+  std::vector<InkSquares> squares_;   ///< likewise
   Batch batch_;
 };
 

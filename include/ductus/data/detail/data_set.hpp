@@ -44,17 +44,23 @@ struct DataSet {
     corpora.push_back(corpus);
   }
 
-  /// So that no later `fetch` into it allocates.
-  void make_room(FetchedLine& into) const {
+  /// With the most of each measure that any line has.
+  StoredLine largest() const {
     StoredLine largest{};
     for (const StoredLine& line : lines) {
       largest.size = {std::max(largest.size.width, line.size.width),
                       std::max(largest.size.height, line.size.height)};
       largest.ink.size = std::max(largest.ink.size, line.ink.size);
     }
-    into.line.centre.reserve(largest.size.width);
-    into.line.ink.reserve(largest.pixels());
-    into.packed.reserve(largest.ink.size);
+    return largest;
+  }
+
+  /// So that no later `fetch` into it allocates.
+  void make_room(FetchedLine& into) const {
+    const StoredLine most = largest();
+    into.line.centre.reserve(most.size.width);
+    into.line.ink.reserve(most.pixels());
+    into.packed.reserve(most.ink.size);
   }
 
   const NormalLine& fetch(Index index, FetchedLine& into) const {
