@@ -178,12 +178,18 @@ class Parts:
         jobs: list[tuple[str, int, list[str | Path]]] = [
             ("Start to the first text, each with its bundled model", 9, ["read", first]),
             ("Reading 2,500 lines", 1, ["read", many, "-m", model]),
-            ("Two epochs of 800 lines", 1, ["train", train, "--valid", valid, "--from", model, "--epochs=2", "-o", output]),
+            (
+                "Two epochs of 800 lines",
+                1,
+                ["train", train, "--valid", valid, "--from", model, "--epochs=2", "-o", output],
+            ),
         ]
         for what, repeats, arguments in jobs:
             seconds: list[list[float]] = [[], []]
             for _ in range(repeats):
-                for own, tool in zip(seconds, (self.programs / "ductus", release / "build/bin/ductus"), strict=True):
+                for own, tool in zip(
+                    seconds, (self.programs / "ductus", release / "build/bin/ductus"), strict=True
+                ):
                     for file in self.folder.glob("adapted*"):
                         file.unlink()
                     start = time.perf_counter()

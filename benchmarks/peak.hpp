@@ -12,36 +12,37 @@ using namespace ductus;
 using detail::Vec;
 
 /// FLOP a second on this thread, for independent chains of `add(a, b, sum)`, which has `products` in each lane.
-template <class Add>
+template <class Value, class Add>
 double rate_of(const Add& add, int products) {
-  constexpr int chains = 12, rounds = 1'000'000;
-  std::array<float, detail::lanes*(chains + 1)> values{};
+  constexpr int chains = 12;
+  constexpr int rounds = 1'000'000;
+  std::array<Value, chains + 1> values;  // NOLINT(*-member-init): filled on the next line
+  values.fill(Value(0));
   benchmark::DoNotOptimize(values);
-  std::array<Vec, chains> sums{};
-  const Vec factor = Vec::load(&values[chains * detail::lanes]);
-#pragma GCC unroll 12
-  for (int i = 0; i < chains; ++i) sums[i] = Vec::load(&values[i * detail::lanes]);
+  std::array<Value, chains + 1> sums = values;
   const auto start = std::chrono::steady_clock::now();
   for (int round = 0; round < rounds; ++round) {
 #pragma GCC unroll 12
-    for (int i = 0; i < chains; ++i) sums[i] = add(factor, factor, sums[i]);
+    for (int i = 0; i < chains; ++i) sums[i] = add(sums[chains], sums[chains], sums[i]);
   }
 #pragma GCC unroll 12
-  for (int i = 0; i < chains; ++i) sums[i].store(&values[i * detail::lanes]);
+  for (int i = 0; i < chains; ++i) values[i] = sums[i];
   benchmark::DoNotOptimize(values);
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
   return 2.0 * products * detail::lanes * chains * rounds / seconds.count();
 }
 
 inline double rate_in(Precision precision) {
-  using detail::bits_of;
-  if (precision == Precision::fp32) return rate_of([](Vec a, Vec b, Vec sum) { return Vec::fma(a, b, sum); }, 1);
+  using detail::Integers;
+  if (precision == Precision::fp32)
+    return rate_of<Vec>([](Vec a, Vec b, Vec sum) { return Vec::fma(a, b, sum); }, 1);
   if (precision == Precision::bf16)
-    return rate_of([](Vec a, Vec b, Vec sum) { return detail::dot_pairs(a, b, sum); }, 2);
-  const auto by = []<class Dot>(Dot) {
-    return [](Vec a, Vec b, Vec sum) { return detail::words_of(Dot::add(bits_of(a), bits_of(b), bits_of(sum))); };
-  };
-  return precision == Precision::int16 ? rate_of(by(detail::ShortDot()), 2) : rate_of(by(detail::ByteDot()), 4);
+    return rate_of<Vec>([](Vec a, Vec b, Vec sum) { return detail::dot_pairs(a, b, sum); }, 2);
+  if (precision == Precision::int16)
+    return rate_of<Integers>(
+        [](Integers a, Integers b, Integers sum) { return detail::ShortDot<>::add(a, b, sum); }, 2);
+  return rate_of<Integers>([](Integers a, Integers b, Integers sum) { return detail::ByteDot<>::add(a, b, sum); },
+                           4);
 }
 
 /// The best of 40 short trials, with all threads at once.

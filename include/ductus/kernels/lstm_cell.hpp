@@ -178,8 +178,8 @@ struct LstmBackward : LstmBuffers<T> {
 
   Matrix<const T> dy;       ///< [frames, directions × cells]
   Matrix<T> state;          ///< [directions × lines, 2 cells], from zero: what later steps add to dc and dh
-  Matrix<T> sums;           ///< [lines, directions × 4 cells], from zero: each line's gradient of b
-  Matrix<T> peephole_sums;  ///< [lines, directions × 3 cells], likewise for p
+  Matrix<T> sums;           ///< [lines or directions × lines, directions × 4 cells], from zero: shares of db
+  Matrix<T> peephole_sums;  ///< [the same, directions × 3 cells], likewise for p
 
   static constexpr int products = 1;  ///< dr
   static constexpr int carries = 4;   ///< da
@@ -298,7 +298,10 @@ struct LstmBackward : LstmBuffers<T> {
             [&](const Terms<V, 4>& da) DUCTUS_LAMBDA { this->store_gates(at, step.carry, da); });
     at.store(dc, later.dc);
     if (keeps_dh) at.store(dh, later.dh);
-    finish(at, step, later);
+    // With a row of sums for each direction, two threads never write to one cache line.
+    Step<T> own = step;
+    if (sums.rows > this->lines) own.line += step.direction * this->lines;
+    finish(at, own, later);
   }
 };
 

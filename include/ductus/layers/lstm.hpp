@@ -65,9 +65,10 @@ class LstmLayer : public RecurrentLayer {
   [[gnu::noinline]] void backward(Pass<B>& pass) const {
     using T = typename B::Scalar;
     const kernels::LstmBuffers<T> shared = buffers(pass);
-    const kernels::LstmBackward<T> cell{shared, pass.dy, pass.zeros(directions_ * shared.lines, 2 * cells_),
-                                        pass.zeros(shared.lines, directions_ * 4 * cells_),
-                                        p_ ? pass.zeros(shared.lines, directions_ * 3 * cells_) : Matrix<T>()};
+    const kernels::LstmBackward<T> cell{
+        shared, pass.dy, pass.zeros(directions_ * shared.lines, 2 * cells_),
+        pass.zeros(directions_ * shared.lines, directions_ * 4 * cells_),
+        p_ ? pass.zeros(directions_ * shared.lines, directions_ * 3 * cells_) : Matrix<T>()};
     if (!shared.masks.usual()) {
       pass.backend.scan(recurrence(pass, true),
                         kernels::LstmBackward<T, true>{shared, cell.dy, cell.state, cell.sums, cell.peephole_sums});

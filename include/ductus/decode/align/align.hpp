@@ -32,12 +32,17 @@ struct CtcViterbi {
     const auto class_of = [&](Index s) { return s % 2 == 0 ? 0 : labels[s / 2]; };
     std::vector<double> best(states, -HUGE_VAL);
     best.at(0) = 0;
+    std::vector<std::uint8_t> may_skip(states);
+    for (Index s = 2; s < states; ++s) may_skip[s] = class_of(s) != class_of(s - 2) ? 1 : 0;
     for (Index t = 0; t < log_p.rows; ++t) {
       for (Index s = std::min(states - 1, 2 * t + 1); s >= 0; --s) {
-        std::uint8_t advance = s > 0 && best[s - 1] > best[s] ? 1 : 0;
-        if (s > 1 && class_of(s) != class_of(s - 2) && best[s - 2] > best[s - advance]) advance = 2;
-        best[s] = best[s - advance] + log_p[t][class_of(s)];
-        advances[t * states + s] = advance;
+        // Which way is best cannot be foreseen, so this has no branches.
+        const double stay = best[s];
+        const double step = s > 0 ? best[s - 1] : -HUGE_VAL;
+        const double skip = may_skip[s] != 0 ? best[s - 2] : -HUGE_VAL;
+        const double near = std::max(stay, step);
+        advances[t * states + s] = static_cast<std::uint8_t>(std::max(step > stay ? 1 : 0, skip > near ? 2 : 0));
+        best[s] = std::max(near, skip) + log_p[t][class_of(s)];
       }
     }
     last = states - (states > 1 && best[states - 2] > best[states - 1] ? 2 : 1);

@@ -233,7 +233,7 @@ class PrefixTree {
   double sum_at_width(std::span<const Entry> entries) {
     if (std::ssize(entries) < options_.width) return 0;
     sums_.resize(entries.size());
-    std::ranges::transform(entries, sums_.begin(), &Entry::sum);
+    std::ranges::transform(entries, sums_.begin(), [](const Entry& entry) { return entry.sum(); });
     return nth_highest(sums_, options_.width, spare_);
   }
 

@@ -52,14 +52,22 @@ inline void resample(Matrix<const std::uint8_t> image, const InkTable& ink, Norm
   std::vector<float> padded(rows + 2 * taps), depths(round_up(height, lanes));
   for (Index y = 0; y < height; ++y) depths[y] = line.depth(static_cast<float>(y) + 0.5F) * line.step_y;
   float* const column = &padded[taps];
+  std::vector<float> weights;
   for (Index x = 0; x < line.size.width; ++x) {
-    std::fill_n(column, rows, 0.F);
+    Index first = 0;
+    weights.clear();
     under_tent(line.source_x(static_cast<float>(x) + 0.5F), line.step_x, image.columns,
                [&](Index from, float weight) {
-                 sweep(0, rows, [=, own = &columns[from * rows]](auto at) DUCTUS_LAMBDA {
-                   at.store(column, at.load(column) + weight * at.load(own));
-                 });
+                 if (weights.empty()) first = from;
+                 weights.push_back(weight);
                });
+    if (weights.empty()) continue;  // the margins stay paper
+    for (Index y = 0; y < rows; y += lanes) {
+      Vec sum = 0;
+      for (Index i = 0; i < std::ssize(weights); ++i)
+        sum = sum + weights[i] * Vec::load(&columns[(first + i) * rows + y]);
+      sum.store(column + y);
+    }
     for (Index y = 0; y < height; y += lanes) {
       const Vec sum = under_tents(line.centre[x] + Vec::load(&depths[y]), radius, taps, column, image.rows);
       store_first_bytes(&line.ink[x * height + y], xsimd::to_int(Vec::round(255 * Vec::min(1, sum)).v),

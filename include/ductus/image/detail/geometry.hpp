@@ -7,6 +7,7 @@
 #include <cmath>
 #include <ductus/image/detail/contrast.hpp>
 #include <ductus/simd/lanes.hpp>
+#include <memory>
 #include <vector>
 
 namespace ductus::detail {
@@ -30,7 +31,7 @@ inline void box_sum(std::vector<double>& values, Index radius) {
 class GeometryMeter {
  public:
   GeometryMeter(Matrix<const std::uint8_t> image, const InkTable& ink)
-      : width_(image.columns), height_(image.rows), edges_(image.size()) {
+      : width_(image.columns), height_(image.rows), edges_(std::make_unique_for_overwrite<float[]>(image.size())) {
     std::vector<float> row(round_up(width_, lanes));
     std::vector<float> mass(width_);
     std::vector<float> moment(width_);
@@ -40,6 +41,7 @@ class GeometryMeter {
             2 * ink.of(image[y] + x, std::min(lanes, width_ - x)) - 0.5F;  // without the paper's grain
         Vec::min(1, Vec::max(0, strong)).store(&row[x]);
       }
+      edges_[y * width_] = 0;
       sweep(1, width_, [&, edges = &edges_[y * width_]](auto at) DUCTUS_LAMBDA {
         auto before = at;
         --before.column;
@@ -127,9 +129,9 @@ class GeometryMeter {
 
   Index width_;
   Index height_;
-  std::vector<float> edges_;    ///< [y, x]
-  std::vector<double> mass_;    ///< of the edges in each column
-  std::vector<double> moment_;  ///< the same, times their height
+  std::unique_ptr<float[]> edges_;  ///< [y, x]
+  std::vector<double> mass_;        ///< of the edges in each column
+  std::vector<double> moment_;      ///< the same, times their height
 };
 
 }  // namespace ductus::detail
