@@ -167,7 +167,7 @@ class Parts:
                 yield Sample(f"Start to the first text{label}, seconds", start, name, starts[1], inverse=True)
 
     def release(self) -> Iterator[Sample]:
-        """Whole commands, beside the release that build-release.sh has built. Both read with that release's model."""
+        """Whole commands, beside the release that build-release.sh has built, with that release's model."""
         release = self.peers / "release"
         model = release / "examples/bundled/latin.safetensors"
         many = write_list(self.folder / "many.tsv", (self.valid * 2500)[:2500])
