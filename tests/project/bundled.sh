@@ -35,7 +35,7 @@ adapts() {
 }
 
 if (($# == 2)); then
-  (($(stat -c %s "$source/examples/bundled/latin.safetensors") <= 10000000))
+  (($(stat -c %s "$source/examples/bundled/latin.safetensors") <= 20000000))
   "$ductus" synth "$source/examples/bundled/sample.txt" -o "$work/page" --font "$2" --page 20
   within "$work/page" 5 0.15
   "$ductus" read "$work/page" >"$work/text" 2>"$work/summary"

@@ -44,7 +44,13 @@ constexpr Precision precision_at(Index depth, Precision wanted) {
 /// small for a float. A sum that is not finite makes the products so too.
 template <class V>
 DUCTUS_INLINE V step_of_shorts(V squares) {
-  return math::sqrt(squares + 1e-32F) * (1.F / 32700);
+  // Not math::sqrt, since nvcc would compile that for the GPU too, which has no vectors.
+  const V sum = squares + 1e-32F;
+  if constexpr (std::floating_point<V>) {
+    return std::sqrt(sum) * (1.F / 32700);
+  } else {
+    return V::sqrt(sum) * (1.F / 32700);
+  }
 }
 
 /// Writes `level(value)` for `size` values, `Count` to a word. Zeros stand for what the last word lacks.
