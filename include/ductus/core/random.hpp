@@ -58,7 +58,16 @@ class Random {
 namespace detail {
 
 /// Keeps the uses of one seed apart.
-enum class Stream : std::uint8_t { weights, masks, order, augmentation, hold_out, rendering, splicing };
+enum class Stream : std::uint8_t {
+  weights,
+  masks,
+  order,
+  augmentation,
+  hold_out,
+  rendering,
+  splicing,
+  degradation
+};
 
 inline Random stream(std::uint64_t seed, Stream use, Index first = 0, Index second = 0) {
   return Random({seed, static_cast<std::uint64_t>(use), static_cast<std::uint64_t>(first),

@@ -78,6 +78,9 @@ struct Recipe {
   std::vector<LayerRate> layer_rates{};  ///< later ones override earlier ones
   std::vector<float> head_weights{};     ///< for the first heads; see `Network::set_head_weight`
   bool strict_placement = false;         ///< whether even the rates with names keep to `placement`, as in a sweep
+  /// How often a line gets the faults of scans, such as ruling, bleed-through and blur: 0 for never, and 1 for
+  /// about one fault a line.
+  float degrade = 0;
 };
 
 /// The recipe with another optimiser. SGD's steps are not normalised, so a change from or to it also sets the usual

@@ -5,6 +5,7 @@
 #include <ductus/core/handlers.hpp>
 #include <ductus/optim/recipe.hpp>
 #include <ductus/sys/path.hpp>
+#include <ductus/text/replacement.hpp>
 
 namespace ductus {
 
@@ -36,6 +37,8 @@ struct TrainOptions {
   int device = -1;                 ///< as in `ModelOptions`
   std::string encoding{};          ///< as in `FindOptions`
   Index most_lines = 0;  ///< takes so many of the lines of `data`; 0 for all. A smaller choice lies within a larger
+  /// Made in turn in all texts, those of `valid` and `text` too, to bring several corpora to one convention.
+  std::vector<Replacement> replacements{};
 };
 
 /// Where a training run stands.

@@ -22,6 +22,7 @@ inline constexpr std::array training_flags{
     Flag{"align-with", "MODEL", "for a DNN-HMM: the GMM-HMM whose alignments it learns from"},
     Flag{"smbr", nullptr, "for a DNN-HMM: go on --from it by sequence training"},
     text_flag,
+    Flag{"replace", "FROM=TO", "change this in all texts, as in '¬=-'; may be repeated"},
     Flag{"no-lm", nullptr, "store no language model"},
     Flag{"resume", nullptr, "go on from MODEL.checkpoint, or start afresh if there is none"},
     Flag{"seed", "N", "for weights, order, distortions and dropout (default: 1)"},
@@ -38,6 +39,7 @@ inline constexpr std::array training_flags{
     Flag{"placement", "P[,P...]", "which dropout each layer uses, as in before,none,inside+after"},
     Flag{"head-weight", "X[,X...]", "how much the loss of each Head counts (default: 0.3)"},
     Flag{"augment", "X", "the strength of the distortions: 0 for none, 1 for the usual"},
+    Flag{"degrade", "X", "how often lines get ruling, bleed-through, blur and the like: 1 for about one each"},
     Flag{"splice", "X", "the share of lines that give way to new text, joined from pieces of the others"},
     Flag{"frames", "X", "widen the lines if a character has fewer frames than this; 0 never does"},
     Flag{"patience", "N", "without limits: validations with no gain that make a plateau"},
@@ -65,7 +67,7 @@ inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
   }
   if (arguments.has("from")) recipe = for_fine_tuning(recipe);
   if (arguments.has("smbr")) recipe = with_smbr(recipe);
-  for (const char* flag : {"augment", "splice", "batch-pixels"}) {
+  for (const char* flag : {"augment", "degrade", "splice", "batch-pixels"}) {
     if (recipe.hmm && arguments.has(flag))
       throw OptionError(concat("--", flag, " is for CTC networks, not for HMMs"));
   }
@@ -75,6 +77,7 @@ inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
   if (arguments.has("batch-pixels")) recipe.fewest_batches = 1;
   if (arguments.has("batch-pixels") || arguments.has("learning-rate")) recipe.batch_growth = 1;
   recipe.augment = static_cast<float>(arguments.number<double>("augment", recipe.augment, 0, 3));
+  recipe.degrade = static_cast<float>(arguments.number<double>("degrade", recipe.degrade, 0, 5));
   recipe.splice = static_cast<float>(arguments.number<double>("splice", recipe.splice, 0, 0.9));
   if (arguments.has("frames") && (recipe.front_end.steps || arguments.has("from")))
     throw OptionError("--frames is for a new model with the centre-line front end");
@@ -126,6 +129,11 @@ inline TrainOptions train_options(const Arguments& arguments) {
   options.language_model = !arguments.has("no-lm");
   if (arguments.has("seed")) options.seed = arguments.number<std::uint64_t>("seed", 1, 0, UINT64_MAX);
   options.most_lines = arguments.number<Index>("lines", 0, 1, 1'000'000'000);
+  for (const std::string& setting : arguments.all("replace")) {
+    const std::size_t sign = setting.find('=', 1);  // FROM may itself be that sign
+    if (sign == std::string::npos) throw OptionError(concat("--replace takes FROM=TO, not '", setting, "'"));
+    options.replacements.push_back({setting.substr(0, sign), setting.substr(sign + 1)});
+  }
   return options;
 }
 

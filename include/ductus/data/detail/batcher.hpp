@@ -2,7 +2,7 @@
 #pragma once
 
 #include <ductus/data/detail/epoch_order.hpp>
-#include <ductus/front_end/augment.hpp>
+#include <ductus/front_end/detail/degrade.hpp>
 #include <ductus/front_end/framer.hpp>
 #include <ductus/loss/ctc.hpp>
 #include <ductus/net/network.hpp>
@@ -26,12 +26,20 @@ class Batcher {
         framers_(network.pool().size(), Framer(front_end)),
         fetched_(network.pool().size()),
         squares_(network.pool().size()),
+        degraders_(network.pool().size()),
         batch_(front_end.input().channels) {
     labels_.reserve(data.size());
     for (const std::string& text : data.texts)
       labels_.push_back(data.spool->add(alphabet.encode(scan_order(decode_utf8(text), front_end.direction))));
     for (FetchedLine& fetched : fetched_) data.make_room(fetched);
     for (InkSquares& squares : squares_) squares.make_room(data.largest().size);
+  }
+
+  /// As `Recipe::degrade`.
+  void set_degradation(float strength) {
+    degradation_ = strength;
+    // A distortion may widen a line.
+    for (Degrader& degrader : degraders_) degrader.make_room(strength > 0 ? 2 * data_->largest().pixels() : 0);
   }
 
   /// This rank's part of the batch that starts at line `first` of `epoch`, valid until the next call. `pixels` are
@@ -47,9 +55,12 @@ class Batcher {
       add(order[place], epoch, data_->shares.empty() ? order[place] : place, augment, stand_in);
     network_->pool().run(batch_.size(), [&](Index i, Index thread) {
       const NormalLine& line = !made_[i].ink.empty() ? made_[i] : data_->fetch(order[places_[i]], fetched_[thread]);
-      if (augment == 0) return framers_[thread].fill(batch_.values(i), line);
+      if (augment == 0 && degradation_ == 0) return framers_[thread].fill(batch_.values(i), line);
       framers_[thread].fill(batch_.values(i), [&](std::span<float> out) {
         distort_with(squares_[thread], line, distortions_[i], out);
+        if (degradation_ == 0) return;
+        const Matrix<float> ink(out.data(), std::ssize(out) / line.size.height, line.size.height);
+        degraders_[thread].degrade(ink, degradation_, stream(distortions_[i].seed, Stream::degradation));
       });
     });
     return batch_;
@@ -117,6 +128,8 @@ class Batcher {
   std::vector<Framer> framers_;       ///< one a thread
   std::vector<FetchedLine> fetched_;  ///< likewise
   std::vector<InkSquares> squares_;   ///< likewise
+  std::vector<Degrader> degraders_;   ///< likewise
+  float degradation_ = 0;
   Batch batch_;
 };
 

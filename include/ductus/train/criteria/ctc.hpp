@@ -14,6 +14,7 @@ class CtcCriterion final : public Criterion {
         batcher_(run.data.training, run.model.alphabet, *run.learner.network, run.model.front_end, run.plan.seed) {
     batch_pixels_ = std::min(run.ranks().size() * run.plan.recipe.batch_pixels,
                              ceil_div(run.data.training.pixels(), run.plan.recipe.fewest_batches));
+    batcher_.set_degradation(run.plan.recipe.degrade);
   }
 
   Learned step(const std::function<float()>& rate, const Enough& /*enough*/) override {

@@ -4,6 +4,7 @@
 #include <bit>
 #include <ductus/data/detail/fit_squeeze.hpp>
 #include <ductus/front_end/fit_window.hpp>
+#include <ductus/text/detail/replace.hpp>
 #include <ductus/train/detail/adapting.hpp>
 #include <ductus/train/detail/aligner.hpp>
 #include <ductus/train/detail/check_options.hpp>
@@ -41,6 +42,7 @@ class Preparation {
     build();
     widen();
     run.data.text = read_extra_text(options_.text, run.model.alphabet, skip_, note_, find_options());
+    for (std::string& sentence : run.data.text) sentence = replaced(std::move(sentence), options_.replacements);
     load();
     if (ranks_->leads() && !observer_.interrupts()) prepare_language(run, options_, start_.language);
     release_memory();
@@ -83,7 +85,10 @@ class Preparation {
   /// The cache lies beside the model, since a folder for temporary files is often in memory.
   void find(const std::vector<Path>& inputs, SourceList& sources) {
     sources = SourceList(std::make_shared<Spool>(std::filesystem::absolute(run.plan.output).parent_path()));
-    const auto take = [&](const LineSource& line) { sources.add(line); };
+    const auto take = [&](LineSource line) {
+      line.text = replaced(std::move(line.text), options_.replacements);
+      sources.add(line);
+    };
     SourceFinder(Texts::needed, skip_, find_options(), take, FileOrder::by_bytes).find(inputs);
   }
 

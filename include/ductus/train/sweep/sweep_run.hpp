@@ -51,7 +51,7 @@ inline Json::Value run_settings(const Architecture& architecture, const TrainOpt
       concat(name_of(recipe.optimizer.method), " ", recipe.schedule.rate, " ", recipe.optimizer.weight_decay, " ",
              recipe.optimizer.averaging, " ", recipe.batch_pixels, " ", name_of(options.precision));
   json["rates of layers and heads"] = weighting;
-  json["augmentation"] = concat(recipe.augment, " ", recipe.splice);
+  json["augmentation"] = concat(recipe.augment, " ", recipe.splice, " ", recipe.degrade);
   json["front end"] =
       concat(to_json(front_end_json(recipe.front_end), 9), " ", recipe.frames_per_character, " ", options.scan_dpi);
   json["language model"] = concat(options.language_model, " ", options.text.size());
