@@ -7,6 +7,9 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
+# errors PROGRAM DATA MODEL: without the calibration error, whose last digits depend on the compiler's tuning.
+errors() { "$bin/$1" eval "$2" -m "$3" --precision fp32 --json | cut -d , -f 2-; }
+
 seq 1003 37 9999 >numbers.txt
 echo 7205 >unseen.txt
 "$bin/ductus" synth numbers.txt -o lines --font "$2"
@@ -21,7 +24,7 @@ printf '%s\n' "in the garden of the house" "there are many trees" "and some of t
 
 "$bin/blstm_trainer" lines -o own --epochs 1 --threads 1
 [[ $("$bin/blstm_trainer" eval unseen -m own --json) == *'"lines":1,'* ]]
-[[ $("$bin/ductus" eval unseen -m own --json) == $("$bin/blstm_trainer" eval unseen -m own --json) ]]
+[[ $(errors ductus unseen own) == '"cer":'* && $(errors ductus unseen own) == $(errors blstm_trainer unseen own) ]]
 [[ $("$bin/blstm_trainer" read unseen -m model) == 7205 ]]
 [[ $("$bin/blstm_trainer" read unseen 2>&1) == *"--model is required"* ]]
 
@@ -38,7 +41,7 @@ cp lines/000000[1-6].* few
 for paper in pham2014 bluche2015 liu2015 limsi2014; do
   "$bin/$paper" few -o "$paper" --epochs 1 --recipe paper
   [[ $("$bin/ductus" info "$paper") == *"network         $paper"* ]]
-  [[ $("$bin/ductus" eval few -m "$paper" --json) == $("$bin/$paper" eval few -m "$paper" --json) ]]
+  [[ $(errors ductus few "$paper") == '"cer":'* && $(errors ductus few "$paper") == $(errors "$paper" few "$paper") ]]
 done
 for own in own_policies own_layer own_loss modern; do
   "$bin/$own" few -o "$own" --epochs 1

@@ -87,8 +87,8 @@ class InkSquares {
 
   void take(const NormalLine& line) {
     size_ = line.size;
-    stride_ = size_.height + 2 * border;
-    const Index count = (size_.width + 2 * border) * stride_;
+    stride_ = size_.height + both_borders;
+    const Index count = (size_.width + both_borders) * stride_;
     padded_.assign(room_for(size_), 0);
     if (words_.size() < padded_.size()) words_.resize(padded_.size());
     for (Index x = 0; x < size_.width; ++x)
@@ -121,10 +121,11 @@ class InkSquares {
 
  private:
   static constexpr int border = 2;
+  static constexpr Index both_borders = Index{2} * border;
 
   /// With a column and a vector to spare, which the last words read.
   static Index room_for(Extent size) {
-    return (size.width + 2 * border + 1) * (size.height + 2 * border) + lanes + 1;
+    return (size.width + both_borders + 1) * (size.height + both_borders) + lanes + 1;
   }
 
   std::vector<std::uint8_t> padded_;

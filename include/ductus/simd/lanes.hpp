@@ -104,10 +104,10 @@ struct VectorTeam {
       for (Index column = 0; column < half; column += lanes) {
         std::array<Vec, lanes> square;  // NOLINT(*-member-init): set just below
         for_tile<2, lanes / 2>([&](int m, int v)
-                                   DUCTUS_LAMBDA { square[2 * v + m] = Vec::load(c[row + 2 * v + m] + column); });
+                                   DUCTUS_LAMBDA { square[2 * v + m] = Vec::load(c[row + (2 * v + m)] + column); });
         transpose(square);
         for_tile<2, lanes / 2>([&](int m, int v)
-                                   DUCTUS_LAMBDA { square[2 * v + m].store(c[column + 2 * v + m] + row); });
+                                   DUCTUS_LAMBDA { square[2 * v + m].store(c[column + (2 * v + m)] + row); });
       }
     }
   }

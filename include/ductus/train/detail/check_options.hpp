@@ -34,7 +34,7 @@ inline void check_options(const Architecture& architecture, const TrainOptions& 
     fail("the batch's pixels and growth, the fewest batches and the patience must be at least 1");
   const bool sound = recipe.augment >= 0 && recipe.augment <= 3 && recipe.schedule.rate > 0;
   if (!sound) fail("the strength of augmentation must be from 0 to 3, and the learning rate above 0");
-  if (!(recipe.degrade >= 0 && recipe.degrade <= 5)) fail("the strength of degradation must be from 0 to 5");
+  if (recipe.degrade < 0 || recipe.degrade > 5) fail("the strength of degradation must be from 0 to 5");
   if (std::ranges::any_of(options.replacements, [](const Replacement& one) { return one.from.empty(); }))
     fail("a replacement needs something to replace");
   if (recipe.splice < 0 || recipe.splice >= 1 || recipe.frames_per_character < 0)
