@@ -10,7 +10,9 @@ for group in "$@"; do
     quickstart) packages+=(fonts-dancingscript fonts-comic-neue) ;;
     bundled)
       packages+=(fonts-{breip,comic-neue,dancingscript,dkg-handwriting,ebgaramond,ecolier-court,joscelyn}
-        fonts-{kaushanscript,kristi,leckerli-one,rufscript,sjfonts,urw-base35})
+        fonts-{kaushanscript,kristi,leckerli-one,rufscript,sjfonts,urw-base35}
+        fonts-{blankenburg,cmu,courier-prime,gnutypewriter,goudybookletter,havana,oldstandard}
+        fonts-tlwg-{purisa,typewriter}-ttf python3)
       ;;
     mpi) packages+=(libopenmpi-dev openmpi-bin) ;;
     tests)

@@ -56,12 +56,21 @@ class Language:
         day, month, year = self.dice.randint(1, 31), self.dice.randint(1, 12), self.dice.randint(1500, 2030)
         name = self.months[month - 1]
         sign = self.dice.choice("./-")
-        return self.dice.choice([f"{day} {name} {year}", f"{name} {day}, {year}", f"{day}{sign}{month}{sign}{year}"])
+        return self.dice.choice(
+            [f"{day} {name} {year}", f"{name} {day}, {year}", f"{day}{sign}{month}{sign}{year}"]
+        )
 
     def number(self) -> str:
         value = self.dice.randrange(10 ** self.dice.randint(1, 6))
         small = self.dice.randrange(100)
-        forms = [f"{value}", f"{value:,}", f"{value}.{small:02}", f"{value},{small:02}", f"N° {value}", f"({small})"]
+        forms = [
+            f"{value}",
+            f"{value:,}",
+            f"{value}.{small:02}",
+            f"{value},{small:02}",
+            f"N° {value}",
+            f"({small})",
+        ]
         return self.dice.choice([*forms, f"${value:,}", f"£{value}", f"{small}%", f"§ {small}", f"#{value}"])
 
     def entry(self) -> str:

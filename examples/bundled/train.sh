@@ -1,36 +1,66 @@
 #!/usr/bin/env bash
-# train.sh DATA [FOLDER]: trains the bundled model as FOLDER/latin.safetensors; run it again to resume.
-# DATA holds the two corpora of docs/model-card.md as copiste/ and hooker/, and text/english.txt and text/french.txt.
+# train.sh DATA [FOLDER]: makes the bundled model as FOLDER/latin.safetensors; run it again to resume.
+# DATA holds the sources of docs/model-card.md as archives/, copiste/, hooker/ and text/.
 set -euo pipefail
 
-source=$(realpath "$(dirname "$0")/../..")
+here=$(realpath "$(dirname "$0")")
 data=${1:?usage: train.sh DATA [FOLDER]}
-work=${2:-$source/build/bundled}
-ductus=${DUCTUS:-$source/build/bin/ductus}
-"$source/cmake/install-packages.sh" bundled
+work=${2:-$here/../../build/bundled}
+ductus=${DUCTUS:-$here/../../build/bin/ductus}
+"$here/../../cmake/install-packages.sh" bundled
 mkdir -p "$work"
 
-# Fonts that draw small letters as capitals are left out.
-fonts=()
-for font in truetype/{breip/breipfont,ecolier-court/Ecolier-court,fifthhorseman/dkg{,It},kristi/Kristi}.ttf \
-  truetype/{leckerli-one/LeckerliOne-Regular,rufscript/Rufscript010,sjfonts/{Delphine,SteveHand}}.ttf \
-  opentype/{comic-neue/ComicNeue,dancingscript/DancingScript,ebgaramond/EBGaramond12}-Regular.otf \
-  opentype/{joscelyn/Joscelyn-Regular,kaushanscript/KaushanScript-Regular,urw-base35/Z003-MediumItalic}.otf; do
-  fonts+=(--font "/usr/share/fonts/$font")
-done
+# render NAME FONTS: draws $work/NAME.txt into $work/NAME, in the fonts that the list FONTS names.
+render() {
+  local fonts
+  [[ ! -d $work/$1 ]] || return 0
+  mapfile -t fonts < <(sed 's,^,--font=/usr/share/fonts/,' "$2")
+  rm -rf "$work/partial"
+  "$ductus" synth "$work/$1.txt" -o "$work/partial" "${fonts[@]}"
+  mv "$work/partial" "$work/$1"
+}
+
+# stage NAME ARGUMENT...: trains $work/NAME.safetensors, unless that is done.
+stage() {
+  [[ ! -e $work/$1.done ]] || return 0
+  "$ductus" train "${@:2}" --no-lm --threads 2 --resume -o "$work/$1.safetensors"
+  touch "$work/$1.done"
+}
 
 # pieces FILE N: every Nth piece of its rows, without the rows that hold another script.
 pieces() {
   LC_ALL=C.UTF-8 grep -vP "[^ -~À-ÿœŒ«»’–—…]" "$1" | LC_ALL=C fold -s -w 42 | awk -v n="$2" 'NF > 1 && NR % n == 0'
 }
-if [[ ! -d $work/rendered ]]; then
+
+modern_valid=(--valid "$data/hooker/valid" --valid "$data/copiste/valid.tsv")
+
+# The network first learns two modern corpora, with the fonts above the gap in the list. No font there draws small
+# letters as capitals.
+if [[ ! -e $work/modern.done ]]; then
   { pieces "$data/text/english.txt" 40 && pieces "$data/text/french.txt" 20; } >"$work/pieces.txt"
-  rm -rf "$work/partial"
-  "$ductus" synth "$work/pieces.txt" -o "$work/partial" "${fonts[@]}"
-  mv "$work/partial" "$work/rendered"
+  render pieces <(sed '/^$/q' "$here/fonts.txt" | grep .)
+  stage modern "$data/hooker/train" "$data/copiste/train.tsv" "$work/pieces" --shares 62,32,6 "${modern_valid[@]}" \
+    --text "$data/text/english.txt" --text "$data/text/french.txt" --net large --epochs 44
 fi
 
-exec "$ductus" train "$data/hooker/train" "$data/copiste/train.tsv" "$work/rendered" --shares 62,32,6 \
-  --valid "$data/hooker/valid" --valid "$data/copiste/valid.tsv" \
-  --text "$data/text/english.txt" --text "$data/text/french.txt" \
-  --net large --epochs 44 --threads 2 --resume -o "$work/latin.safetensors"
+# Then it learns all sources.
+[[ -d $work/rendered ]] || "$here/rendered_text.py" "$data/text/novels" 9000 >"$work/rendered.txt"
+render rendered <(grep . "$here/fonts.txt")
+inputs=("$work/rendered")
+shares=70
+texts=()
+while read -r source share language; do
+  inputs+=("$data/$source")
+  shares+=,$share
+  texts+=(--language-text "$language=$data/$source")
+done < <(grep -v '^#' "$here/sources.txt")
+convention=(--replace '¬=-' --replace "’='" --replace "‘='" --replace '“="' --replace '”="')
+stage archives "${inputs[@]}" --shares "$shares" "${convention[@]}" --valid "$data/archives/valid" "${modern_valid[@]}" \
+  --from "$work/modern.safetensors" --learning-rate 0.0018 --dropout 0.1 --degrade 0.7 --splice 0.15 --epochs 7
+
+for language in fr en de it es; do
+  texts+=(--language-text "$language=$data/text/novels/$language.txt.gz")
+done
+"$ductus" tune "$data/archives/valid" "$data/hooker/valid" "$data/copiste/valid.tsv" -m "$work/archives.safetensors" \
+  "${texts[@]}" --language-text "en=$data/text/english.txt" --language-text "fr=$data/text/french.txt" \
+  -o "$work/latin.safetensors"

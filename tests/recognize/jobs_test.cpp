@@ -42,6 +42,21 @@ TEST_CASE_FIXTURE(Jobs, "a page in memory is read with its words in the page's p
   CHECK(from_file.lines[2].reading.value_or(Transcription()).words.at(1).box == word);
 }
 
+TEST_CASE_FIXTURE(Jobs, "a page that the model expects to misread gets a warning, unless it has few words") {
+  Recognizer unsure = Recognizer::load<TinyNet>(fixture("v1.safetensors"));
+  unsure.decoding.calibration.weights = {-1, 0, 0, 0, 0};  // each word gets 1 / (1 + e), or 27%
+  const Image full = draw_page(std::vector<std::string>(5, "20 84 53 99 38"));
+  const std::vector<Path> pages{folder.write("full.png", detail::encode_png(full)),
+                                folder.write("short.png", detail::encode_png(draw_page(rows)))};
+  read_documents(recognizer, pages, {.layout = ImageKind::page, .handlers = handlers});
+  CHECK(heard.empty());
+  read_documents(unsure, pages, {.layout = ImageKind::page, .handlers = handlers});
+  check_has(heard, "full.png: the model cannot read this page well, and expects only 27% of its words");
+  CHECK(heard.find("short.png") == std::string::npos);
+  unsure.read_page(full, {.handlers = handlers});
+  check_has(heard, "the image: the model cannot read");
+}
+
 TEST_CASE_FIXTURE(Jobs, "blank paper has no lines and an empty image is an error") {
   CHECK(recognizer.read_page(white_image(400, 300)).lines.empty());
   CHECK(error_of([&] { recognizer.read_page(Image()); }) == "the image is empty");

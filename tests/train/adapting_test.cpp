@@ -1,3 +1,4 @@
+#include "support/pages.hpp"
 #include "support/training.hpp"
 
 TEST_CASE_FIXTURE(Training, "a run from a model reads at once and learns new characters") {
@@ -72,4 +73,21 @@ TEST_CASE_FIXTURE(Training, "a run from a model with no recipe given takes a thi
     return std::string(detail::fields_of(detail::fields_of(csv, "\n").back(), ",").at(3));
   };
   CHECK(last_rate(detail::read_file(options.output.string() + ".curves.csv")) == last_rate(curves));
+}
+
+TEST_CASE_FIXTURE(Training, "self-training needs no texts, learns from what it reads, and keeps the calibration") {
+  detail::ModelFile start = detail::ModelFile::load(fixture("v3.safetensors"));
+  start.language.calibration.weights = {0.5, 0.25, 1, 0, 0};
+  start.save(folder / "start");
+  folder.write("scans/page.png", detail::encode_png(draw_page({"20 8453", "995 302", "38 4520"})));
+  options.data = {folder / "train", folder / "scans"};  // the images without their list
+  options.self_train = true;
+  check_has(error_of([&] { run(); }), "self-training needs a CTC model to start from");
+
+  options.from = folder / "start";
+  options.epochs = 0;
+  CHECK(run().epochs == detail::self_training_epochs);
+  check_has(heard.notes, "its own readings of the 48 surest of 63 lines");
+  CHECK(read("908 2345") == "908 2345");
+  CHECK(detail::ModelFile::load(options.output).language.calibration.weights == start.language.calibration.weights);
 }

@@ -236,3 +236,23 @@ TEST_CASE_FIXTURE(Training, "tuning stops within a search of the lines when its 
   CHECK(hurried.best_path.lines == 1);
   CHECK(tuner.score(*decoder, model.language.search).searched.lines == 60);
 }
+
+TEST_CASE_FIXTURE(Training, "replacements change the texts that a run learns") {
+  options.replacements = {{"8", "B"}, {"0", "O0"}, {"O0", "o"}};
+  run();
+  CHECK(read("908 2345") == "9oB 2345");
+  options.replacements = {{"", "x"}};
+  check_has(error_of([&] { run(); }), "a replacement needs something to replace");
+}
+
+TEST_CASE_FIXTURE(Training, "degraded lines change a run, and in the same way each time") {
+  options.epochs = 2;
+  const auto weights = [&](float degrade) {
+    recipe().degrade = degrade;
+    run();
+    return detail::ModelFile::load(options.output).tensors.at(0).values;
+  };
+  const std::vector<float> degraded = weights(1);
+  CHECK((weights(1) == degraded));
+  CHECK((weights(0) != degraded));
+}

@@ -8,16 +8,19 @@ namespace ductus {
 namespace detail {
 
 struct TextRow {
-  std::string text;        ///< normalised, and perhaps empty
-  bool continues = false;  ///< whether it is in one region of a page with the row before
+  std::string text;          ///< normalised, and perhaps empty
+  bool continues = false;    ///< whether it is in one region of a page with the row before
+  bool transcribed = false;  ///< whether it is the text of a line with an image
 };
 
 inline std::vector<TextRow> rows_of_lines(const std::vector<LineSource>& lines) {
   std::vector<TextRow> rows;
   const LineSource* last = nullptr;
   for (const LineSource& line : lines) {
-    rows.push_back({line.text, last != nullptr && line.page && line.page == last->page &&
-                                   line.page->regions[line.place] == line.page->regions[last->place]});
+    rows.push_back({line.text,
+                    last != nullptr && line.page && line.page == last->page &&
+                        line.page->regions[line.place] == line.page->regions[last->place],
+                    true});
     last = &line;
   }
   return rows;

@@ -24,13 +24,16 @@ struct DecodingOptions {
   std::optional<Index> nbest{};  ///< the length of `Transcription::alternatives`
   bool lattices = false;         ///< whether to fill `Transcription::lattice`, which needs a graph or HMMs
   std::string encoding{};        ///< of ARPA files that are not UTF-8
+  /// Names of the model's `languages`, of which each line then gets one. By default it may get any.
+  std::vector<std::string> languages{};
 };
 
 namespace detail {
 
 inline void check_options(const DecodingOptions& options) {
   const bool has_graph = !options.graph.empty();
-  const bool has_models = !options.language_models.empty() || options.closed_vocabulary;
+  const bool has_models =
+      !options.language_models.empty() || options.closed_vocabulary || !options.languages.empty();
   if (has_graph && has_models)
     throw OptionError("a graph takes the place of language models, so give only one kind");
   if (options.exact && (has_graph || has_models || !options.rescorer.empty() || options.lattices))
@@ -46,10 +49,28 @@ inline void warn_of_unknown_characters(const NgramModel& model, const Path& file
               "'"));
 }
 
+/// The first of the named languages also takes the lines that seem to be in none.
+inline void keep_languages(std::span<const std::string> names, LanguageSetup& setup) {
+  std::vector<Language> kept;
+  for (const std::string& name : names) {
+    const auto found = std::ranges::find(setup.languages, name, &Language::name);
+    if (setup.languages.empty())
+      throw OptionError("--language needs a model with several languages, as bundled is");
+    if (found == setup.languages.end())
+      throw OptionError(concat("the model has no language '", name, "', only ", names_of(setup.languages)));
+    if (std::ranges::count(kept, name, &Language::name) == 0) kept.push_back(*found);
+  }
+  const Language::Models first = kept.front().models();
+  setup.characters = first.characters;
+  setup.words = first.words;
+  setup.languages = kept.size() > 1 ? kept : std::vector<Language>();
+}
+
 /// Puts the files that the options name in the place of what `setup` has. A stored model of characters stays beside
 /// a new one of words. Returns whether anything changed, so that the stored weights no longer fit.
 inline bool replace_language(const DecodingOptions& options, LanguageSetup& setup, const Alphabet& alphabet,
                              const Note& warn) {
+  if (!options.languages.empty()) keep_languages(options.languages, setup);
   LanguageSetup named = setup.without_models();
   for (const Path& file : options.language_models) {
     const NgramModel model = load_ngram_model(file, warn, options.encoding);

@@ -2,12 +2,11 @@
 #pragma once
 
 #include <ductus/decode/decoding.hpp>
+#include <ductus/decode/detail/by_language.hpp>
 #include <ductus/decode/prefix/beam.hpp>
 #include <ductus/decode/wfst/fst_file.hpp>
 #include <ductus/decode/wfst/graph_search.hpp>
-#include <ductus/lm/detail/packed_ngrams.hpp>
-#include <ductus/sys/detail/safetensors.hpp>
-#include <future>
+#include <ductus/model/language.hpp>
 #include <map>
 
 namespace ductus {
@@ -21,6 +20,9 @@ struct LanguageSetup {
   SearchOptions search{};
   Calibration calibration{};        ///< for reading with these
   Calibration plain_calibration{};  ///< for reading with none
+  /// Each takes the lines that seem to be in it, and `characters` and `words` take the rest. They count only beside
+  /// `words`, in the prefix search.
+  std::vector<Language> languages{};
 
   /// With only the calibrations.
   LanguageSetup without_models() const {
@@ -39,15 +41,27 @@ struct LanguageSetup {
     if (hmms) return std::make_shared<GraphSearch>(decode_graph(graph), alphabet, *hmms, rescorer, note);
     if (!graph.empty()) return std::make_shared<GraphSearch>(decode_graph(graph), alphabet, rescorer, note);
     if (!words) return characters ? prefix_beam(alphabet, *characters) : nullptr;
-    Lexicon lexicon(*words, alphabet, note);
-    return characters ? prefix_beam(alphabet, *words, std::move(lexicon), *characters)
-                      : prefix_beam(alphabet, *words, std::move(lexicon));
+    std::shared_ptr<const Decoder> general = word_search(alphabet, *words, characters, note);
+    if (languages.empty()) return general;
+    const auto make = [alphabet, all = languages, spells = characters.has_value()](std::size_t language) {
+      const Language::Models own = all[language].models();
+      return word_search(alphabet, own.words, spells ? std::optional(own.characters) : std::nullopt, {});
+    };
+    return std::make_shared<detail::ByLanguage>(alphabet, general, detail::identifiers_of(languages), make);
   }
 
   /// Its `decoder`, with its weights and calibration.
   Decoding decoding(const Alphabet& alphabet, const Note& note = {}, const std::optional<Hmms>& hmms = {}) const {
     const std::shared_ptr<const Decoder> made = decoder(alphabet, note, hmms);
     return {made, made && empty() ? made->defaults() : search, hmms, own_calibration()};
+  }
+
+ private:
+  static std::shared_ptr<const Decoder> word_search(const Alphabet& alphabet, const NgramModel& model,
+                                                    const std::optional<NgramModel>& spelling, const Note& note) {
+    Lexicon lexicon(model, alphabet, note);
+    return spelling ? prefix_beam(alphabet, model, std::move(lexicon), *spelling)
+                    : prefix_beam(alphabet, model, std::move(lexicon));
   }
 };
 
@@ -102,10 +116,16 @@ inline void store_language(const LanguageSetup& setup, TensorFile& file) {
   store_calibrations(setup, file);
   if (setup.empty()) return;
   language_models(setup, [&](const char* name, const std::optional<NgramModel>& model) {
-    if (model) file.blobs.emplace(name, is_rounded(*model) ? pack_ngrams(*model) : std::string(model->bytes()));
+    if (model) file.blobs.emplace(name, stored_form(*model));
   });
   if (!setup.graph.empty()) file.blobs.emplace("language.graph", setup.graph);
   Json::Value json;
+  for (const Language& language : setup.languages) {
+    if (file.blobs.contains(LanguageBlobs::blob_name(language.name(), "words")))
+      fail("two of its languages are named ", language.name());
+    LanguageBlobs::store(language, file);
+    json["languages"].append(language.name());
+  }
   search_numbers(setup.search, [&](const char* name, auto value) { json[name] = std::min<double>(value, 1e9); });
   json["priors"] = Json::arrayValue;
   for (const float prior : setup.search.priors) json["priors"].append(prior);
@@ -147,6 +167,10 @@ inline LanguageSetup read_language(const SafetensorsReader& reader, Index classe
   for (const Json::Value& prior : json["priors"])
     setup.search.priors.push_back(prior.isNumeric() ? prior.asFloat() : 0);
   setup.search.check(classes);
+  for (const Json::Value& name : json["languages"]) {
+    if (!name.isString()) bad_field("languages");
+    setup.languages.push_back(LanguageBlobs::read(reader, name.asString()));
+  }
   return setup;
 }
 

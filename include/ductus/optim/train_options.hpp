@@ -39,6 +39,8 @@ struct TrainOptions {
   Index most_lines = 0;  ///< takes so many of the lines of `data`; 0 for all. A smaller choice lies within a larger
   /// Made in turn in all texts, those of `valid` and `text` too, to bring several corpora to one convention.
   std::vector<Replacement> replacements{};
+  /// Whether `data` needs no texts, and the model of `from` learns from its own surer readings of them.
+  bool self_train = false;
 };
 
 /// Where a training run stands.

@@ -126,6 +126,7 @@ inline void add_language_facts(std::vector<ModelFact>& facts, const LanguageSetu
   language_models(language, [&](std::string_view name, const std::optional<NgramModel>& stored) {
     if (stored) facts.push_back({name.ends_with("rescorer") ? "rescoring" : "language model", describe(*stored)});
   });
+  if (!language.languages.empty()) facts.push_back({"languages", names_of(language.languages)});
   if (!language.graph.empty()) facts.push_back({"graph", concat(language.graph.size(), " bytes")});
   facts.push_back({"search", language.empty() ? "best path" : describe(language.search)});
 }

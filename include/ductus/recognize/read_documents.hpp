@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ductus/recognize/detail/input_reader.hpp>
+#include <ductus/recognize/detail/page_doubt.hpp>
 #include <ductus/recognize/result_folder.hpp>
 
 namespace ductus {
@@ -62,15 +63,24 @@ inline ReadSummary read_documents(Ensemble ensemble, const std::vector<Path>& in
     summary.has_pages = true;
     if (writer) writer->write_pages(file, {});
   };
+  PageDoubt doubt;
+  std::shared_ptr<const PageSource> open_page;
+  const auto turn_to = [&](const std::shared_ptr<const PageSource>& page) {
+    if (open_page && open_page != page) doubt.finish(open_page->file.string(), reporter.warning);
+    open_page = page;
+  };
   summary.lines_found =
       reader.read(inputs, finding, [&](const LineSource& source, const Transcription* line, Extent pixels) {
         summary.has_pages = summary.has_pages || source.page;
+        turn_to(source.page);
+        if (source.page && line != nullptr && !options.forced) doubt.add(line->words);
         summary.lines_read += line != nullptr ? 1 : 0;
         LineResult result{source, line != nullptr ? std::optional(*line) : std::nullopt};
         if (options.on_line) options.on_line(result);
         if (writer) writer->add(source, line, pixels);
         if (!writer && !options.on_line) summary.lines.push_back(std::move(result));
       });
+  turn_to(nullptr);
   if (summary.lines_found == 0 && !summary.has_pages) fail("there are no lines to read");
   if (writer) {
     summary.lines_written = writer->lines_written;

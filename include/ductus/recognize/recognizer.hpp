@@ -6,6 +6,7 @@
 #include <ductus/model/decoding_options.hpp>
 #include <ductus/model/load_network.hpp>
 #include <ductus/net/detail/shared_network.hpp>
+#include <ductus/recognize/detail/page_doubt.hpp>
 #include <ductus/recognize/detail/read_page.hpp>
 
 namespace ductus {
@@ -92,6 +93,9 @@ class Recognizer {
     std::vector<detail::LoadedLine> loaded;
     Page page = detail::read_page({*borrow_network(), front_end_, alphabet_, decoding}, image, shapes, loaded);
     detail::tell_faults(loaded, reporter.skipped, reporter.warning);
+    detail::PageDoubt doubt;
+    for (const auto& line : page.lines) doubt.add(line.words);
+    doubt.finish("the image", reporter.warning);
     page.model = name_;
     reporter.advance(std::ssize(page.lines));
     return page;

@@ -2,11 +2,18 @@
 #pragma once
 
 #include <ductus/data/detail/data_loader.hpp>
+#include <ductus/recognize/detail/build_languages.hpp>
 #include <ductus/recognize/detail/tuner.hpp>
 #include <ductus/recognize/recognizer.hpp>
 #include <ductus/sys/detail/output.hpp>
 
 namespace ductus {
+
+/// Text in one language: anything that `read_sentences` takes.
+struct LanguageText {
+  std::string language;  ///< a name such as `fr`
+  Path text;
+};
 
 /// What `tune` is told.
 struct TuneOptions {
@@ -18,6 +25,8 @@ struct TuneOptions {
   std::vector<Path> images{};  ///< as in `FindOptions`
   std::string encoding{};      ///< likewise
   Handlers handlers{};
+  /// To build a `Language` for each name from, in place of all stored models. A name may have several texts.
+  std::vector<LanguageText> language_texts{};
 };
 
 /// The errors on the lines that `tune` chose by, and what it chose.
@@ -39,6 +48,28 @@ inline void mix_in_text(ModelFile& model, const std::vector<std::string>& text,
   setup = std::move(mixed);
 }
 
+inline std::vector<LanguageCorpus> read_language_texts(std::span<const LanguageText> texts, TextDirection direction,
+                                                       const SkipHandler& skip, const FindOptions& finding) {
+  std::vector<LanguageCorpus> corpora;
+  for (const LanguageText& text : texts) {
+    if (!is_language_name(text.language))
+      throw OptionError(
+          concat("a language's name has ASCII letters, digits, '-' and '_', unlike '", text.language, "'"));
+    auto corpus = std::ranges::find(corpora, text.language, &LanguageCorpus::name);
+    if (corpus == corpora.end()) corpus = corpora.insert(corpus, {text.language});
+    std::vector<TextRow> rows = read_text_rows(text.text, skip, finding);
+    std::erase_if(rows, [](const TextRow& row) { return row.text.empty(); });
+    if (rows.empty()) fail(text.text, ": it has no text");
+    for (TextRow& row : rows)
+      (row.transcribed ? corpus->transcribed : corpus->prose).push_back(std::move(row.text));
+  }
+  for (LanguageCorpus& corpus : corpora) {
+    corpus.prose = in_scan_order(broken_like(corpus.transcribed, corpus.prose), direction).sentences;
+    corpus.transcribed = in_scan_order(corpus.transcribed, direction).sentences;
+  }
+  return corpora;
+}
+
 inline Path prepare_tuned_output(const std::vector<Path>& inputs, const TuneOptions& options) {
   if (options.output.empty()) {
     if (means_bundled(options.model))
@@ -49,6 +80,7 @@ inline Path prepare_tuned_output(const std::vector<Path>& inputs, const TuneOpti
   for (const std::vector<Path>* files : {&inputs, &options.text, &decoding.language_models})
     prepare_output(options.output, *files);
   prepare_output(options.output, {decoding.graph, decoding.rescorer});
+  for (const LanguageText& text : options.language_texts) prepare_output(options.output, {text.text});
   return options.output;
 }
 
@@ -73,10 +105,15 @@ inline TuneResult tune(const std::vector<Architecture>& known, const std::vector
 
   ModelFile model = ModelFile::load(options.model);
   LanguageSetup& setup = model.language;
+  const FindOptions finding = find_options_of(options, reporter);
+  if (!options.language_texts.empty()) {
+    if (model.hmms) throw OptionError("--language-text is for CTC networks, and this model has HMMs");
+    setup = build_languages(
+        read_language_texts(options.language_texts, model.front_end.direction, reporter.skipped, finding));
+  }
   replace_language(decoding, setup, model.alphabet, reporter.warning);
   if (setup.empty() && options.text.empty())
     throw OptionError("the model has no language model to tune; give --text, --lm or --graph");
-  const FindOptions finding = find_options_of(options, reporter);
   const std::vector<std::string> text =
       read_extra_text(options.text, model.alphabet, reporter.skipped, reporter.warning, finding);
   const DataLoader loader{*network, recognizer.front_end(), 1, reporter.skipped, reporter.warning};

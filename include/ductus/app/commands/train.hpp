@@ -21,6 +21,7 @@ inline constexpr std::array training_flags{
     Flag{"shares", "X,X...", "each DATA's share of the lines in an epoch (default: by its size)"},
     Flag{"align-with", "MODEL", "for a DNN-HMM: the GMM-HMM whose alignments it learns from"},
     Flag{"smbr", nullptr, "for a DNN-HMM: go on --from it by sequence training"},
+    Flag{"self-train", nullptr, "DATA needs no texts: the model of --from learns from its own surer readings"},
     text_flag,
     Flag{"replace", "FROM=TO", "change this in all texts, as in '¬=-'; may be repeated"},
     Flag{"no-lm", nullptr, "store no language model"},
@@ -129,6 +130,7 @@ inline TrainOptions train_options(const Arguments& arguments) {
   options.language_model = !arguments.has("no-lm");
   if (arguments.has("seed")) options.seed = arguments.number<std::uint64_t>("seed", 1, 0, UINT64_MAX);
   options.most_lines = arguments.number<Index>("lines", 0, 1, 1'000'000'000);
+  options.self_train = arguments.has("self-train");
   for (const std::string& setting : arguments.all("replace")) {
     const std::size_t sign = setting.find('=', 1);  // FROM may itself be that sign
     if (sign == std::string::npos) throw OptionError(concat("--replace takes FROM=TO, not '", setting, "'"));

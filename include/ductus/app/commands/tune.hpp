@@ -6,6 +6,17 @@
 
 namespace ductus::detail {
 
+inline std::vector<LanguageText> language_texts_of(const Arguments& arguments) {
+  std::vector<LanguageText> texts;
+  for (const std::string& setting : arguments.all("language-text")) {
+    const std::size_t sign = setting.find('=');
+    if (sign == std::string::npos)
+      throw OptionError(concat("--language-text takes NAME=FILE, as in fr=novels.txt, not '", setting, "'"));
+    texts.push_back({setting.substr(0, sign), setting.substr(sign + 1)});
+  }
+  return texts;
+}
+
 inline int run_tune(const Arguments& arguments, const Networks& known, Console& console) {
   const TuneResult tuned = tune(known, arguments.inputs(),
                                 {.model = arguments.text("model"),
@@ -14,15 +25,18 @@ inline int run_tune(const Arguments& arguments, const Networks& known, Console& 
                                  .text = arguments.paths("text"),
                                  .images = arguments.paths("images"),
                                  .encoding = encoding_of(arguments),
-                                 .handlers = console.handlers()});
+                                 .handlers = console.handlers(),
+                                 .language_texts = language_texts_of(arguments)});
   print(concat(tuned.output, ": ", Tuning{tuned.best_path, tuned.searched}.text(), "\n", describe(tuned.search),
                "\n"));
   return console.status();
 }
 
 inline constexpr auto tune_flags = joined(
-    std::array{model_flag, Flag{"output", "MODEL", "where to write the tuned model (default: in its place)", 'o'},
-               text_flag},
+    std::array{
+        model_flag, Flag{"output", "MODEL", "where to write the tuned model (default: in its place)", 'o'},
+        text_flag,
+        Flag{"language-text", "NAME=FILE", "build a model for each language from its texts; may be repeated"}},
     language_flags,
     std::array{images_flag, dpi_flag, threads_flag, precision_flag, backend_flag, device_flag, encoding_flag,
                all_warnings_flag});

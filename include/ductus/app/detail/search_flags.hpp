@@ -3,10 +3,12 @@
 
 #include <ductus/app/detail/shared_flags.hpp>
 #include <ductus/model/decoding_options.hpp>
+#include <sstream>
 
 namespace ductus::detail {
 
 inline constexpr std::array language_flags{
+    Flag{"language", "NAME[,NAME...]", "keep to these of the model's languages (default: judged from each line)"},
     Flag{"lm", "ARPA", "a model of characters or of words; give it twice for one of each"},
     Flag{"closed-vocabulary", nullptr, "read only the word model's words, and spell no others"},
     Flag{"graph", "FST", "search this graph instead"},
@@ -28,10 +30,21 @@ inline void check_search_flags(const Arguments& arguments) {
         throw OptionError(concat("--", flag, " and --", other, " exclude each other"));
     }
   };
-  exclude("graph", {"lm", "closed-vocabulary", "text"});
+  exclude("graph", {"language", "language-text", "lm", "closed-vocabulary", "text"});
   exclude("text", {"closed-vocabulary"});
-  exclude("no-lm", {"lm", "graph", "rescore", "closed-vocabulary", "lattices"});
-  exclude("exact", {"lm", "graph", "rescore", "closed-vocabulary", "lattices", "beam", "beam-width", "nbest"});
+  exclude("language-text", {"language", "lm", "closed-vocabulary"});
+  exclude("no-lm", {"language", "lm", "graph", "rescore", "closed-vocabulary", "lattices"});
+  exclude("exact",
+          {"language", "lm", "graph", "rescore", "closed-vocabulary", "lattices", "beam", "beam-width", "nbest"});
+}
+
+inline std::vector<std::string> languages_of(const Arguments& arguments) {
+  std::vector<std::string> names;
+  for (const std::string& list : arguments.all("language")) {
+    std::istringstream stream(list + ",");
+    for (std::string name; std::getline(stream, name, ',');) names.push_back(name);
+  }
+  return names;
 }
 
 inline DecodingOptions decoding_options(const Arguments& arguments) {
@@ -51,7 +64,8 @@ inline DecodingOptions decoding_options(const Arguments& arguments) {
           .beam_width = arguments.optional_number<Index>("beam-width", 1, 100'000'000),
           .nbest = arguments.optional_number<Index>("nbest", 1, 10'000),
           .lattices = arguments.has("lattices"),
-          .encoding = encoding_of(arguments)};
+          .encoding = encoding_of(arguments),
+          .languages = languages_of(arguments)};
 }
 
 }  // namespace ductus::detail

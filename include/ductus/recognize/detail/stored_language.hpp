@@ -50,6 +50,17 @@ inline std::vector<std::string> first_texts(const std::vector<std::string>& text
   return {texts.begin(), std::find_if(texts.begin(), texts.end(), over)};
 }
 
+/// About so many `bytes` of them, from all over.
+inline std::vector<std::string> evenly_from(const std::vector<std::string>& texts, Index bytes) {
+  const Index all = bytes_of(texts);
+  if (all <= bytes) return texts;
+  std::vector<std::string> chosen;
+  for (Index i = 0; i < std::ssize(texts); ++i) {
+    if (i * bytes % all < bytes) chosen.push_back(texts[i]);
+  }
+  return chosen;
+}
+
 /// Breaks the `sentences` to the usual length of the `lines`, so that a model learns that a line may start and end
 /// anywhere.
 inline std::vector<std::string> broken_like(const std::vector<std::string>& lines,
@@ -120,8 +131,8 @@ inline bool has_own_words(const LanguageSetup& setup) {
 /// earlier ones may be of another language, so they count for no more than they help to predict them.
 ///
 /// With `words`, a model of those joins that of characters, and both are rounded, so that a file packs them.
-inline LanguageSetup stored_language(const std::vector<std::string>& own, const std::vector<std::string>& extra,
-                                     const LanguageSetup& earlier, TextDirection direction, bool words) {
+inline LanguageSetup mixed_language(const std::vector<std::string>& own, const std::vector<std::string>& extra,
+                                    const LanguageSetup& earlier, TextDirection direction, bool words) {
   const Corpus lines = in_scan_order(own, direction), more = in_scan_order(extra, direction);
   const double own_weight = 2 * std::sqrt(bytes_of(own));
   double earlier_weight = earlier.characters ? std::sqrt(earlier.characters->gram_count()) : 0;
@@ -138,6 +149,44 @@ inline LanguageSetup stored_language(const std::vector<std::string>& own, const 
   if (!words) return {.characters = characters};
   return {.characters = rounded(characters),
           .words = rounded(mixed(pruned_word_model, has_own_words(earlier) ? earlier.words : std::nullopt))};
+}
+
+/// The share of the bytes of `texts` that seems to be in each of the `languages`.
+inline std::vector<double> language_shares(std::span<const Language> languages,
+                                           const std::vector<std::string>& texts, TextDirection direction) {
+  const std::vector<NgramModel> identifiers = identifiers_of(languages);
+  const Corpus sample = in_scan_order(evenly_from(texts, 200'000), direction);
+  const auto bytes = static_cast<double>(bytes_of(sample.sentences));
+  std::vector<double> shares(languages.size());
+  for (const std::string& text : sample.sentences) {
+    if (const auto language = identify_language(identifiers, text))
+      shares[*language] += static_cast<double>(text.size()) / bytes;
+  }
+  return shares;
+}
+
+/// As `mixed_language`. Of the earlier languages, those that the new text is in learn from it too, and the others
+/// stay as they are.
+inline LanguageSetup stored_language(const std::vector<std::string>& own, const std::vector<std::string>& extra,
+                                     const LanguageSetup& earlier, TextDirection direction, bool words) {
+  // Below this, the lines are more likely misjudged than of that language.
+  constexpr double least_share = 0.1;
+  LanguageSetup setup = mixed_language(own, extra, earlier, direction, words);
+  if (!words || earlier.languages.empty()) return setup;
+  setup.languages = earlier.languages;
+  const std::vector<double> of_own = language_shares(setup.languages, own, direction);
+  const std::vector<double> of_extra = language_shares(setup.languages, extra, direction);
+  const std::vector<std::string> none;
+  for (std::size_t i = 0; i < setup.languages.size(); ++i) {
+    if (std::max(of_own[i], of_extra[i]) < least_share) continue;
+    Language& language = setup.languages[i];
+    const Language::Models before = language.models();
+    const LanguageSetup mixed =
+        mixed_language(of_own[i] < least_share ? none : own, of_extra[i] < least_share ? none : extra,
+                       {.characters = before.characters, .words = before.words}, direction, true);
+    language = {language.name(), language.identifier(), {mixed.characters.value(), mixed.words.value()}};
+  }
+  return setup;
 }
 
 /// Whether there is enough text for a model of words to beat one of characters alone.

@@ -35,6 +35,8 @@ inline void check_options(const Architecture& architecture, const TrainOptions& 
   const bool sound = recipe.augment >= 0 && recipe.augment <= 3 && recipe.schedule.rate > 0;
   if (!sound) fail("the strength of augmentation must be from 0 to 3, and the learning rate above 0");
   if (recipe.degrade < 0 || recipe.degrade > 5) fail("the strength of degradation must be from 0 to 5");
+  if (options.self_train && (options.from.empty() || recipe.hmm))
+    fail("self-training needs a CTC model to start from, such as --from bundled");
   if (std::ranges::any_of(options.replacements, [](const Replacement& one) { return one.from.empty(); }))
     fail("a replacement needs something to replace");
   if (recipe.splice < 0 || recipe.splice >= 1 || recipe.frames_per_character < 0)

@@ -10,6 +10,7 @@
 #include <ductus/train/detail/check_options.hpp>
 #include <ductus/train/detail/large_batches.hpp>
 #include <ductus/train/detail/learned_texts.hpp>
+#include <ductus/train/detail/own_readings.hpp>
 #include <ductus/train/detail/run_language.hpp>
 #include <ductus/train/detail/small_sets.hpp>
 
@@ -31,12 +32,12 @@ class Preparation {
     check_options(architecture_, options_, run.plan.recipe, ranks_->size());
     check_output(options_, run.plan.recipe);
     read_start();
-    find(options_.data, training_);
+    training_ = options_.self_train ? read_unlabelled(options_.data) : find(options_.data);
     if (options_.most_lines > training_.size())
       warn_(concat("there are only ", training_.size(), " lines, not ", options_.most_lines));
     if (options_.most_lines > 0 && options_.most_lines < training_.size())
       training_ = some_of(training_, options_.most_lines);
-    find(options_.valid, validation_);
+    validation_ = find(options_.valid);
     describe();
     if (run.plan.recipe.hmm) describe_hmms(*run.plan.recipe.hmm);
     build();
@@ -83,13 +84,33 @@ class Preparation {
   }
 
   /// The cache lies beside the model, since a folder for temporary files is often in memory.
-  void find(const std::vector<Path>& inputs, SourceList& sources) {
-    sources = SourceList(std::make_shared<Spool>(std::filesystem::absolute(run.plan.output).parent_path()));
+  std::shared_ptr<Spool> new_spool() const {
+    return std::make_shared<Spool>(std::filesystem::absolute(run.plan.output).parent_path());
+  }
+
+  SourceList find(const std::vector<Path>& inputs) const {
+    SourceList sources(new_spool());
     const auto take = [&](LineSource line) {
       line.text = replaced(std::move(line.text), options_.replacements);
       sources.add(line);
     };
     SourceFinder(Texts::needed, skip_, find_options(), take, FileOrder::by_bytes).find(inputs);
+    return sources;
+  }
+
+  /// A resumed run reads with the model that it first started from, and so gets the same texts.
+  SourceList read_unlabelled(const std::vector<Path>& inputs) const {
+    ModelFile teacher = run.plan.resumed ? ModelFile::load(options_.from) : start_;
+    if (teacher.network.type() != architecture_.type) throw OptionError("self-training keeps the model's network");
+    teacher.front_end.set_scan_dpi(options_.scan_dpi);
+    const std::unique_ptr<Network> network = architecture_.make_network(
+        {teacher.input(), teacher.classes(), 1, pool_, Precision::fastest, nullptr, options_.device});
+    network->set_weights(naming(options_.from.string(), [&] { return teacher.weights(network->parameters()); }));
+    teacher.give_dropout(*network);
+    OwnReadings readings(teacher, *network, skip_, warn_, new_spool());
+    const auto take = [&](LineSource line) { readings.add(std::move(line)); };
+    SourceFinder(Texts::ignored, skip_, find_options(), take, FileOrder::by_bytes).find(inputs);
+    return readings.finish(note_);
   }
 
   /// Stands for the texts and their order, which moving the files does not change.

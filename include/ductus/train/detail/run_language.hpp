@@ -27,13 +27,14 @@ inline void build_run_language(Run& run, const LanguageSetup& earlier) {
 
 /// Before the training, so that its time is known. `start` is of the file that the run starts from.
 inline void prepare_language(Run& run, const TrainOptions& options, const LanguageSetup& start) {
-  const bool too_few = validates_on_few(run.data);
+  // A search and confidences that were tuned on the model's own readings would only flatter it.
+  const bool cannot_tune = validates_on_few(run.data) || (options.self_train && options.valid.empty());
   // A checkpoint has no language model, so a resumed run looks to the model that it started from.
-  const bool reload = (options.language_model || too_few) && run.plan.resumed && !options.from.empty();
+  const bool reload = (options.language_model || cannot_tune) && run.plan.resumed && !options.from.empty();
   const LanguageSetup earlier = reload ? ModelFile::load(options.from).language : start;
   const bool alike = earlier.characters && (!earlier.words || has_own_words(earlier)) && earlier.graph.empty() &&
                      !run.plan.recipe.hmm;
-  if (alike && too_few) run.language.inherited = earlier;
+  if (alike && cannot_tune) run.language.inherited = earlier;
   if (options.language_model) build_run_language(run, earlier);
 }
 

@@ -9,6 +9,7 @@ namespace ductus::detail {
 inline constexpr Index lines_to_choose_a_model_by = 10;
 inline constexpr Index lines_to_tune_on = 30;
 inline constexpr Index lines_of_a_few_pages = 100;
+inline constexpr Index self_training_epochs = 6;  ///< after which it mostly learns its own errors
 
 inline bool validates_on_few(const RunData& data) { return data.validation.size() < lines_to_tune_on; }
 
@@ -21,6 +22,11 @@ inline void choose_adapting_dropout(Recipe& recipe, Index lines) {
 /// Once the lines are loaded: when the run ends, and whether its last model is the one that it keeps.
 inline void choose_ending(RunPlan& plan, RunState& state, const RunData& data, const TrainOptions& options,
                           const Note& note) {
+  if (options.self_train && options.valid.empty()) {
+    if (!state.limited()) state.epoch_limit = self_training_epochs;
+    plan.keeps_latest = true;
+    return note("without --valid, the validation CER only shows how far the model moves from its first readings");
+  }
   const Index brief = plan.recipe.adapting_epochs;
   // On ten lines, a run of minutes would end worse than it began.
   const bool should_be_brief =
