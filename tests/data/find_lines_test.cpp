@@ -98,7 +98,8 @@ TEST_CASE("rows in Windows-1252 are read beside UTF-8 and other code pages are n
 
 TEST_CASE("a listed image is found whatever the slashes and case and accents of its name") {
   const TempFolder folder;
-  for (const char* name : {"sub/E\u0301TE.PNG", "b.png", "far/away/c.png", "far/x/d.png", "far/y/d.png"})
+  for (const char* name :
+       {"sub/E\u0301TE.PNG", "b.png", "far/away/c.png", "far/first box/d.png", "far/second box/d.png"})
     folder.write(name, "");
   const std::string list =
       folder.write("list.tsv", "sub\\éte.png\t1\nC:\\scans\\b.png\t2\nc.png\t3\nd.png\t4\nother/b.png\t5\n");

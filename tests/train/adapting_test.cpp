@@ -79,7 +79,8 @@ TEST_CASE_FIXTURE(Training, "self-training needs no texts, learns from what it r
   detail::ModelFile start = detail::ModelFile::load(fixture("v3.safetensors"));
   start.language.calibration.weights = {0.5, 0.25, 1, 0, 0};
   start.save(folder / "start");
-  folder.write("scans/page.png", detail::encode_png(draw_page({"20 8453", "995 302", "38 4520"})));
+  folder.write("scans/page.png",
+               detail::encode_png(draw_page({"20 8453 995 302", "995 302 38 4520", "38 4520 20 8453"})));
   options.data = {folder / "train", folder / "scans"};  // the images without their list
   options.self_train = true;
   check_has(error_of([&] { run(); }), "self-training needs a CTC model to start from");

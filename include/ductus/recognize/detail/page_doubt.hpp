@@ -26,8 +26,8 @@ class PageDoubt {
   }
 
  private:
-  static constexpr Index fewest_words = 20;        ///< fewer may be a stamp or a flourish on an empty page
-  static constexpr double least_confidence = 0.4;  ///< docs/model-card.md has the error rates on each side
+  static constexpr Index fewest_words = 20;         ///< fewer may be a stamp or a flourish on an empty page
+  static constexpr double least_confidence = 0.55;  ///< docs/model-card.md has the pages on each side of it
 
   double sum_ = 0;
   Index words_ = 0;
