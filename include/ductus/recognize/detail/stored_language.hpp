@@ -184,6 +184,7 @@ inline LanguageSetup stored_language(const std::vector<std::string>& own, const 
     const LanguageSetup mixed =
         mixed_language(of_own[i] < least_share ? none : own, of_extra[i] < least_share ? none : extra,
                        {.characters = before.characters, .words = before.words}, direction, true);
+    // NOLINTNEXTLINE(*-unchecked-optional-access): it was asked for both
     language = {language.name(), language.identifier(), {mixed.characters.value(), mixed.words.value()}};
   }
   return setup;
