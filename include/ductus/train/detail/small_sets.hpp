@@ -9,7 +9,7 @@ namespace ductus::detail {
 inline constexpr Index lines_to_choose_a_model_by = 10;
 inline constexpr Index lines_to_tune_on = 30;
 inline constexpr Index lines_of_a_few_pages = 100;
-inline constexpr Index self_training_epochs = 6;  ///< after which it mostly learns its own errors
+inline constexpr Index self_training_epochs = 6;  ///< few, since some of the texts are wrong
 
 inline bool validates_on_few(const RunData& data) { return data.validation.size() < lines_to_tune_on; }
 
