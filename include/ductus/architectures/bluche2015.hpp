@@ -1,5 +1,15 @@
 // Bluche, Kermorvant and Louradour 2015: "Where to apply dropout in recurrent neural networks for handwriting
 // recognition?"
+//
+// The code of its sections:
+//
+//   II        dropout/placements.hpp, kernels/lstm_cell.hpp
+//   III B, C  front_end/detail/steps.hpp, front_end/detail/handcrafted.hpp, front_end/framer.hpp
+//   III E     lm/build.hpp, decode/wfst/build_graph.hpp
+//   IV        front_end/pictures.hpp
+//
+// It leaves open whether both directions share the mask before a layer. Here they do, and `BeforeEach` has one
+// each.
 #pragma once
 
 #include <ductus/architectures/paper_recipe.hpp>

@@ -1,5 +1,14 @@
 // The recurrent networks of Bluche, Ney and Kermorvant 2014: "The LIMSI handwriting recognition system for the
 // HTRtS 2014 contest".
+//
+// The code of its sections:
+//
+//   III A, B  front_end/detail/steps.hpp, front_end/detail/handcrafted.hpp
+//   III C     hmm/hmms.hpp, text/tokenizer.hpp
+//   III D     hmm/gmm.hpp, train/criteria/likelihood.hpp
+//   III E     hmm/rbm.hpp, train/criteria/cross_entropy.hpp, hmm/smbr.hpp
+//   III G     lm/hyphenation.hpp, text/detail/broken_words.hpp
+//   III H     decode/wfst/hmm_graph.hpp, decode/combine/rover.hpp, decode/combine/mbr.hpp
 #pragma once
 
 #include <ductus/architectures/paper_recipe.hpp>

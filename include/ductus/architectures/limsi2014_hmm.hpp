@@ -1,4 +1,13 @@
-// The GMM-HMM and the DNN-HMMs of Bluche, Ney and Kermorvant 2014. docs/papers.md has how they are trained.
+// The GMM-HMM and the DNN-HMMs of Bluche, Ney and Kermorvant 2014.
+//
+//   GMM   Baum-Welch from a flat start. After eight iterations, and then every four, the mixtures double, as far as
+//         a state has 100 frames for each Gaussian. It ends after two sizes without a lower validation CER.
+//   DNN   The aligner gives each frame its state, and the states their priors. Each sigmoid layer is pre-trained as
+//         an RBM on 400,000 frames, and then all by cross-entropy. Once an epoch gains less than 0.01 points of
+//         frame accuracy, the rate is halved after each, until one gains nothing.
+//   sMBR  The DNN realigns the lines, and a step lowers the expected number of wrong states in a line's lattice,
+//         plus a twentieth of the cross-entropy. It ends after an epoch without a lower validation loss. A state is
+//         right if it is of the right character, since the paper's count of exact states mostly teaches timing.
 #pragma once
 
 #include <ductus/architectures/limsi2014.hpp>

@@ -1,5 +1,12 @@
 // Liu, Wang and Huo 2015: "A study on effects of implicit and explicit language model information for
 // DBLSTM-CTC based handwriting recognition".
+//
+// The code of its sections:
+//
+//   II A      front_end/detail/steps.hpp, front_end/detail/pca.hpp, image/ink.hpp
+//   II B      optim/schedule.hpp, train/mpi.hpp
+//   II C      lm/smoothing.hpp
+//   II D      decode/best_path.hpp, decode/wfst/build_graph.hpp, decode/wfst/graph_search.hpp
 #pragma once
 
 #include <ductus/architectures/paper_recipe.hpp>

@@ -1,5 +1,17 @@
 // Pham, Bluche, Kermorvant and Louradour 2014: "Dropout improves recurrent neural networks for handwriting
 // recognition".
+//
+// The code of its sections:
+//
+//   II        kernels/mdlstm_cell.hpp, layers/tile.hpp, kernels/ctc.hpp
+//   III       dropout/placements.hpp, kernels/mask.hpp
+//   IV A, B   architectures/paper_recipe.hpp, decode/lexicon.hpp
+//   IV C      decode/search.hpp, decode/wfst/graph_search.hpp
+//   IV D      recognize/describe_model.hpp, train/detail/curves.hpp
+//
+// Where it leaves a detail open: the cell has no peepholes, and its state is cut off at ±10⁶ so that it cannot
+// overflow; a window at the border is filled with zeros; and the top is one dense layer on all four directions,
+// which is the sum of one for each.
 #pragma once
 
 #include <ductus/architectures/paper_recipe.hpp>

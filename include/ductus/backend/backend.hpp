@@ -1,4 +1,7 @@
 // The `Backend` concept: everything that a layer may ask of the hardware.
+//
+// A layer reaches memory only through these calls, so a back end with memory of its own needs no second copy of any
+// layer.
 #pragma once
 
 #include <concepts>

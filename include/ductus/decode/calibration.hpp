@@ -6,6 +6,8 @@
 // misreading that is no word as of a word. So after a prefix search, a second regression also takes the language
 // model's log-probability a character, of the word and of the line, and the mean confidence of the line's
 // characters.
+//
+// Its few equations are solved without Eigen, whose solvers would add many seconds to every reader's compile time.
 #pragma once
 
 #include <array>

@@ -3,7 +3,17 @@
 //   p(w | h) = the n-gram's own, if h w is listed; otherwise back_off(h) p(w | h without its first token)
 //
 // A state is a *context*: an n-gram that others extend, or that has a back-off weight. Its *arcs* are those
-// longer n-grams, sorted by token. docs/formats.md has the layout.
+// longer n-grams, sorted by token.
+//
+// All numbers are little-endian and have 32 bits, and probabilities are log10. The parts are, in this order:
+//
+//   NgramEnvelope   only in a file of its own, with the CRC-32 of all that follows
+//   NgramHeader
+//   NgramContext    for each context and one more. Context 0 is the empty one, and the others come in the order of
+//                   the arcs that are their n-grams
+//   NgramArc        sorted by context and token. Context 0 has every token
+//   starts          of each token's text, and one more
+//   text            the tokens in UTF-8, sorted by their bytes
 #pragma once
 
 #include <cstring>

@@ -1,4 +1,12 @@
 // `LanguageSetup`: the language models or the graph that go with a network, and the weights tuned for them.
+//
+// A model file has the field `search` if it has a language model or a graph: the members of `SearchOptions` by
+// their names, and `languages`, a list of names. `confidence` holds the weights of decode/calibration.hpp: five as
+// `plain` for no language model, five as `searched` for the stored one, and perhaps eight as `language`.
+//
+// The tensors `language.characters`, `language.words` and `language.rescorer` hold the bytes of n-gram models,
+// binary or packed, and `language.graph` those of a graph. Each may be absent. Each of the `languages` has
+// `language.NAME.identifier`, `language.NAME.characters` and `language.NAME.words`.
 #pragma once
 
 #include <ductus/decode/decoding.hpp>

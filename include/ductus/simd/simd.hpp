@@ -1,4 +1,7 @@
 // The one portable SIMD layer: a vector of floats over xsimd, as wide as the compiler's target allows.
+//
+// It is not over Highway, which chooses at run time by compiling a file once for each instruction set. Users' own
+// layers would have to follow that, and it is a package that released build lines lack.
 #pragma once
 
 #include <algorithm>

@@ -3,6 +3,8 @@
 // Users' texts are in logical order. A network meets characters in scan order: as they stand on the page, walking
 // in the line's base direction. The two differ only in runs that go against that direction, such as numbers in
 // Arabic, so a language model of ordinary text fits a search in scan order.
+//
+// For that, a right-to-left line is mirrored, and not its text.
 #pragma once
 
 #include <fribidi.h>

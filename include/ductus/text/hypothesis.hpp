@@ -17,6 +17,7 @@ struct SearchWeights {
 
 /// How good a reading is: by the models, which a search tells, and against the true texts, which `evaluate` adds.
 struct Scores {
+  // One type has both, since released programs know the search's scores by this name.
   double optical = 0;   ///< the network's score, as a natural logarithm
   double language = 0;  ///< likewise, the language model's
   Index tokens = 0;     ///< the language model's words or characters

@@ -1,4 +1,20 @@
 // The tuned CPU back end: single precision, threads, packed weights and vectors. See `Backend` for the calls.
+//
+// It has its own products, where `Reference` takes Eigen's: weights are packed once a step and not at every frame,
+// convolutions read their input in place, and Eigen stays out of users' compile time. Only what lies among the
+// parameters keeps its packed copy, since any other factor may change at any time. Sums over threads are cut by
+// task and added in order, so the same seed and thread count give the same bits, and reading gives them for any.
+//
+// Training takes int16, which every CPU with AVX2 has instructions for, and which is more exact than bf16. AMX has
+// none for it, and is so fast in bf16 that its convolutions need no Winograd. These keep another precision than the
+// one that is asked for:
+//
+//   a product over fewer than 48 values         fp32
+//   over fewer than 64, or not a multiple of 4  int8 gives way to int16 on x86, and else to fp32, as bf16 does
+//   a convolution of stride 1, in training      bf16 with AMX. Without, int16 if it is 3 by 3 with at least 48
+//                                               channels on both sides, and else usually fp32
+//   an MDLSTM layer                             only int16, also with AMX
+//   an LSTM layer in int8                       its sigmoid and tanh are within about 0.0001
 #pragma once
 
 #include <ductus/backend/backend.hpp>

@@ -4,6 +4,8 @@
 // It goes along a line by blocks of columns. A block's input is copied into the cache with its padding, and in int8
 // rounded on a scale of its own, so nothing needs calibrating. The sums of a row or two then pass through the
 // epilogue while they are still in the first cache. The blocks depend on the line alone, and so does its result.
+//
+// It gives fp32, since handing on bytes would need each scale in advance. Rounding takes about 2% of the time.
 #pragma once
 
 #include <ductus/backend/cpu/packing.hpp>

@@ -2,6 +2,16 @@
 // calls.
 //
 // Every call only queues work. The host waits in `download`, which a training step calls once.
+//
+//   transfers.hpp    A batch goes up in one copy, during the backward pass and the update of the one before.
+//   convolution/     Windows go straight to the tensor cores. In fp32, they are unfolded for cuBLAS.
+//   scan/            An LSTM is one launch for all frames and both directions. Above 128 cells in bf16, several
+//                    blocks share it. A GRU, or dropout on gates or whole frames, takes a launch for each frame.
+//   scan_2d.hpp      An MDLSTM of up to 128 cells is one launch, with a block for each line and direction.
+//   muon.hpp         Muon's products are batched, and one launch updates all other parameters and the average.
+//
+// CTC has a block for each line, with its states in shared memory as far as they fit, and attention one for each
+// head of a line.
 #pragma once
 
 #include <ductus/backend/backend.hpp>

@@ -1,4 +1,7 @@
 // A page's image with its marked lines in its pixels, ready to be cut.
+//
+// Beside a TIFF or PDF of several pages, book.xml means the first, or with several `Page` elements each in turn.
+// Any other file that does not say which page it means is refused.
 #pragma once
 
 #include <ductus/data/line_source.hpp>

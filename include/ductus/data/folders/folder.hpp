@@ -1,4 +1,7 @@
 // The files of a folder or a zip archive, in the order in which a person would list them.
+//
+// A link is followed, unless it leads to what is read anyway or to a folder above. One that leads nowhere is an
+// error, and so is a subfolder that cannot be searched.
 #pragma once
 
 #include <ductus/core/handlers.hpp>

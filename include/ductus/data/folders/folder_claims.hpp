@@ -1,4 +1,8 @@
 // Which of a folder's images its lists and page files stand for, so that each scan is read once.
+//
+// An image that a list or a page file names is read only through that file, and so is a PAGE file's
+// `AlternativeImage`. Another copy of a page file's image, in a folder such as `tif`, is passed over, as is an ALTO
+// file with the stem and the image of a PAGE file.
 #pragma once
 
 #include <ductus/data/detail/page_file.hpp>

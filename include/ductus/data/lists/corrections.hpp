@@ -1,4 +1,8 @@
-// The lines that a person has corrected in the report of `read`. docs/formats.md describes the file.
+// The lines that a person has corrected in the report of `read`.
+//
+// It is JSON with the `format` `ductus-corrections`, a `version` and `pages`. Each page has its `image`, the
+// `image_page` from 0, the `width` and `height` that its coordinates count, and `lines`. A line has an `id`, a
+// `text`, and a `baseline` and a `polygon` as x, y, x, y and so on. With `is_line`, the whole image is the line.
 #pragma once
 
 #include <ductus/data/find_options.hpp>

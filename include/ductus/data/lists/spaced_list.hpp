@@ -1,4 +1,6 @@
 // Lists with an id and then fields between spaces: IAM's lines.txt and words.txt, and PyLaia's tables.
+//
+// In IAM's, bars become spaces.
 #pragma once
 
 #include <ductus/data/lists/list_rows.hpp>

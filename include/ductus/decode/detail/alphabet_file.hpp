@@ -1,4 +1,7 @@
 // The alphabet of another tool's posteriors: one row of characters, a symbol in each row, or a vocabulary in JSON.
+//
+// In rows, `<space>` is the space, and `<blank>`, `<blk>` or `<ctc>` the blank. In wav2vec2's vocabulary `<pad>` is
+// the blank, `|` is the space if there is no other, and tokens such as `<s>` and `<unk>` write nothing.
 #pragma once
 
 #include <ductus/decode/posteriors.hpp>

@@ -1,4 +1,11 @@
 // OpenFst's binary files, of the types `vector` and `const` with standard arcs. Reading them needs no OpenFst.
+//
+// Our graphs are of the type `vector`, with both symbol tables. That of the inputs is named `ductus-graph-1`, and
+// holds `<eps>`, `<blank>` and the characters, with `<space>` for the space. The outputs are the language model's
+// tokens.
+//
+// The header's count of arcs holds 0x44435243 in its upper half, and the CRC-32 of all after the header in its
+// lower.
 #pragma once
 
 #include <ductus/decode/wfst/graph.hpp>

@@ -1,4 +1,8 @@
 // Cuts the paths of a finished graph search at their spaces, which makes a lattice of words.
+//
+// It holds the paths within the beam of the best, or for HMMs within 0.35 times the beam. Of the unfinished words
+// that meet in one state it keeps the best eight, or as many as texts are wanted, or a 256th of the search's width,
+// whichever is most.
 #pragma once
 
 #include <ductus/decode/wfst/trellis.hpp>

@@ -1,4 +1,8 @@
 // A `FrontEnd` as a model file stores it: its settings as JSON, and its statistics as tensors.
+//
+// The JSON has `kind` (`centre-line` or `steps`), and the settings by their names in `FrontEnd` and `Steps`. A
+// sliding window is the object `window`, whose statistics are the tensors `front_end.mean`, `front_end.basis` and
+// `front_end.scale`. Each front end's arithmetic is part of the format, so a new one gets a new `kind`.
 #pragma once
 
 #include <ductus/net/front_end_settings.hpp>

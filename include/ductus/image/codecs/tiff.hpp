@@ -1,4 +1,6 @@
 // TIFF, through libtiff.
+//
+// A 16-bit grey image is scaled by the bits that it uses.
 #pragma once
 
 #include <tiffio.h>

@@ -1,4 +1,7 @@
 // The ARPA text form of back-off models. Reading takes what KenLM, SRILM, IRSTLM, Sphinx and Kaldi write.
+//
+// A wrong count in the header is a warning, and any other fault an error with its line. Without `<unk>`, unknown
+// tokens score -100.
 #pragma once
 
 #include <charconv>

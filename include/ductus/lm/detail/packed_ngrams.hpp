@@ -2,7 +2,14 @@
 //
 // It is the binary form without the links, which follow from the rest, and with each number in as few bits as the
 // model needs. Nothing is lost, but it pays only for a `rounded` model, which has few different values. It is not
-// gzipped, since inflating would take longer than all the rest of opening a model. docs/formats.md has the layout.
+// gzipped, since inflating would take longer than all the rest of opening a model.
+//
+// After `ductus-packs` come the binary form's header, and its tokens' starts and text. The rest is one stream of
+// bits, lowest first, which ends with zeros to a whole byte and eight bytes more:
+//
+//   values        a count of 32 bits, and so many different probabilities and back-off weights, as floats
+//   each context  its back-off weight as a place among the values; then a 1 before each arc, and a 0 after the last
+//   each arc      its token, its probability as a place, and a 1 if it is the next context's own n-gram, else a 0
 #pragma once
 
 #include <ductus/lm/detail/compile.hpp>

@@ -1,4 +1,39 @@
-// The model file: safetensors, with all that reading needs in its metadata. docs/formats.md has the fields.
+// The model file: safetensors, with all that reading needs in its metadata.
+//
+//   format, version  as in `FileFormat`
+//   checksum         a CRC-32 in eight hexadecimal digits, of the other metadata and then the tensors, each in the
+//                    order of the names and as its name, its size in bytes and those bytes, with a line end after
+//                    the first two
+//   description      JSON, as stored_description.hpp has it; `network` is the same as the text of a type
+//   sizes            JSON, only for a model that reads no text: its input's `height` and `channels`, and `classes`
+//   compact          `bf16`, if each tensor of more than one row is stored as BF16
+//   alphabet         the characters in UTF-8. Without `hmms`, class 0 is the blank, and class n the nth character
+//   hmms             JSON: a character's `states`, and `generative` for a GMM. hmm/hmms.hpp has the classes' order.
+//                    The tensors `hmms.loops` and `hmms.priors` hold each one's chance of staying, and its prior
+//   direction        `ltr` or `rtl`; `normal_form` is `NFC`
+//   front_end        JSON, as front_end/detail/fields.hpp has it
+//   dropout          JSON: each rule's rate
+//   training         JSON: `net`, `lines`, `epochs`, `valid_cer`, `optimizer`, `seed`; `data`, a hash of the texts;
+//                    `learned`, the 4,096 smallest CRC-32s of the texts; once a CTC run has ended, `priors`. A
+//                    layout model has `pages` for `lines`, and its line error as `valid_cer`
+//   search           JSON, and so is `confidence`; model/language_setup.hpp has both
+//
+// A tensor of weights is named LAYER.NAME, by the layer's number, and a layer's second of one name LAYER.NAME.2.
+//
+//   Dense, Classes   W [inputs, outputs], b [1, outputs]
+//   Conv, Subsample  W [(x, y, channel) in the window, features], and for Conv b [1, features]
+//   DepthwiseConv    W [(x, y) in the window, channels], b [1, channels]
+//   LayerNorm        gamma, beta [1, channels]; BatchNorm also has mean and variance
+//   Attention        W [channels, (Q K V, head, d)], b, W_out [(head, d), channels], b_out
+//   Lstm, Blstm      W0 [inputs, 4 cells], R0 [cells, 4 cells], and W1, R1 for right to left; b [directions,
+//                    4 cells], in the order i, f, g, o; with peepholes p [directions, 3 cells], for i, f, o
+//   Gru, Bgru        the same in the order r, z, n; q [directions, cells] is the bias within r's product
+//   Mdlstm           W0 to W3 [2 cells + inputs, 5 cells], with rows for the pixel before along y, that along x,
+//                    and the input; b [4, 5 cells], in the order i, f along x, f along y, g, o
+//   Mixtures         W [(x, x²), (Gaussian, class)], b [1, (Gaussian, class)], which is -10³⁰ for an unused one
+//
+// Version 1 lacks `steps`, `window`, `net` and `curves`. Version 3 brought language models, 4 their gzipped form,
+// and 5 the description, the checksum and their packed form.
 #pragma once
 
 #include <charconv>

@@ -1,5 +1,10 @@
 // A network's description as a model file holds it, and the description of an older file, which has only the name
-// of its type. docs/formats.md has the fields.
+// of its type.
+//
+// It is a tree in the shape of the type. Each node has a `kind`, and perhaps `sizes` and `parts`, which are a
+// layer's options or a combinator's layers. One that is `own` has its whole name as its kind, and needs its type. A
+// dropout policy has a `policy`: `sites`, `share`, `stand_in`, `rate` and `schedule`. The root and each head have a
+// `loss`: `name`, `target` and `normalisation`.
 #pragma once
 
 #include <ductus/net/detail/type_text.hpp>

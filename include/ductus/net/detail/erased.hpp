@@ -1,6 +1,8 @@
 // Layers and losses with their types erased, so that the engine compiles once for each back end.
 //
 // The backward pass has an interface of its own, so that a program which only reads compiles none.
+//
+// Training, reading and the commands then see only `Network`, and so compile once for any number of networks.
 #pragma once
 
 #include <ductus/layers/layer.hpp>

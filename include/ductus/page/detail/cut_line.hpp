@@ -3,6 +3,10 @@
 //
 // The cut has axes of its own: u along the baseline's chord and v down from it. Each column is then shifted along
 // v, so that the baseline becomes straight.
+//
+// A line with no baseline is turned by its region's `orientation` or its block's `ROTATION`, from 10 degrees up.
+// One with a baseline of no length, an empty, stray or self-crossing polygon, a width under 8 pixels or a place off
+// the page gets a warning.
 #pragma once
 
 #include <ductus/page/detail/seams.hpp>

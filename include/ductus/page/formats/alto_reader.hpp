@@ -1,4 +1,7 @@
 // Reads ALTO, versions 1 to 4.
+//
+// The order comes from the first `ReadingOrder` that names a line, or else from `IDNEXT`. A page with no size takes
+// it from a `PrintSpace` of the image's shape, or else from the image's resolution.
 #pragma once
 
 #include <ductus/page/formats/layout.hpp>

@@ -1,4 +1,7 @@
 // Writes a page anew, as PAGE, ALTO 4.2 or hOCR: its regions, lines, shapes and reading order, in pixels.
+//
+// Each line's polygon is widened to hold its baseline, and each region's to hold its lines, as OCR-D's validator
+// demands.
 #pragma once
 
 #include <ductus/page/formats/fill.hpp>

@@ -1,4 +1,7 @@
 // Puts what was read into a PAGE or ALTO file, in place of its lines' texts and words. All else stays.
+//
+// A PAGE region's copy of its lines' texts is replaced too. References to the earlier words go to their line or are
+// dropped. The image's name is changed only if it no longer leads there.
 #pragma once
 
 #include <ductus/page/detail/within.hpp>

@@ -1,4 +1,6 @@
 // Reads PAGE XML, of any year.
+//
+// The order comes from `ReadingOrder`, then from indices, a table's rows and columns, and Transkribus's `custom`.
 #pragma once
 
 #include <ductus/page/formats/page_texts.hpp>

@@ -1,4 +1,8 @@
 // Which of an element's `TextEquiv` holds what a person meant. Tools put their readings beside that.
+//
+// Empty ones do not count. Index 0 comes first, then a text with neither an index nor a confidence below 1, and
+// then the other indices. Where a page's lines have index 0, a line with only a later one holds a machine's
+// reading.
 #pragma once
 
 #include <ductus/page/formats/layout.hpp>

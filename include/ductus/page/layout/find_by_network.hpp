@@ -1,4 +1,7 @@
 // Finds the regions and lines of a page with a layout network, and tells a page from a line.
+//
+// An image is a page if the network finds two whole rows of writing on it, or one with much paper around it, or if
+// it is at least 600 pixels high and at most four times as wide.
 #pragma once
 
 #include <ductus/page/layout/found_layout.hpp>

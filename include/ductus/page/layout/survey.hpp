@@ -2,6 +2,9 @@
 //
 // The network tells which way writing runs and how large it is, even where it cannot find the lines well. So a
 // small copy of the page is looked at first, and each look chooses the next.
+//
+// It finds only upright baselines, and a turned page is turned and looked at again. So that reads as the upright
+// one does, and the network needs no weights for four directions.
 #pragma once
 
 #include <ductus/image/detail/resize.hpp>

@@ -1,4 +1,7 @@
 // Writes readings as a folder of PAGE, ALTO or hOCR files, each of which leads back to its image.
+//
+// A page's XML is parsed again when its result is written. So lines in waiting hold no XML, and memory does not
+// grow with the number of pages.
 #pragma once
 
 #include <ductus/page/formats/add_lines.hpp>

@@ -1,4 +1,9 @@
 // The language models that `train` and `tune` store with a network.
+//
+// Each source has its own modified Kneser-Ney model, without its rare long n-grams. They are mixed by the square
+// roots of their sizes, and the texts of lines with images count twice. Extra text is first broken to the lines'
+// usual length. A starting model's may be of another language, so it counts for no more than it helps to predict
+// held-out training lines.
 #pragma once
 
 #include <ductus/data/corpus.hpp>

@@ -3,6 +3,8 @@
 //   Σ probability(t) over the terms t that are q  +  Σ doubt(t) × edit_factor ^ edits(t, q) over the others
 //
 // A phrase scores the geometric mean of its terms, and a line the chance that any of its matches is right.
+//
+// An edit costs a factor of twenty, and more where the model was sure. So plain files rank by edit distance.
 #pragma once
 
 #include <ductus/recognize/search/word_index.hpp>

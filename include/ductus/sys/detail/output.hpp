@@ -3,6 +3,9 @@
 // A file may be replaced only if Ductus wrote it, nobody has changed it, and it is cheap to make again. Any other
 // is first kept under a new name, which is told. A cheap result, which is XML or HTML, shows all three by its
 // *seal*: a last comment with the checksum of what comes before.
+//
+// A run also replaces its own model, checkpoint and curves as it last wrote them. On resuming, a model that was
+// finished or tuned since is kept.
 #pragma once
 
 #include <ductus/sys/detail/checksum.hpp>

@@ -1,4 +1,11 @@
 // Where a run stands, and the files that it writes: the best model, the checkpoint and the curves.
+//
+// A checkpoint has a model's metadata but for `search` and `confidence`. Its `training` also holds
+// `optimizer_steps`, `curves` and `state`: the place in the data, the limits, and what early stopping and the
+// divergence guard have seen. Each tensor is there five times: the latest under `weights/`, their running average
+// under `average/`, that at the best validation under `best/`, and the optimiser's moments under `m/` and `v/`. No
+// generator's state is stored, since the order, the distortions and the masks follow from the seed and the
+// counters.
 #pragma once
 
 #include <ductus/model/detail/model_file.hpp>

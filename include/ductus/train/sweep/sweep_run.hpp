@@ -1,6 +1,9 @@
 // One run of a sweep: it is trained, resumably, and then scored line by line.
 //
 // Its record, MODEL.sweep.json, holds its settings from the start, and its scores once it is done.
+//
+// The `scores` have for each line its characters and words, their errors, and with a language model their errors
+// again. A line's key is the CRC-32 of its text, and its number among the lines of that text.
 #pragma once
 
 #include <ductus/recognize/evaluate.hpp>

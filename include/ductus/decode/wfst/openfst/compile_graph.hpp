@@ -4,6 +4,9 @@
 //
 // H has one state for each class and CTC's rules. It is deterministic, so composing with it keeps a graph so,
 // apart from the ε arcs that back off or end a word without a space.
+//
+// Its arcs are the square of the classes, which suits alphabets of hundreds and not of thousands. This is a unit of
+// its own because OpenFst's headers are not C++20, and a program that only reads graphs needs no OpenFst.
 #pragma once
 
 #include <fst/arcsort.h>
