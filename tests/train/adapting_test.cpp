@@ -1,3 +1,5 @@
+#include <ductus/recognize/read_documents.hpp>
+
 #include "support/pages.hpp"
 #include "support/training.hpp"
 
@@ -75,7 +77,7 @@ TEST_CASE_FIXTURE(Training, "a run from a model with no recipe given takes a thi
   CHECK(last_rate(detail::read_file(options.output.string() + ".curves.csv")) == last_rate(curves));
 }
 
-TEST_CASE_FIXTURE(Training, "self-training needs no texts, learns from what it reads, and keeps the calibration") {
+TEST_CASE_FIXTURE(Training, "self-training needs no texts, learns from what it reads, and grows no surer") {
   detail::ModelFile start = detail::ModelFile::load(fixture("v3.safetensors"));
   start.language.calibration.weights = {0.5, 0.25, 1, 0, 0};
   start.save(folder / "start");
@@ -92,7 +94,35 @@ TEST_CASE_FIXTURE(Training, "self-training needs no texts, learns from what it r
   CHECK((heard.notes.find("the 48 surest of 63 lines") != std::string::npos ||
          heard.notes.find("the 47 surest of 62 lines") != std::string::npos));
   CHECK(read("908 2345") == "908 2345");
-  CHECK(detail::ModelFile::load(options.output).language.calibration.weights == start.language.calibration.weights);
+  for (const bool searched : {true, false}) {
+    const auto mean_confidence = [&](const Path& model) {
+      const ReadSummary result =
+          read_documents(Recognizer::load<TinyNet>(model, {.language_model = searched}), options.data);
+      double sum = 0;
+      double words = 0;
+      for (const LineResult& line : result.lines) {
+        const Transcription reading = line.reading.value_or(Transcription());
+        for (const Word& word : reading.words) {
+          sum += word.confidence;
+          ++words;
+        }
+      }
+      return sum / words;
+    };
+    CHECK(mean_confidence(options.output) == doctest::Approx(mean_confidence(options.from)).epsilon(0.002));
+  }
+}
+
+TEST_CASE("a shifted calibration gives its words the wanted mean") {
+  Transcription line;
+  line.words.resize(3);
+  const std::vector<double> confidences{0.99, 0.9, 0.6};
+  for (std::size_t i = 0; i < 3; ++i) line.words[i].confidence = static_cast<float>(confidences[i]);
+  Calibration calibration;
+  detail::shift_calibration(calibration, confidences, 0.5);
+  calibration.apply(line);
+  CHECK(line.confidence == doctest::Approx(0.5).epsilon(0.001));
+  CHECK(line.words[0].confidence > line.words[1].confidence);
 }
 
 TEST_CASE("a blend keeps the least of the change that holds nine tenths of the gain") {

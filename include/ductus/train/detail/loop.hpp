@@ -62,6 +62,8 @@ class Loop {
              observer_.interrupts();
     });
     if (tuning) observer_.note(tuning->text());
+    if (const auto& level = run_.language.first_level)
+      level->restore(*run_.learner.reader, run_.model, run_.language.setup);
     save_model(run_.language.setup);
     return tuning ? std::optional(tuning->searched.cer()) : std::nullopt;
   }
@@ -115,10 +117,17 @@ class Loop {
                                      : std::min(8.0, 0.01 * limit);
   }
 
+  /// It reads its lines with and without a search, which together cost about twice as much as learning from them.
+  double restoring_seconds() const {
+    const auto& level = run_.language.first_level;
+    if (!level || lines_ == 0) return 0;
+    return 2 * step_seconds_ * static_cast<double>(level->size()) / static_cast<double>(lines_);
+  }
+
   /// What is left for steps, when the last validation and the tuning, which reads those lines again, are set aside.
   double seconds_for_steps() const {
     const double blending = run_.learner.start.empty() ? 0 : 4 * validation_seconds();
-    const double tuning = blending + validation_seconds() + search_seconds();
+    const double tuning = blending + validation_seconds() + search_seconds() + restoring_seconds();
     return 60 * state_.minute_limit - run_.clock.seconds() - 1.5 * validation_seconds() - tuning - margin_seconds();
   }
 

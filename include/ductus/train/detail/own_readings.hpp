@@ -50,6 +50,18 @@ class OwnReadings {
     return sure;
   }
 
+  /// Follows `finish`. The lines are from all over, and the doubtful ones are among them.
+  std::vector<NormalLine> sample(Index most) const {
+    const SourceList chosen = some_of(lines_, std::min(most, lines_.size()));
+    std::vector<LineSource> sources(chosen.size());
+    for (Index line = 0; line < chosen.size(); ++line) sources[line] = chosen[line];
+    std::vector<NormalLine> lines;
+    for (LoadedLine& loaded : load_lines(sources, reader_.front_end, reader_.network.pool())) {
+      if (loaded.problem.empty()) lines.push_back(std::move(loaded.line));
+    }
+    return lines;
+  }
+
  private:
   static constexpr Index portion = 64;  ///< of inputs that are in memory at once
   static constexpr double doubtful_share = 0.25;

@@ -87,7 +87,7 @@ class Preparation {
   }
 
   /// A resumed run reads with the model that it first started from, and so gets the same texts.
-  SourceList read_unlabelled(const std::vector<Path>& inputs) const {
+  SourceList read_unlabelled(const std::vector<Path>& inputs) {
     ModelFile teacher = run.plan.resumed ? ModelFile::load(options_.from) : start_;
     if (teacher.network.type() != architecture_.type) throw OptionError("self-training keeps the model's network");
     teacher.front_end.set_scan_dpi(options_.scan_dpi);
@@ -100,7 +100,10 @@ class Preparation {
     OwnReadings readings(teacher, *network, std::cref(finder), skip_, warn_, new_spool());
     const auto take = [&](LineSource line) { readings.add(std::move(line)); };
     SourceFinder(Texts::ignored, skip_, find_options(), take, FileOrder::by_bytes).find(inputs);
-    return readings.finish(options_.replacements, note_);
+    SourceList sure = readings.finish(options_.replacements, note_);
+    if (options_.valid.empty())
+      run.language.first_level.emplace(*network, teacher, readings.sample(ConfidenceLevel::most_lines));
+    return sure;
   }
 
   /// Stands for the texts and their order, which moving the files does not change.

@@ -6,6 +6,7 @@
 #include <ductus/data/detail/data_loader.hpp>
 #include <ductus/front_end/front_end.hpp>
 #include <ductus/train/detail/checkpoint.hpp>
+#include <ductus/train/detail/confidence_level.hpp>
 
 namespace ductus::detail {
 
@@ -56,6 +57,7 @@ struct RunLanguage {
   LanguageSetup setup;
   /// The starting model's search and calibrations, if the validation lines are too few to choose them anew.
   std::optional<LanguageSetup> inherited;
+  std::optional<ConfidenceLevel> first_level;  ///< the starting model's, if the run has no true texts at all
 };
 
 /// For a DNN-HMM, the model that gives each frame its state. It is kept only until the lines are aligned.
