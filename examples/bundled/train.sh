@@ -43,10 +43,8 @@ if [[ ! -e $work/modern.done ]]; then
     --text "$data/text/english.txt" --text "$data/text/french.txt" --net large --epochs 44
 fi
 
-# Then it learns all sources.
-[[ -d $work/rendered ]] || "$here/rendered_text.py" "$data/text/novels" 9000 >"$work/rendered.txt"
-render rendered <(grep . "$here/fonts.txt")
-inputs=("$work/rendered")
+# Then it learns all sources. The first share is that of the rendered lines.
+inputs=()
 shares=70
 texts=()
 while read -r source share language; do
@@ -55,12 +53,21 @@ while read -r source share language; do
   texts+=(--language-text "$language=$data/$source")
 done < <(grep -v '^#' "$here/sources.txt")
 convention=(--replace '¬=-' --replace "’='" --replace "‘='" --replace '“="' --replace '”="')
-stage archives "${inputs[@]}" --shares "$shares" "${convention[@]}" --valid "$data/archives/valid" "${modern_valid[@]}" \
-  --from "$work/modern.safetensors" --learning-rate 0.0018 --dropout 0.1 --degrade 0.7 --splice 0.15 --epochs 7
+all=("${inputs[@]}" --shares "$shares" "${convention[@]}" --valid "$data/archives/valid" "${modern_valid[@]}")
+[[ -d $work/rendered ]] || "$here/rendered_text.py" "$data/text/novels" 9000 >"$work/rendered.txt"
+render rendered <(grep . "$here/fonts.txt")
+stage archives "$work/rendered" "${all[@]}" --from "$work/modern.safetensors" \
+  --learning-rate 0.0018 --dropout 0.1 --degrade 0.7 --splice 0.15 --epochs 7
+
+# By now it reads its training lines hardly better than new ones, so the long stage has less noise of every kind.
+[[ -d $work/more ]] || "$here/rendered_text.py" "$data/text/novels" 20000 >"$work/more.txt"
+render more <(grep -h . "$here/fonts.txt" "$here/more-fonts.txt")
+stage long "$work/more" "${all[@]}" --from "$work/archives.safetensors" --seed 2 \
+  --learning-rate 0.0011 --batch-pixels 1000000 --averaging 0.9995 --dropout 0.05 --degrade 0.5 --splice 0 --epochs 30
 
 for language in fr en de it es; do
   texts+=(--language-text "$language=$data/text/novels/$language.txt.gz")
 done
-"$ductus" tune "$data/archives/valid" "$data/hooker/valid" "$data/copiste/valid.tsv" -m "$work/archives.safetensors" \
+"$ductus" tune "$data/archives/valid" "$data/hooker/valid" "$data/copiste/valid.tsv" -m "$work/long.safetensors" \
   "${texts[@]}" --language-text "en=$data/text/english.txt" --language-text "fr=$data/text/french.txt" \
   -o "$work/latin.safetensors"
