@@ -79,7 +79,9 @@ TEST_CASE_FIXTURE(Training, "a run from a model with no recipe given takes a thi
 
 TEST_CASE_FIXTURE(Training, "self-training needs no texts, learns from what it reads, and grows no surer") {
   detail::ModelFile start = detail::ModelFile::load(fixture("v3.safetensors"));
-  start.language.calibration.weights = {0.5, 0.25, 1, 0, 0};
+  // These put the confidences near a half, where a change shows most.
+  start.language.calibration.weights = {-4, 0.25, 1, 0, 0};
+  start.language.plain_calibration.weights = {-4, 0.25, 1, 0, 0};
   start.save(folder / "start");
   folder.write("scans/page.png",
                detail::encode_png(draw_page({"20 8453 995 302", "995 302 38 4520", "38 4520 20 8453"})));
