@@ -26,7 +26,8 @@ class Event {
 
   static cudaEvent_t make() {
     cudaEvent_t event = nullptr;
-    check(cudaEventCreateWithFlags(&event, cudaEventDisableTiming), "create an event");
+    // A thread that waits for it sleeps, and so leaves its core to the other runs of a sweep.
+    check(cudaEventCreateWithFlags(&event, cudaEventDisableTiming | cudaEventBlockingSync), "create an event");
     return event;
   }
 
