@@ -15,6 +15,7 @@ for group in "$@"; do
         fonts-tlwg-{purisa,typewriter}-ttf python3
         fonts-{century-catalogue,dustin,georgewilliams,gfs-didot,isabella,lobstertwo,routed-gothic,smc-chilanka})
       ;;
+    tex-fonts) packages+=(texlive-fonts-extra) ;;
     mpi) packages+=(libopenmpi-dev openmpi-bin) ;;
     tests)
       packages+=(doctest-dev libbenchmark-dev libboost-context-dev libfst-tools libxml2-utils fonts-dejavu-core hyphen-en-gb sctk
@@ -28,7 +29,7 @@ for group in "$@"; do
     lm-peers) packages+=(irstlm libboost-{program-options,system,thread,test}-dev) ;;
     lint) packages+=(clang-19 clang-format-19 clang-tidy-19 libclang-rt-19-dev shellcheck python3-venv) ;;
     *)
-      echo "usage: $0 [quickstart] [bundled] [mpi] [deb] [tests] [neon] [benchmarks] [corpora] [lm-peers] [lint]" >&2
+      echo "usage: $0 [quickstart] [bundled] [tex-fonts] [mpi] [deb] [tests] [neon] [benchmarks] [corpora] [lm-peers] [lint]" >&2
       exit 2
       ;;
   esac

@@ -1,13 +1,13 @@
 #!/usr/bin/env bash
 # train.sh DATA [FOLDER]: makes the bundled model as FOLDER/latin.safetensors; run it again to resume.
-# DATA holds the sources of docs/model-card.md as archives/, copiste/, hooker/ and text/.
+# DATA holds the sources of docs/model-card.md as archives/, copiste/, hooker/ and text/. BACKEND=cuda trains on a GPU.
 set -euo pipefail
 
 here=$(realpath "$(dirname "$0")")
 data=${1:?usage: train.sh DATA [FOLDER]}
 work=${2:-$here/../../build/bundled}
 ductus=${DUCTUS:-$here/../../build/bin/ductus}
-"$here/../../cmake/install-packages.sh" bundled
+"$here/../../cmake/install-packages.sh" bundled tex-fonts
 mkdir -p "$work"
 
 # render NAME FONTS: draws $work/NAME.txt into $work/NAME, in the fonts that the list FONTS names.
@@ -23,7 +23,7 @@ render() {
 # stage NAME ARGUMENT...: trains $work/NAME.safetensors, unless that is done.
 stage() {
   [[ ! -e $work/$1.done ]] || return 0
-  "$ductus" train "${@:2}" --no-lm --threads 2 --resume -o "$work/$1.safetensors"
+  "$ductus" train "${@:2}" --no-lm --backend "${BACKEND:-cpu}" --resume -o "$work/$1.safetensors"
   touch "$work/$1.done"
 }
 
@@ -43,9 +43,9 @@ if [[ ! -e $work/modern.done ]]; then
     --text "$data/text/english.txt" --text "$data/text/french.txt" --net large --epochs 44
 fi
 
-# Then it learns all sources. The first share is that of the rendered lines.
+# Then it learns all sources. In each stage, the first share is that of the rendered lines.
 inputs=()
-shares=70
+shares=
 texts=()
 while read -r source share language; do
   inputs+=("$data/$source")
@@ -53,21 +53,28 @@ while read -r source share language; do
   texts+=(--language-text "$language=$data/$source")
 done < <(grep -v '^#' "$here/sources.txt")
 convention=(--replace '¬=-' --replace "’='" --replace "‘='" --replace '“="' --replace '”="')
-all=("${inputs[@]}" --shares "$shares" "${convention[@]}" --valid "$data/archives/valid" "${modern_valid[@]}")
+all=("${inputs[@]}" "${convention[@]}" --valid "$data/archives/valid" "${modern_valid[@]}")
 [[ -d $work/rendered ]] || "$here/rendered_text.py" "$data/text/novels" 9000 >"$work/rendered.txt"
 render rendered <(grep . "$here/fonts.txt")
-stage archives "$work/rendered" "${all[@]}" --from "$work/modern.safetensors" \
+stage archives "$work/rendered" "${all[@]}" --shares "70$shares" --from "$work/modern.safetensors" \
   --learning-rate 0.0018 --dropout 0.1 --degrade 0.7 --splice 0.15 --epochs 7
 
 # By now it reads its training lines hardly better than new ones, so the long stage has less noise of every kind.
 [[ -d $work/more ]] || "$here/rendered_text.py" "$data/text/novels" 20000 >"$work/more.txt"
 render more <(grep -h . "$here/fonts.txt" "$here/more-fonts.txt")
-stage long "$work/more" "${all[@]}" --from "$work/archives.safetensors" --seed 2 \
+stage long "$work/more" "${all[@]}" --shares "70$shares" --from "$work/archives.safetensors" --seed 2 \
   --learning-rate 0.0011 --batch-pixels 1000000 --averaging 0.9995 --dropout 0.05 --degrade 0.5 --splice 0 --epochs 30
+
+# The last stage meets each real line about eighty times, so it needs more new text: rendered and spliced.
+[[ -d $work/varied ]] || "$here/rendered_text.py" "$data/text/novels" 80000 --seed 2 >"$work/varied.txt"
+render varied <(grep -h . "$here"/{fonts,more-fonts,tex-fonts}.txt)
+stage longer "$work/varied" "${all[@]}" --shares "110$shares" --from "$work/long.safetensors" --seed 3 \
+  --text "$data/text/english.txt" --text "$data/text/french.txt" --learning-rate 0.0016 --batch-pixels 4000000 \
+  --averaging 0.9995 --dropout 0.07 --degrade 0.6 --splice 0.12 --epochs 33
 
 for language in fr en de it es; do
   texts+=(--language-text "$language=$data/text/novels/$language.txt.gz")
 done
-"$ductus" tune "$data/archives/valid" "$data/hooker/valid" "$data/copiste/valid.tsv" -m "$work/long.safetensors" \
+"$ductus" tune "$data/archives/valid" "$data/hooker/valid" "$data/copiste/valid.tsv" -m "$work/longer.safetensors" \
   "${texts[@]}" --language-text "en=$data/text/english.txt" --language-text "fr=$data/text/french.txt" \
   -o "$work/latin.safetensors"

@@ -42,9 +42,9 @@ if (($# == 2)); then
   [[ $(<"$work/summary") == "8 lines in, 8 lines out" ]]
   grep -Fxqf "$source/examples/bundled/sample.txt" "$work/text"
 elif [[ -d $3/data ]]; then
-  within "$3/data/copiste/valid.tsv" 6.7 0.08
-  within "$3/data/hooker/valid" 10.1 0.06
-  within "$3/data/archives/valid" 7.4 0.03
+  within "$3/data/copiste/valid.tsv" 6.4 0.08
+  within "$3/data/hooker/valid" 10.0 0.05
+  within "$3/data/archives/valid" 7.2 0.03
   adapts "$(realpath "$3/data/copiste")" w0244 imp_w0222 imp_w0160
 else
   echo "SKIPPED: $3/data is missing"
