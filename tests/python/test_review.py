@@ -79,6 +79,17 @@ def test_corrections_by_keyboard_survive_a_reload_and_are_lines_to_train_on(tool
     assert json.loads(tool("eval", saved, "--images", tmp_path / "moved", "--json").stdout) == scores
 
 
+def test_no_reload_loses_the_corrections(tool, browser, scan, tmp_path):
+    tool("read", scan, "--report", tmp_path / "report.html")
+    browser.get((tmp_path / "report.html").as_uri())
+    browser.wait_for(browser.focused)
+    browser.press("corrected")
+    corrected = browser.focused()
+    for _ in range(40):  # on a busy machine, a script that asks for its storage too early loses one in ten
+        browser.refresh()
+        assert browser.wait_for(browser.focused) == corrected
+
+
 def test_only_the_page_at_hand_is_loaded_and_suggestions_lead_on(tool, browser, scan, tmp_path):
     ImageOps.mirror(Image.open(scan)).save(tmp_path / "mirrored.png")
     tool("read", scan, tmp_path / "mirrored.png", "--report", tmp_path / "report.html")

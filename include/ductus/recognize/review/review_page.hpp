@@ -83,6 +83,15 @@ function loadCorrections() {
   });
 }
 
+// Not before the first page's file has been asked for and answered. If a local document touches its storage as it
+// starts, even by listening to it, Chromium now and then gives it an empty one that keeps nothing.
+function restoreWork() {
+  if (window.onstorage) return;
+  window.onstorage = loadCorrections;  // another tab has the same report open
+  loadCorrections();
+  remember(() => suggestion = Number(sessionStorage.getItem(prefix + location.pathname)));
+}
+
 function tell(message) {
   const warning = storageFault ? " This browser does not keep them, so save before you leave." : "";
   byId("status").textContent = message || `Lines corrected or accepted: ${corrections.size}.${warning}`;
@@ -179,8 +188,12 @@ function go(number, line = 0) {
   if (number == shown.number) return focus();
   const script = document.createElement("script");
   script.src = `${report.folder}/${report.pages[number].script}`;
-  script.onerror = () => tell(`The folder ${decodeURIComponent(report.folder)} must stay beside this file.`);
+  script.onerror = () => {
+    restoreWork();
+    tell(`The folder ${decodeURIComponent(report.folder)} must stay beside this file.`);
+  };
   script.onload = () => {
+    restoreWork();
     script.remove();
     if (byId("pages").selectedIndex != number) return;
     showPage(number, script.page);
@@ -238,7 +251,6 @@ document.onkeydown = event => {
 window.onbeforeunload = event => {
   if (unsaved && storageFault) event.preventDefault();
 };
-window.onstorage = loadCorrections;  // another tab has the same report open
 byId("previous").onclick = () => turnPage(-1);
 byId("next").onclick = () => turnPage(1);
 byId("suggest").onclick = goToSuggested;
@@ -246,8 +258,6 @@ byId("save").onclick = save;
 byId("pages").onchange = () => turnPage(0, null);
 for (const {name, confidence} of report.pages)
   byId("pages").add(new Option(`${Math.round(100 * confidence)}% sure: ${name}`));
-loadCorrections();
-remember(() => suggestion = Number(sessionStorage.getItem(prefix + location.pathname)));
 const [lastPage, lastLine] = location.hash.slice(1).split(",").map(number => number - 1);
 if (report.pages[lastPage]) go(lastPage, lastLine || 0);
 else go(0);
