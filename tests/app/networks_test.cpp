@@ -97,3 +97,15 @@ TEST_CASE_FIXTURE(Shell, "a sweep that is interrupted goes on to the same result
   check_has(err, "no dropout 'sideways'");
   CHECK(!detail::file_exists(folder / "bad"));
 }
+
+TEST_CASE_FIXTURE(Shell, "weight decay leaves smaller weights") {
+  const auto top_norm = [&](const std::string& decay) {
+    REQUIRE_MESSAGE(
+        run("train lines.tsv --valid lines.tsv --threads 1 --no-lm --epochs 5 --batch-pixels 9000 --net '" +
+            networks::lower + "Blstm<8>, Classes>' --weight-decay " + decay + " -o m" + decay) == 0,
+        err);
+    REQUIRE(run("info m" + decay) == 0);
+    return std::stod(out.substr(out.rfind("L2 ") + 3));
+  };
+  CHECK(top_norm("10") < 0.9 * top_norm("0"));
+}

@@ -45,6 +45,7 @@ inline constexpr std::array training_flags{
     device_flag,
     Flag{"optimizer", "NAME", "muon, adamw, or sgd (with momentum)"},
     learning_rate_flag,
+    Flag{"weight-decay", "X", "how much a step shrinks the weights, times the learning rate; 0 for not at all"},
     Flag{"averaging", "X", "the share of the weights' running average that a step keeps; 0 for none"},
     Flag{"batch-pixels", "N",
          "a batch's size after normalisation; for the default network, a line has about 22000"},
@@ -130,6 +131,8 @@ inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
   recipe.front_end.height = arguments.number<Index>("height", recipe.front_end.height, 4, 512);
   recipe.frames_per_character =
       static_cast<float>(arguments.number<double>("frames", recipe.frames_per_character, 0, 20));
+  float& weight_decay = recipe.optimizer.weight_decay;
+  weight_decay = static_cast<float>(arguments.number<double>("weight-decay", weight_decay, 0, 10));
   float& averaging = recipe.optimizer.averaging;
   averaging = static_cast<float>(arguments.number<double>("averaging", averaging, 0, 0.99999));
   recipe.placement = arguments.text("placement", recipe.placement.c_str());
