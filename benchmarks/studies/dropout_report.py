@@ -1,21 +1,13 @@
 """A finished dropout study's tables and curves."""
 
-import csv
 import json
 import re
 from pathlib import Path
 
 from commands import output_of
-from matplotlib import rcParams
-from matplotlib.figure import Figure
+from curves import curves_of, draw_curves
 from plans import Run, Study
 from scores import print_table, score
-
-
-def curves_of(model: Path) -> dict[str, list[float]]:
-    with open(f"{model}.curves.csv", newline="") as file:
-        rows = list(csv.DictReader(file))
-    return {column: [float(row[column]) for row in rows] for column in rows[0]}
 
 
 def paper_cells(run: Run, baseline: Run) -> list[str]:
@@ -57,9 +49,7 @@ def print_decoded(tool: Path, data: Path, study: Study, models: dict[Run, Path],
         scores = {run: score(tool, model, data / f"{split}.tsv", by_words=True) for run, model in tuned.items()}
         for run, row in rows.items():
             row += [str(scores[run]), "" if run == baseline else scores[run].change_from(scores[baseline])]
-    papers = [f"Paper: {name}" for name in study.corpora if baseline.paper_wer]
-    header = ["Run", "Valid WER", "Change", "Test WER", "Change", *papers]
-    print_table(header, [row + [str(wer) for wer in run.paper_wer] for run, row in rows.items()])
+    print_table(["Run", "Valid WER", "Change", "Test WER", "Change"], list(rows.values()))
 
 
 def print_training(tool: Path, models: dict[Run, Path]) -> None:
@@ -75,26 +65,9 @@ def print_training(tool: Path, models: dict[Run, Path]) -> None:
     print_table([*header, "Top LSTM: L1, L2", "Classes: L1, L2"], rows)
 
 
-def draw_curves(models: dict[Run, Path], path: Path) -> None:
-    rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "ductus"})
-    figure = Figure(figsize=(10, 4), layout="constrained")
-    losses, errors = figure.subplots(1, 2)
-    lowest = 100.0
-    for run, model in models.items():
-        curves = curves_of(model)
-        (line,) = errors.plot(curves["epoch"], curves["valid_cer"], label=run.label)
-        losses.plot(curves["epoch"], curves["valid_loss"], color=line.get_color())
-        losses.plot(curves["epoch"], curves["train_loss"], color=line.get_color(), linestyle="--", linewidth=1)
-        lowest = min(lowest, *curves["valid_cer"])
-    losses.set(title="CTC loss per character: validation, and training (dashed)", xlabel="epoch", ylim=(0, 2.5))
-    errors.set(title="Validation CER, per cent", xlabel="epoch", ylim=(0.9 * lowest, 2.5 * lowest))
-    errors.legend()
-    figure.savefig(path, metadata={"Date": None, "Creator": None})
-
-
 def report(tool: Path, data: Path, study: Study, folder: Path) -> None:
     models = {run: folder / f"{run.name}.safetensors" for run in study.runs}
     print_errors(tool, data, study, models)
     print_training(tool, models)
     print_decoded(tool, data, study, models, folder)
-    draw_curves(models, folder / "curves.svg")
+    draw_curves({run.label: [model] for run, model in models.items()}, folder / "curves.svg")

@@ -10,8 +10,6 @@ class Run:
     flags: tuple[str, ...]
     paper: tuple[float | None, ...]
     """The paper's CER for each of the study's `corpora`."""
-    paper_wer: tuple[float, ...] = ()
-    """The same with its language models."""
     every: int = 6
     """It trains on one line in so many."""
     longer: int = 1
@@ -27,11 +25,6 @@ class Study:
     """The run that the others are measured against."""
 
 
-def placed(name: str, placement: str, cer: tuple[float, ...], wer: tuple[float, ...]) -> Run:
-    flags = ("--net", "bluche2015-small", "--augment", "0", "--dropout", "0.5", "--placement", placement)
-    return Run(name, placement, flags, cer, wer)
-
-
 def sized(name: str, label: str, net: str, rate: float, *paper: float | None) -> Run:
     dropout = ("--dropout", str(rate)) if "dropout" in net else ()
     return Run(name, label, ("--net", net, "--augment", "0", *dropout), paper)
@@ -43,19 +36,6 @@ def part(name: str, every: int) -> Run:
 
 
 STUDIES = {
-    "bluche": Study(
-        epochs=45,
-        corpora=("Rimes", "IAM", "Bentham"),
-        runs=(
-            placed("none", "none", (8.2, 10.4, 11.0), (12.9, 11.7, 18.1)),
-            placed("before", "before", (5.0, 7.9, 7.4), (13.1, 12.3, 16.6)),
-            placed("inside", "inside", (5.4, 7.0, 8.1), (13.2, 11.6, 17.7)),
-            placed("after", "after", (6.8, 9.0, 10.0), (12.8, 11.8, 17.3)),
-            placed("before-and-after", "before+after", (5.4, 7.8, 7.3), (12.7, 12.2, 17.1)),
-            placed("before-then-after", "before,before,after", (5.6, 8.1, 7.4), (12.7, 11.2, 16.0)),
-        ),
-        baseline="none",
-    ),
     "pham": Study(
         epochs=24,
         corpora=("Rimes words", "IAM words", "Rimes lines", "IAM lines"),
