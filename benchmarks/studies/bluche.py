@@ -7,7 +7,7 @@ from pathlib import Path
 from commands import output_of
 from curves import draw_curves
 from scores import print_table
-from swept import errors_of
+from swept import swept_score
 
 NETWORK = "bluche2015"
 SEEDS = (1, 2, 3)
@@ -48,7 +48,7 @@ def models_of(placement: str, folder: Path) -> list[Path]:
 
 def compare(measure: str, placement: str, baseline: str, folder: Path) -> list[str]:
     """Our change, and the paper's on each of its corpora."""
-    ours, base = (errors_of(models_of(one, folder), measure) for one in (placement, baseline))
+    ours, base = (swept_score(models_of(one, folder), measure) for one in (placement, baseline))
     paper = zip(PAPER[measure].get(placement, ()), PAPER[measure][baseline], strict=False)
     return [ours.change_from(base), ", ".join(f"{100 * (rate / other - 1):+.0f}%" for rate, other in paper)]
 
@@ -57,7 +57,7 @@ def report(folder: Path) -> None:
     rows = [[placement] for placement in PLACEMENTS]
     for measure in PAPER:
         for placement, row in zip(PLACEMENTS, rows, strict=True):
-            row.append(f"{errors_of(models_of(placement, folder), measure).rate:.1f}")
+            row.append(f"{swept_score(models_of(placement, folder), measure).rate:.1f}")
             row += ["", ""] if placement == "none" else compare(measure, placement, "none", folder)
     print_table(["Placement", *(name for measure in PAPER for name in (measure, "Change", "The paper's"))], rows)
     claims = [[*claim, *compare(*claim, folder)] for claim in CLAIMS]

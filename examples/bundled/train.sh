@@ -20,6 +20,12 @@ render() {
   mv "$work/partial" "$work/$1"
 }
 
+# render_novels NAME FONTS ARGUMENT...: the same for the text that rendered_text.py prints with those arguments.
+render_novels() {
+  [[ -d $work/$1 ]] || "$here/rendered_text.py" "$data/text/novels" "${@:3}" >"$work/$1.txt"
+  render "$1" "$2"
+}
+
 # stage NAME ARGUMENT...: trains $work/NAME.safetensors, unless that is done.
 stage() {
   [[ ! -e $work/$1.done ]] || return 0
@@ -54,20 +60,17 @@ while read -r source share language; do
 done < <(grep -v '^#' "$here/sources.txt")
 convention=(--replace '¬=-' --replace "’='" --replace "‘='" --replace '“="' --replace '”="')
 all=("${inputs[@]}" "${convention[@]}" --valid "$data/archives/valid" "${modern_valid[@]}")
-[[ -d $work/rendered ]] || "$here/rendered_text.py" "$data/text/novels" 9000 >"$work/rendered.txt"
-render rendered <(grep . "$here/fonts.txt")
+render_novels rendered <(grep . "$here/fonts.txt") 9000
 stage archives "$work/rendered" "${all[@]}" --shares "70$shares" --from "$work/modern.safetensors" \
   --learning-rate 0.0018 --dropout 0.1 --degrade 0.7 --splice 0.15 --epochs 7
 
 # By now it reads its training lines hardly better than new ones, so the long stage has less noise of every kind.
-[[ -d $work/more ]] || "$here/rendered_text.py" "$data/text/novels" 20000 >"$work/more.txt"
-render more <(grep -h . "$here/fonts.txt" "$here/more-fonts.txt")
+render_novels more <(grep -h . "$here/fonts.txt" "$here/more-fonts.txt") 20000
 stage long "$work/more" "${all[@]}" --shares "70$shares" --from "$work/archives.safetensors" --seed 2 \
   --learning-rate 0.0011 --batch-pixels 1000000 --averaging 0.9995 --dropout 0.05 --degrade 0.5 --splice 0 --epochs 30
 
 # The last stage meets each real line about eighty times, so it needs more new text: rendered and spliced.
-[[ -d $work/varied ]] || "$here/rendered_text.py" "$data/text/novels" 80000 --seed 2 >"$work/varied.txt"
-render varied <(grep -h . "$here"/{fonts,more-fonts,tex-fonts}.txt)
+render_novels varied <(grep -h . "$here"/{fonts,more-fonts,tex-fonts}.txt) 80000 --seed 2
 stage longer "$work/varied" "${all[@]}" --shares "110$shares" --from "$work/long.safetensors" --seed 3 \
   --text "$data/text/english.txt" --text "$data/text/french.txt" --learning-rate 0.0016 --batch-pixels 4000000 \
   --averaging 0.9995 --dropout 0.07 --degrade 0.6 --splice 0.12 --epochs 33
