@@ -179,6 +179,7 @@ class Parts:
         output = self.folder / "adapted"
         jobs: list[tuple[str, int, list[str | Path]]] = [
             ("Start to the first text, each with its bundled model", 9, ["read", first]),
+            ("Reading 2,500 lines, each with its bundled model", 1, ["read", many]),
             ("Reading 2,500 lines", 1, ["read", many, "-m", model]),
             (
                 "Two epochs of 800 lines",
