@@ -35,7 +35,11 @@ TEST_CASE_FIXTURE(Shell, "a GMM-HMM and a DNN-HMM and its sMBR model train and r
   REQUIRE_MESSAGE(run(train + "--net dnn -o dnn --align-with gmm --epochs 6") == 0, err);
   check_has(err, "pre-trained layer 1");
   CHECK(cer_of(*this, "lines.tsv -m dnn") < 5);
-  REQUIRE_MESSAGE(run(train + "--from dnn --smbr -o smbr --epochs 1") == 0, err);
+  REQUIRE_MESSAGE(run(train + "--from dnn --smbr -o plain --epochs 1") == 0, err);
+  REQUIRE_MESSAGE(run(train + "--from dnn --smbr -o smbr --epochs 1 --augment 0.3") == 0, err);
+  CHECK((file("smbr") != file("plain")));
+  CHECK(run(train + "--net gmm -o other --augment 1") == 2);
+  check_has(err, "not for a GMM-HMM");
   CHECK(cer_of(*this, "lines.tsv -m smbr") < 5);
   for (const std::string method : {"mbr", "rover"})
     CHECK(cer_of(*this, "lines.tsv -m gmm -m smbr --combine " + method + model) < 2);

@@ -109,3 +109,12 @@ TEST_CASE_FIXTURE(Shell, "weight decay leaves smaller weights") {
   };
   CHECK(top_norm("10") < 0.9 * top_norm("0"));
 }
+
+TEST_CASE_FIXTURE(Shell, "a new model scales for its dropout in reading if it is asked to") {
+  const std::string train = "train lines.tsv --valid lines.tsv --no-lm --epochs 1 --scale-in-reading ";
+  REQUIRE_MESSAGE(run(train + "--net '" + networks::lower + "Blstm<8, After>, Classes>' -o scaled") == 0, err);
+  REQUIRE(run("info scaled") == 0);
+  check_has(out, std::string(detail::scaled_suffix));
+  CHECK(run(train + "--from scaled -o other") == 2);
+  check_has(err, "--scale-in-reading is for a new model");
+}

@@ -46,8 +46,31 @@ struct LimsiDnnRecipes {
   }
 };
 
+/// Muon needs no pre-training, and large batches pay for its steps. With distortions, the frame accuracy is too
+/// noisy for the paper's halving rule, and sMBR finds errors to learn from in lines that the DNN already knows.
+template <Features Input>
+struct ReluDnnRecipe {
+  static Recipe recipe() {
+    Recipe modern = LimsiDnnRecipes<Input>::recipe();
+    modern.optimizer.method = Method::muon;
+    modern.schedule.rate = 0.003F;
+    modern.augment = 0.7F;
+    modern.hmm = {.objective = HmmObjective::cross_entropy,
+                  .pretraining = 0,
+                  .batch_frames = 4096,
+                  .smbr_lines = 16,
+                  .smbr_rate = 0.001F,
+                  .runs_to_limit = true,
+                  .distorts = true};
+    return modern;
+  }
+};
+
 template <int Units>
 using TwoSigmoids = Chain<Dense<Units>, Sigmoid, Dense<Units>, Sigmoid>;
+
+template <int Units>
+using FourRelus = Chain<Dense<Units>, Relu, Dense<Units>, Relu, Dense<Units>, Relu, Dense<Units>, Relu>;
 
 }  // namespace detail
 
@@ -72,5 +95,14 @@ template <int Units = 384>
 struct Limsi2014PixelDnn
     : Chain<detail::TwoSigmoids<Units>, detail::TwoSigmoids<Units>, detail::TwoSigmoids<Units>, Classes>,
       detail::LimsiDnnRecipes<Features::pixels> {};
+
+/// LIMSI's DNN on features with rectifiers, Muon and distortions, which reads far better than the paper's.
+template <int Units = 512, int Context = 12>
+struct ReluDnn : Chain<Splice<Context>, detail::FourRelus<Units>, Classes>,
+                 detail::ReluDnnRecipe<Features::handcrafted> {};
+
+/// The same on pixels.
+template <int Units = 512>
+struct PixelReluDnn : Chain<detail::FourRelus<Units>, Classes>, detail::ReluDnnRecipe<Features::pixels> {};
 
 }  // namespace ductus

@@ -13,10 +13,10 @@
 namespace ductus {
 namespace detail {
 
-/// Adds another size of a stock network to `all`. It is made from its description, so that its type costs next to
+/// Adds another stock network to `all`. It is made from its description, so that its type costs next to
 /// no compile time.
 template <class Net>
-void add_size(std::vector<Architecture>& all, const char* name) {
+void add_described(std::vector<Architecture>& all, const char* name) {
   Architecture sized = with_description(all.front(), Description(spec_of<Net>(), loss_spec_of<CtcLoss>()));
   const Index batch_growth = sized.recipe.batch_growth;
   sized.name = name;
@@ -28,16 +28,16 @@ void add_size(std::vector<Architecture>& all, const char* name) {
 
 /// Those of Pham's tables II and III, and LIMSI's DNNs at the paper's size.
 inline void add_papers_sizes(std::vector<Architecture>& all) {
-  add_size<Pham2014Sized<2, 10, 30>>(all, "pham2014-2-10-30");
-  add_size<Pham2014Sized<2, 10, 50>>(all, "pham2014-2-10-50");
-  add_size<Pham2014Sized<2, 10, 100>>(all, "pham2014-2-10-100");
-  add_size<Pham2014Sized<2, 10, 200>>(all, "pham2014-2-10-200");
-  add_size<Pham2014Sized<2, 20, 50>>(all, "pham2014-2-20-50");
-  add_size<Pham2014Sized<2, 20, 100>>(all, "pham2014-2-20-100");
-  add_size<Pham2014Sized<4, 20, 50>>(all, "pham2014-4-20-50");
-  add_size<Pham2014Sized<4, 20, 100>>(all, "pham2014-4-20-100");
-  add_size<Limsi2014Dnn<1024>>(all, "limsi2014-dnn-1024");
-  add_size<Limsi2014PixelDnn<1024>>(all, "limsi2014-dnn-pixels-1024");
+  add_described<Pham2014Sized<2, 10, 30>>(all, "pham2014-2-10-30");
+  add_described<Pham2014Sized<2, 10, 50>>(all, "pham2014-2-10-50");
+  add_described<Pham2014Sized<2, 10, 100>>(all, "pham2014-2-10-100");
+  add_described<Pham2014Sized<2, 10, 200>>(all, "pham2014-2-10-200");
+  add_described<Pham2014Sized<2, 20, 50>>(all, "pham2014-2-20-50");
+  add_described<Pham2014Sized<2, 20, 100>>(all, "pham2014-2-20-100");
+  add_described<Pham2014Sized<4, 20, 50>>(all, "pham2014-4-20-50");
+  add_described<Pham2014Sized<4, 20, 100>>(all, "pham2014-4-20-100");
+  add_described<Limsi2014Dnn<1024>>(all, "limsi2014-dnn-1024");
+  add_described<Limsi2014PixelDnn<1024>>(all, "limsi2014-dnn-pixels-1024");
 }
 
 }  // namespace detail
@@ -65,6 +65,8 @@ std::vector<Architecture> stock_architectures() {
     architecture.make_reader = detail::make_reader<B>;
   }
   detail::add_papers_sizes(all);
+  detail::add_described<ReluDnn<>>(all, "relu-dnn");
+  detail::add_described<PixelReluDnn<>>(all, "relu-dnn-pixels");
   return all;
 }
 

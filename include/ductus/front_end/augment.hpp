@@ -137,9 +137,10 @@ class InkSquares {
 
 inline int in_256ths(float length) { return static_cast<int>(std::lrint(256 * length)); }
 
-/// It keeps the memory of `squares` for the next line.
+/// It keeps the memory of `squares` for the next line. Unless `origins` is empty, it gets for each column of `out`
+/// the place along `line` that the column's middle shows.
 inline void distort_with(InkSquares& squares, const NormalLine& line, const Distortion& distortion,
-                         std::span<float> out) {
+                         std::span<float> out, std::span<float> origins = {}) {
   const Distortion d = distortion;  // copies, which writing to `out` cannot change
   const Extent size = line.size;
   const auto height = static_cast<float>(size.height);
@@ -163,6 +164,7 @@ inline void distort_with(InkSquares& squares, const NormalLine& line, const Dist
     const int step_y = in_256ths(stretch);
     const int from_x = in_256ths(centre_x - slant * middle);
     const int from_y = in_256ths(centre_y - stretch * middle);
+    if (!origins.empty()) origins[x] = centre_x;
     float* const column = &out[x * size.height];
     for (Index y = 0; d.noise > 0 && y < size.height; ++y) column[y] = random.within(d.noise);
     sweep(0, size.height, [&](auto at) DUCTUS_LAMBDA {

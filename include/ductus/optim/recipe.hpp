@@ -27,7 +27,7 @@ enum class HmmObjective : std::uint8_t {
   smbr,           ///< the expected state errors of whole lines
 };
 
-/// For a network whose classes are HMM states. Its lines are not distorted.
+/// For a network whose classes are HMM states.
 struct HmmRecipe {
   HmmObjective objective = HmmObjective::likelihood;
   Index states = 6;             ///< of a character; an aligner's take their place
@@ -37,8 +37,12 @@ struct HmmRecipe {
   Index smbr_lines = 8;  ///< in a batch
   /// Whether sMBR also counts another state of the right character as wrong. It then mostly learns timing.
   bool smbr_exact_states = false;
-  float smbr_smoothing =
-      0.05F;  ///< the weight of cross-entropy beside it, which holds the states that lattices lack
+  /// The weight of cross-entropy beside sMBR, which holds the states that lattices lack.
+  float smbr_smoothing = 0.05F;
+  std::optional<float> smbr_rate{};  ///< in place of the usual one for the optimiser
+  /// Whether a DNN's run with a limit follows its schedule to the end, and neither halves its rate nor stops early.
+  bool runs_to_limit = false;
+  bool distorts = false;  ///< whether `Recipe::augment` holds; a GMM's lines are never distorted
 };
 
 /// A network type may bring its own as `static Recipe recipe()`, and for `--recipe paper` a `paper_recipe()`.
@@ -117,7 +121,7 @@ inline Recipe with_smbr(Recipe recipe) {
   if (!recipe.hmm || recipe.hmm->objective == HmmObjective::likelihood)
     detail::fail("sMBR is for a DNN-HMM, and this network is none");
   recipe.hmm->objective = HmmObjective::smbr;
-  recipe.schedule.rate = recipe.optimizer.method == Method::sgd ? 1e-5F : 1e-4F;
+  recipe.schedule.rate = recipe.hmm->smbr_rate.value_or(recipe.optimizer.method == Method::sgd ? 1e-5F : 1e-4F);
   recipe.optimizer.averaging = std::min(recipe.optimizer.averaging, 0.995F);
   recipe.patience = 1;
   return recipe;

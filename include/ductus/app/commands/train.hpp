@@ -51,6 +51,7 @@ inline constexpr std::array training_flags{
          "a batch's size after normalisation; for the default network, a line has about 22000"},
     Flag{"dropout", "[NAME=]X", "the rate of all dropout, or of a policy or rule; may be repeated"},
     Flag{"placement", "P[,P...]", "which dropout each layer uses, as in before,none,inside+after"},
+    Flag{"scale-in-reading", nullptr, "for a new model: scale for dropout in reading, as the papers do"},
     Flag{"head-weight", "X[,X...]", "how much the loss of each Head counts (default: 0.3)"},
     Flag{"augment", "X", "the strength of the distortions: 0 for none, 1 for the usual"},
     Flag{"degrade", "X", "how often lines get ruling, bleed-through, blur and the like: 1 for about one each"},
@@ -111,9 +112,14 @@ inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
   }
   if (arguments.has("from")) recipe = for_fine_tuning(recipe);
   if (arguments.has("smbr")) recipe = with_smbr(recipe);
-  for (const char* flag : {"augment", "degrade", "splice", "batch-pixels"}) {
+  for (const char* flag : {"degrade", "splice", "batch-pixels"}) {
     if (recipe.hmm && arguments.has(flag))
       throw OptionError(concat("--", flag, " is for CTC networks, not for HMMs"));
+  }
+  if (arguments.has("augment") && recipe.hmm) {
+    if (recipe.hmm->objective == HmmObjective::likelihood)
+      throw OptionError("--augment is for networks, not for a GMM-HMM");
+    recipe.hmm->distorts = true;
   }
   if (arguments.has("states")) {
     if (!recipe.hmm || arguments.has("from") || arguments.has("align-with"))
@@ -136,6 +142,11 @@ inline Recipe adjust_recipe(const Arguments& arguments, Recipe recipe) {
   float& averaging = recipe.optimizer.averaging;
   averaging = static_cast<float>(arguments.number<double>("averaging", averaging, 0, 0.99999));
   recipe.placement = arguments.text("placement", recipe.placement.c_str());
+  if (arguments.has("scale-in-reading")) {
+    if (arguments.has("from"))
+      throw OptionError("--scale-in-reading is for a new model; one that goes on from another keeps its scaling");
+    recipe.scales_in_reading = true;
+  }
   for (const std::string& setting : arguments.all("dropout")) {
     const std::size_t sign = setting.find('=');
     const bool named = sign != std::string::npos;

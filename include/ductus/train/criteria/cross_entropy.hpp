@@ -1,5 +1,5 @@
-// Training a DNN on single frames and their aligned states, after pre-training its sigmoid layers as RBMs.
-// A step takes some lines, and shuffles their frames into batches.
+// Training a network on its frames' aligned states, after pre-training its lowest sigmoid layers as RBMs.
+// For a DNN, a step takes some lines and shuffles their frames into batches. Any other network gets whole lines.
 #pragma once
 
 #include <ductus/hmm/rbm.hpp>
@@ -8,13 +8,12 @@
 
 namespace ductus::detail {
 
-/// The lowest layer above any `Splice`. It fails unless all from there on take each frame by itself.
-inline Index first_frame_layer(const Description& network) {
+/// The lowest layer above any `Splice`, if all from there on take each frame by itself.
+inline std::optional<Index> first_frame_layer(const Description& network) {
   const std::vector<Node>& nodes = network.nodes();
   const auto first = std::ranges::find_if(nodes, [](const Node& node) { return !node.spec.is("Splice"); });
   for (const Node& node : std::span(first, nodes.end())) {
-    if (!node.spec.traits.framewise || std::ranges::min(node.inputs) < first - nodes.begin())
-      fail("training on shuffled frames needs dense layers after Splice, and the network has ", node.spec.text());
+    if (!node.spec.traits.framewise || std::ranges::min(node.inputs) < first - nodes.begin()) return std::nullopt;
   }
   return first - nodes.begin();
 }
@@ -38,7 +37,7 @@ inline std::vector<Index> sigmoid_layers(const Description& network, Index first
 class CrossEntropyCriterion final : public AlignedCriterion {
  public:
   explicit CrossEntropyCriterion(Run& run)
-      : AlignedCriterion(run), first_layer_(first_frame_layer(run.model.network)) {}
+      : AlignedCriterion(run), frame_layer_(first_frame_layer(run.model.network)) {}
 
   void prepare(const Enough& enough) override {
     AlignedCriterion::prepare(enough);
@@ -51,24 +50,7 @@ class CrossEntropyCriterion final : public AlignedCriterion {
   }
 
   Learned step(const std::function<float()>& rate, const Enough& /*enough*/) override {
-    const std::span<const Index> lines = next_lines(lines_to_shuffle);
-    std::vector<int> states;
-    for (const Index line : lines) states.insert(states.end(), states_[line].begin(), states_[line].end());
-    Learned learned{std::ssize(lines), 0, std::ssize(states), std::ssize(states)};
-    const Random random = stream(run_.plan.seed, Stream::augmentation, run_.state.steps);
-    in_batches(
-        lines, first_layer_, recipe_.batch_frames, random, [&](const Batch& batch, std::span<const Index> rows) {
-          const float mean = 1 / static_cast<float>(recipe_.batch_frames);
-          std::vector<int> labels(rows.size());
-          std::ranges::transform(rows, labels.begin(), [&](Index row) { return states[row]; });
-          const auto loss = [&](const Posteriors& log_p, Matrix<float> gradient) {
-            learned.loss += FramewiseLoss()({log_p.all, labels, gradient}, mean);
-          };
-          run_.learner.network->backpropagate_frames(batch, run_.learner.optimizer->steps(), loss, first_layer_);
-          run_.learner.optimizer->step(
-              rate() * static_cast<float>(run_.plan.recipe.rate_per_line ? recipe_.batch_frames : 1));
-        });
-    return learned;
+    return frame_layer_ ? step_on_frames(*frame_layer_, rate) : step_on_lines(rate);
   }
 
   /// A small set gets several epochs between validations, or the halving rule would stop it before it learns.
@@ -96,6 +78,10 @@ class CrossEntropyCriterion final : public AlignedCriterion {
 
   Verdict judge(const Validation& /*seen*/) override {
     const bool gain = frame_error_ <= run_.state.stopping.best_loss;
+    if (!may_stop_early()) {
+      run_.state.stopping.best_loss = std::min(run_.state.stopping.best_loss, frame_error_);
+      return {gain};
+    }
     const bool halves =
         recipe_.halving.observe(run_.state.stopping, frame_error_) == EarlyStopping::Advice::lower_rate;
     return {gain, halves ? 0.5 : 1, concat("frame accuracy ", fixed(100 - frame_error_, 2), "%; ")};
@@ -107,10 +93,44 @@ class CrossEntropyCriterion final : public AlignedCriterion {
   static constexpr Index lines_to_shuffle = 64;
   static constexpr Index rbm_frames = 128;
 
+  Learned step_on_frames(Index first_layer, const std::function<float()>& rate) {
+    const Batch& lines = batch_of(next_lines(lines_to_shuffle));
+    const std::span<const int> states = batcher_.states();
+    Learned learned{lines.size(), 0, lines.pixels(), lines.pixels()};
+    const Random random = stream(run_.plan.seed, Stream::augmentation, run_.state.steps);
+    in_batches(lines, first_layer, recipe_.batch_frames, random,
+               [&](const Batch& batch, std::span<const Index> rows) {
+                 std::vector<int> labels(rows.size());
+                 std::ranges::transform(rows, labels.begin(), [&](Index row) { return states[row]; });
+                 learned.loss += update(batch, labels, first_layer, recipe_.batch_frames, rate);
+               });
+    return learned;
+  }
+
+  Learned step_on_lines(const std::function<float()>& rate) {
+    const std::span<const Index> rest = next_lines(epoch_size());
+    const auto frames_at = [&](Index place) { return std::ssize(states_[rest[place]]); };
+    const Batch& batch = batch_of(rest.first(end_of_batch(0, std::ssize(rest), recipe_.batch_frames, frames_at)));
+    return {batch.size(), update(batch, batcher_.states(), 0, batch.pixels(), rate), batch.pixels(),
+            batch.pixels()};
+  }
+
+  /// Takes one step of the optimiser on the sum of the losses divided by `frames`, and returns that sum.
+  double update(const Batch& batch, std::span<const int> states, Index first_layer, Index frames,
+                const std::function<float()>& rate) {
+    double sum = 0;
+    const auto loss = [&](const Posteriors& log_p, Matrix<float> gradient) {
+      sum = FramewiseLoss()({log_p.all, states, gradient}, 1 / static_cast<float>(frames));
+    };
+    run_.learner.network->backpropagate_frames(batch, run_.learner.optimizer->steps(), loss, first_layer);
+    run_.learner.optimizer->step(rate() * static_cast<float>(run_.plan.recipe.rate_per_line ? frames : 1));
+    return sum;
+  }
+
   /// Shows `take` what `layer` is given of the `lines`, in shuffled batches, with each frame's row before that.
-  void in_batches(std::span<const Index> lines, Index layer, Index size, Random random,
+  void in_batches(const Batch& lines, Index layer, Index size, Random random,
                   const std::function<void(const Batch& batch, std::span<const Index> rows)>& take) {
-    const Matrix<const float> input = run_.learner.network->input_of(layer, lines_.frames(lines));
+    const Matrix<const float> input = run_.learner.network->input_of(layer, lines);
     frames_.assign(input.data, input.data + input.size());
     std::vector<Index> order(input.rows);
     draw_order(order, random);
@@ -127,7 +147,7 @@ class CrossEntropyCriterion final : public AlignedCriterion {
 
   /// From the bottom up. Under a limit in minutes, it gets a fifth of the time.
   void pretrain(const Enough& enough) {
-    const std::vector<Index> dense = sigmoid_layers(run_.model.network, first_layer_);
+    const std::vector<Index> dense = sigmoid_layers(run_.model.network, frame_layer_.value_or(0));
     const double minutes = run_.state.minute_limit;
     for (const Index layer : dense) {
       const Stopwatch watch;
@@ -148,7 +168,7 @@ class CrossEntropyCriterion final : public AlignedCriterion {
       if (next >= run_.data.training.size()) next = 0;
       // Negative epochs give orders that training proper never takes.
       const std::span<const Index> rest = order_.of(-1 - layer).subspan(next);
-      in_batches(rest.first(std::min(lines_to_shuffle, std::ssize(rest))), layer, rbm_frames,
+      in_batches(batch_of(rest.first(std::min(lines_to_shuffle, std::ssize(rest)))), layer, rbm_frames,
                  stream(run_.plan.seed, Stream::order, -1 - layer, done),
                  [&](const Batch& batch, std::span<const Index> rows) {
                    if (done == 0 || 2 * std::ssize(rows) > rbm_frames)
@@ -167,7 +187,7 @@ class CrossEntropyCriterion final : public AlignedCriterion {
   }
 
   const HmmRecipe& recipe_ = present(run_.plan.recipe.hmm);
-  Index first_layer_;
+  std::optional<Index> frame_layer_;
   std::vector<float> frames_;
   double frame_error_ = 100;  ///< in per cent, at the latest validation
 };

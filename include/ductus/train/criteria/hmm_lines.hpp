@@ -3,6 +3,7 @@
 
 #include <ductus/front_end/framer.hpp>
 #include <ductus/model/detail/stored_gmm.hpp>
+#include <ductus/train/criteria/aligned_batcher.hpp>
 #include <ductus/train/criteria/criterion.hpp>
 
 namespace ductus::detail {
@@ -44,11 +45,11 @@ class HmmLines {
   }
 
   /// The states of each line, or none if its text is too long for it. `network` is the model's, or null for a GMM.
-  std::vector<std::vector<int>> align(Network* network, const Criterion::Enough& enough) {
+  Alignments align(Network* network, const Criterion::Enough& enough) {
     const Hmms& hmms = present(model_.hmms);
     const std::optional<Gmm> gmm =
         network == nullptr ? std::optional(gmm_of(model_.tensors, hmms.classes())) : std::nullopt;
-    std::vector<std::vector<int>> states(data_.size());
+    Alignments states(data_.size());
     std::vector<Index> all(data_.size());
     std::iota(all.begin(), all.end(), 0);
     for (Index first = 0, count = 0; first < data_.size() && !enough(); first += count) {
@@ -88,8 +89,11 @@ class AlignedCriterion : public Criterion {
  protected:
   explicit AlignedCriterion(Run& run)
       : Criterion(run),
-        lines_(run.data.training, run.model, run.learner.network->pool()),
+        batcher_(run.data.training, run.model.front_end, run.learner.network->pool(), run.plan.seed,
+                 present(run.plan.recipe.hmm).distorts ? run.plan.recipe.augment : 0),
         order_(run.data.training, run.plan.seed) {}
+
+  bool may_stop_early() const { return !run_.state.limited() || !present(run_.plan.recipe.hmm).runs_to_limit; }
 
   /// Up to `count` lines from the run's position on.
   std::span<const Index> next_lines(Index count) {
@@ -97,10 +101,12 @@ class AlignedCriterion : public Criterion {
     return rest.first(std::min(count, std::ssize(rest)));
   }
 
-  HmmLines lines_;
+  const Batch& batch_of(std::span<const Index> lines) { return batcher_.make(lines, states_, run_.state.epoch); }
+
+  AlignedBatcher batcher_;
   EpochOrder order_;
-  std::vector<std::vector<int>> states_;
-  std::vector<std::vector<int>> valid_states_;
+  Alignments states_;
+  Alignments valid_states_;
 };
 
 }  // namespace ductus::detail

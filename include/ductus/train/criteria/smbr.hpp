@@ -14,11 +14,11 @@ class SmbrCriterion final : public AlignedCriterion {
 
   Learned step(const std::function<float()>& rate, const Enough& /*enough*/) override {
     const std::span<const Index> lines = next_lines(recipe_.smbr_lines);
-    const Batch& batch = lines_.frames(lines);
+    const Batch& batch = batch_of(lines);
     std::vector<double> errors(lines.size());
     const auto loss = [&](const Posteriors& log_p, Matrix<float> gradient) {
       run_.learner.network->pool().run(batch.size(), [&](Index i, Index) {
-        errors[i] = errors_of(log_p[i], states_[lines[i]],
+        errors[i] = errors_of(log_p[i], batcher_.states(i),
                               gradient.middle_rows(log_p.lines[i].first, log_p.lines[i].width));
       });
     };
@@ -34,7 +34,7 @@ class SmbrCriterion final : public AlignedCriterion {
   }
 
   Verdict judge(const Validation& seen) override { return watch(std::max(0.0, seen.loss)); }
-  bool stopped() const override { return out_of_patience(); }
+  bool stopped() const override { return may_stop_early() && out_of_patience(); }
 
  private:
   /// A unigram of words, or a bigram of characters for a script without spaces.

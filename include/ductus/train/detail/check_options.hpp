@@ -51,7 +51,8 @@ inline void check_options(const Architecture& architecture, const TrainOptions& 
   if (hmm && (hmm->objective == HmmObjective::likelihood) != network.is_gmm())
     fail("EM trains a network of one Mixtures layer, and only EM does; this one is ", architecture.type);
   if (hmm && recipe.front_end.shift() == 0) fail("HMMs need a front end that gives frames");
-  if (hmm && hmm->objective == HmmObjective::cross_entropy) first_frame_layer(network);
+  if (hmm && hmm->objective == HmmObjective::cross_entropy && !network.heads().empty())
+    fail("a Head learns by CTC, and a network with HMMs cannot have one");
   if (!options.align_with.empty() && (!hmm || hmm->objective == HmmObjective::likelihood))
     fail("only a DNN-HMM learns from another model's alignments");
   if (hmm && network.is_gmm() && !recipe.layer_rates.empty())
@@ -59,6 +60,13 @@ inline void check_options(const Architecture& architecture, const TrainOptions& 
   if (hmm && ranks > 1) fail("only networks with CTC can be trained on several ranks, not HMMs");
   recipe.front_end.check();
   architecture.require_backend();
+}
+
+/// A hybrid learns a state for each of its aligner's frames.
+inline void check_hybrid(const Network& network) {
+  constexpr Index some_frames = 1200;
+  if (const Index given = network.frames({some_frames, 1}); given != some_frames)
+    fail("a network with HMMs must keep its frames, and this one makes ", given, " of ", some_frames);
 }
 
 /// Once the network has its recipe, and the run its limits.

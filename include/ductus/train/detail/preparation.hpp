@@ -212,6 +212,7 @@ class Preparation {
     begin_learning(run, architecture_, start_, start_path_);
     set_limits(run, options_.minutes, options_.epochs);
     check_network(*run.learner.network, run.state);
+    if (run.plan.recipe.hmm) check_hybrid(*run.learner.network);
     ranks_->check_same(concat(fingerprint(), " ", run.state.steps), "their lines or their checkpoint");
   }
 
