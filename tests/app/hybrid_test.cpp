@@ -64,6 +64,20 @@ TEST_CASE_FIXTURE(Shell, "a new GMM-HMM has the states that are asked for, and n
   }
 }
 
+TEST_CASE_FIXTURE(Shell, "a model with HMMs keeps its space bonus and a flag overrides it") {
+  REQUIRE_MESSAGE(run("train lines.tsv --valid lines.tsv --net gmm --epochs 12 -o gmm") == 0, err);
+  detail::ModelFile spaceless = detail::ModelFile::load(folder / "gmm");
+  spaceless.language.search.space_bonus = -1000;
+  spaceless.save(folder / "spaceless");
+  save_png(folder / "a.png", draw_digits("20 8453"));
+  REQUIRE(run("read a.png -m spaceless") == 0);
+  CHECK(out.find(' ') == std::string::npos);
+  REQUIRE(run("read a.png -m spaceless --space-bonus 0") == 0);
+  CHECK(out.find(' ') == 2);
+  CHECK(run("read a.png --space-bonus 1" + model) == 2);
+  check_has(err, "--space-bonus is for HMMs");
+}
+
 TEST_CASE_FIXTURE(Shell, "an interrupted run of EM resumes to the same model") {
   const std::string command = "train lines.tsv --valid lines.tsv --net gmm --epochs 16 --threads 2 --no-lm -o ";
   REQUIRE(run(command + "whole") == 0);

@@ -82,6 +82,27 @@ TEST_CASE("the search through HMMs finds the text whose best path is best") {
   }
 }
 
+TEST_CASE("a space wins once its bonus makes up for its frames' scores") {
+  const Alphabet alphabet(U"a b");
+  const Hmms hmms(alphabet, 1);  // with even loops, so that all paths' transitions cost the same
+  const int a = hmms.first_state(1);
+  const int b = hmms.first_state(3);
+  // The two frames in the middle are of the b, and each is 5 less likely to be of the space.
+  xt::xtensor<float, 2> scores = xt::zeros<float>({4, 6}) - 100.F;
+  scores(0, a) = scores(1, b) = scores(2, b) = scores(3, b) = 0;
+  scores(1, Hmms::after_word) = scores(2, Hmms::after_word + 1) = -5;
+  const double price = 10 + std::log(4.0);  // with the language's cost of one more character
+  for (const Index count : {1, 2}) {
+    const auto best = [&](double bonus) {
+      const SearchOptions options{.beam = HUGE_VALF, .count = count, .space_bonus = static_cast<float>(bonus)};
+      return GraphSearch(alphabet, hmms).search(detail::view_of(scores), options).best[0];
+    };
+    CHECK(spelled(best(price - 0.1).labels, "a b") == "ab");
+    CHECK(spelled(best(price + 0.1).labels, "a b") == "a b");
+    CHECK(best(20).optical == doctest::Approx(4 * std::log(0.5) - 10 + 20));
+  }
+}
+
 TEST_CASE("EM never lowers the likelihood at a fixed mixture size") {
   Random random({3});
   const Alphabet alphabet(U"ab");

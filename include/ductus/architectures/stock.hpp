@@ -8,6 +8,7 @@
 #include <ductus/architectures/limsi2014_hmm.hpp>
 #include <ductus/architectures/liu2015.hpp>
 #include <ductus/architectures/pham2014.hpp>
+#include <ductus/architectures/tdnn.hpp>
 #include <ductus/net/detail/described.hpp>
 
 namespace ductus {
@@ -67,6 +68,7 @@ std::vector<Architecture> stock_architectures() {
   detail::add_papers_sizes(all);
   detail::add_described<ReluDnn<>>(all, "relu-dnn");
   detail::add_described<PixelReluDnn<>>(all, "relu-dnn-pixels");
+  detail::add_described<Tdnn<>>(all, "tdnn");
   return all;
 }
 

@@ -20,10 +20,14 @@ struct SearchOptions : SearchWeights {
   Index width = 24;      ///< the most hypotheses that a frame keeps
   Index count = 1;       ///< of the texts wanted
   bool lattice = false;  ///< whether that is wanted too, which only a graph gives
+  /// For HMMs, what each space adds to `optical`. A graph's spaces are optional, and the priors weigh against their
+  /// common states, so without it a search runs words together.
+  float space_bonus = 0;
 
   /// Throws an `Error` for values that cannot work with so many classes.
   void check(Index classes) const {
-    const bool sound = optical_scale > 0 && std::isfinite(optical_scale + insertion_penalty + prior_scale) &&
+    const bool sound = optical_scale > 0 &&
+                       std::isfinite(optical_scale + insertion_penalty + prior_scale + space_bonus) &&
                        spelling_share > 0 && spelling_share < 1 && beam > 0 && width > 0 && count > 0;
     if (!sound) {
       detail::fail(
@@ -59,7 +63,8 @@ inline void check_classes(Matrix<const float> log_p, Index classes) {
 inline std::string describe(const SearchOptions& search) {
   return concat("optical scale ", search.optical_scale, ", insertion penalty ", search.insertion_penalty,
                 ", prior scale ", search.prior_scale, ", spelling share ", search.spelling_share, ", beam ",
-                search.beam, ", width ", search.width);
+                search.beam, ", width ", search.width,
+                search.space_bonus != 0 ? concat(", space bonus ", search.space_bonus) : "");
 }
 
 }  // namespace detail

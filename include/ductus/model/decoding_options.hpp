@@ -26,6 +26,7 @@ struct DecodingOptions {
   std::string encoding{};        ///< of ARPA files that are not UTF-8
   /// Names of the model's `languages`, of which each line then gets one. By default it may get any.
   std::vector<std::string> languages{};
+  std::optional<float> space_bonus{};  ///< as in `SearchOptions`
 };
 
 namespace detail {
@@ -113,6 +114,7 @@ inline void replace_search(const DecodingOptions& options, SearchOptions& search
   search.optical_scale = options.optical_scale.value_or(search.optical_scale);
   search.insertion_penalty = options.insertion_penalty.value_or(search.insertion_penalty);
   search.prior_scale = options.prior_scale.value_or(search.prior_scale);
+  search.space_bonus = options.space_bonus.value_or(search.space_bonus);
   search.beam = options.beam.value_or(search.beam);
   search.count = options.nbest.value_or(1);
   search.width = options.beam_width.value_or(std::max(search.width, search.count));
@@ -127,6 +129,7 @@ inline Decoding decoding_of(const DecodingOptions& options, bool keeps_stored, c
                             const Note& warn) {
   check_options(options);
   if (hmms && options.exact) throw OptionError("--exact is for CTC networks, and this model has HMMs");
+  if (!hmms && options.space_bonus) throw OptionError("--space-bonus is for HMMs, and this model has none");
   LanguageSetup setup = keeps_stored && !options.exact ? stored : stored.without_models();
   const bool changed = replace_language(options, setup, alphabet, warn);
   if (options.lattices && setup.graph.empty() && !hmms) throw OptionError("--lattices needs a --graph to search");

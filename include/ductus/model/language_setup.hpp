@@ -141,6 +141,7 @@ inline void store_language(const LanguageSetup& setup, TensorFile& file) {
     json["languages"].append(language.name());
   }
   search_numbers(setup.search, [&](const char* name, auto value) { json[name] = std::min<double>(value, 1e9); });
+  if (setup.search.space_bonus != 0) json["space_bonus"] = setup.search.space_bonus;
   json["priors"] = Json::arrayValue;
   for (const float prior : setup.search.priors) json["priors"].append(prior);
   file.metadata["search"] = to_json(json, 9);
@@ -178,6 +179,8 @@ inline LanguageSetup read_language(const SafetensorsReader& reader, Index classe
   search_numbers(setup.search, [&]<class T>(const char* name, T& value) {
     value = static_cast<T>(std::clamp(number_field(json, name), -1e9, 1e9));
   });
+  if (json.isMember("space_bonus"))
+    setup.search.space_bonus = static_cast<float>(number_field(json, "space_bonus"));
   for (const Json::Value& prior : json["priors"])
     setup.search.priors.push_back(prior.isNumeric() ? prior.asFloat() : 0);
   setup.search.check(classes);

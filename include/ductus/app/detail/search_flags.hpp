@@ -21,7 +21,8 @@ inline constexpr std::array weight_flags{
     Flag{"exact", nullptr, "exact prefix search, with no language model"},
     Flag{"optical-scale", "X", "the weight of the network against the language model"},
     Flag{"insertion-penalty", "X", "the cost of each of the language model's words or characters"},
-    Flag{"prior-scale", "X", "divide the posteriors by the classes' priors to this power"}};
+    Flag{"prior-scale", "X", "divide the posteriors by the classes' priors to this power"},
+    Flag{"space-bonus", "X", "for HMMs: what each space adds to the network's score"}};
 
 inline void check_search_flags(const Arguments& arguments) {
   const auto exclude = [&](const char* flag, std::initializer_list<const char*> others) {
@@ -65,7 +66,8 @@ inline DecodingOptions decoding_options(const Arguments& arguments) {
           .nbest = arguments.optional_number<Index>("nbest", 1, 10'000),
           .lattices = arguments.has("lattices"),
           .encoding = encoding_of(arguments),
-          .languages = languages_of(arguments)};
+          .languages = languages_of(arguments),
+          .space_bonus = real("space-bonus", -1e3, 1e3)};
 }
 
 }  // namespace ductus::detail

@@ -55,7 +55,7 @@ class GraphSearch final : public Decoder {
         continue;
       const int input = link.arc->input;
       const int state = classes_[input];
-      const double own = input == 0 ? 0 : transitions_[input] + offsets[state];
+      const double own = input == 0 ? 0 : transition(input, options) + offsets[state];
       lattice.arcs.push_back({nodes[link.from], nodes[link.to], input == 0 ? -1 : link.frames - 1, state,
                               scale * (own - trellis.graph_cost(*link.arc))});
     }
@@ -100,13 +100,20 @@ class GraphSearch final : public Decoder {
   /// faster.
   static constexpr double for_states = 0.5, for_words_of_hmms = 0.35;
 
+  float transition(int input, const SearchOptions& options) const {
+    const bool starts_space = !writes_.empty() && input == detail::entering(Hmms::after_word);
+    return transitions_[input] + (starts_space ? options.space_bonus : 0);
+  }
+
   detail::Trellis searched(const Frames& frames, const SearchOptions& options, bool keeps_links) const {
     detail::Trellis trellis(graph_, options, keeps_links);
     std::vector<float> row(frames.log_p.columns), scores(classes_.size());
+    std::vector<float> transitions(classes_.size());
+    for (int input = 0; input < std::ssize(transitions); ++input) transitions[input] = transition(input, options);
     for (Index t = 0; t < frames.log_p.rows; ++t) {
       frames.fill(t, row.data());
       for (std::size_t i = 0; i < scores.size(); ++i)
-        scores[i] = classes_[i] == detail::no_class ? -HUGE_VALF : row[classes_[i]] + transitions_[i];
+        scores[i] = classes_[i] == detail::no_class ? -HUGE_VALF : row[classes_[i]] + transitions[i];
       if (!trellis.advance(scores.data()))
         throw SearchFailure(detail::concat("no path of the graph can read frame ", t + 1));
     }
@@ -118,7 +125,7 @@ class GraphSearch final : public Decoder {
     const detail::Trellis trellis = searched(frames, options, needs_lattice);
     const detail::ArcReader reader{
         graph_, classes_, writes_, alphabet_.space(), of_words_ && needs_lattice, [&](Index t, int input) {
-          return frames.log_p[t][classes_[input]] + frames.offsets[classes_[input]] + transitions_[input];
+          return frames.log_p[t][classes_[input]] + frames.offsets[classes_[input]] + transition(input, options);
         }};
     if (!needs_lattice) return {{best_of(trellis, reader, options)}};
     const double beam = options.beam * (writes_.empty() ? 1 : for_words_of_hmms);

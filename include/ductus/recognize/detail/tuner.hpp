@@ -118,27 +118,31 @@ class Tuner {
 
   /// A weight of the search, its range, and what one step makes of it.
   struct Knob {
-    float& (*weight)(SearchWeights&);  ///< no pointer to a member, whose form from nvcc makes g++ warn
+    float& (*weight)(SearchOptions&);  ///< no pointer to a member, whose form from nvcc makes g++ warn
     float least;
     float most;
     float (*moved)(float value, float step);
   };
 
-  static constexpr std::array<Knob, 4> knobs{{
-      {[](SearchWeights& all) -> float& { return all.optical_scale; }, 0.01F, 50,
-       [](float value, float step) { return value * std::pow(1.4F, step); }},
-      {[](SearchWeights& all) -> float& { return all.insertion_penalty; }, -30, 30,
-       [](float value, float step) { return value - step; }},
-      {[](SearchWeights& all) -> float& { return all.prior_scale; }, 0, 1,
-       [](float value, float step) { return value + 0.125F * step; }},
-      {[](SearchWeights& all) -> float& { return all.spelling_share; }, 1e-3F, 0.99F,
-       [](float value, float step) { return value * std::pow(2.F, step); }},
-  }};
+  static constexpr Knob optical_scale{[](SearchOptions& all) -> float& { return all.optical_scale; }, 0.01F, 50,
+                                      [](float value, float step) { return value * std::pow(1.4F, step); }};
+  static constexpr Knob insertion_penalty{[](SearchOptions& all) -> float& { return all.insertion_penalty; }, -30,
+                                          30, [](float value, float step) { return value - step; }};
+  static constexpr Knob prior_scale{[](SearchOptions& all) -> float& { return all.prior_scale; }, 0, 1,
+                                    [](float value, float step) { return value + 0.125F * step; }};
+  static constexpr Knob spelling_share{[](SearchOptions& all) -> float& { return all.spelling_share; }, 1e-3F,
+                                       0.99F, [](float value, float step) { return value * std::pow(2.F, step); }};
+  static constexpr Knob space_bonus{[](SearchOptions& all) -> float& { return all.space_bonus; }, -60, 60,
+                                    [](float value, float step) { return value + 4 * step; }};
 
-  /// A GMM gives likelihoods, which need no priors, and only two models together spell unknown words.
-  std::span<const Knob> knobs_of(const LanguageSetup& setup) const {
-    if (model_.hmms) return std::span(knobs).first(model_.hmms->generative ? 2 : 3);
-    return std::span(knobs).first(setup.words && setup.characters && setup.graph.empty() ? 4 : 3);
+  /// A GMM gives likelihoods, which need no priors, and only two models together spell unknown words. The space
+  /// bonus comes before the prior scale, which would otherwise fall to nothing in order to keep the spaces.
+  std::vector<Knob> knobs_of(const LanguageSetup& setup) const {
+    std::vector knobs{optical_scale, insertion_penalty};
+    if (model_.hmms && model_.alphabet.space() > 0) knobs.push_back(space_bonus);
+    if (!model_.hmms || !model_.hmms->generative) knobs.push_back(prior_scale);
+    if (!model_.hmms && setup.words && setup.characters && setup.graph.empty()) knobs.push_back(spelling_share);
+    return knobs;
   }
 
   /// Turns each knob in whichever direction helps, for as long as it does.
@@ -157,7 +161,7 @@ class Tuner {
       return true;
     };
     // A search through HMMs takes ten times as long.
-    for (const float size : model_.hmms ? std::vector{1.F, 0.5F} : std::vector{1.F, 1.F, 0.5F, 0.5F, 0.25F}) {
+    for (const float size : model_.hmms ? std::vector{1.F, 1.F, 0.5F} : std::vector{1.F, 1.F, 0.5F, 0.5F, 0.25F}) {
       for (const Knob& knob : free) {
         const float step = improves(knob, size) ? size : -size;
         while (improves(knob, step)) continue;
