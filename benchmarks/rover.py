@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from commands import output_of
-from pages import edit_distance
+from rapidfuzz.distance import Levenshtein
 
 
 def rows_of(ctm: str) -> list[list[str]]:
@@ -17,9 +17,8 @@ def word_error_rate(truth: str, ctm: str) -> float:
     for side, text in enumerate((truth, ctm)):
         for key, _, _, _, word, *_ in rows_of(text):
             lines.setdefault(key, ([], []))[side].extend([word] if word != "@" else [])
-    return (
-        100 * sum(edit_distance(*pair) for pair in lines.values()) / sum(len(right) for right, _ in lines.values())
-    )
+    errors: int = sum(Levenshtein.distance(*pair) for pair in lines.values())
+    return 100 * errors / sum(len(right) for right, _ in lines.values())
 
 
 def main() -> None:

@@ -8,6 +8,12 @@ from matplotlib.figure import Figure
 from numpy import mean
 
 
+def save_figure(figure: Figure, path: Path) -> None:
+    """The same figure gives the same file, whose text stays text."""
+    rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "ductus"})
+    figure.savefig(path, metadata={"Date": None, "Creator": None})
+
+
 def curves_of(model: Path) -> dict[str, list[float]]:
     with open(f"{model}.curves.csv", newline="") as file:
         rows = list(csv.DictReader(file))
@@ -21,7 +27,6 @@ def mean_curves(models: list[Path]) -> dict[str, list[float]]:
 
 def draw_curves(arms: dict[str, list[Path]], path: Path) -> None:
     """Each label has a model for each seed, and gets the mean of their curves."""
-    rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "ductus"})
     figure = Figure(figsize=(10, 4), layout="constrained")
     losses, errors = figure.subplots(1, 2)
     lowest = 100.0
@@ -34,4 +39,4 @@ def draw_curves(arms: dict[str, list[Path]], path: Path) -> None:
     losses.set(title="CTC loss per character: validation, and training (dashed)", xlabel="epoch", ylim=(0, 2.5))
     errors.set(title="Validation CER, per cent", xlabel="epoch", ylim=(0.9 * lowest, 2.5 * lowest))
     errors.legend()
-    figure.savefig(path, metadata={"Date": None, "Creator": None})
+    save_figure(figure, path)

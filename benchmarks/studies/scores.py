@@ -10,6 +10,7 @@ from numpy.random import default_rng
 from rapidfuzz.distance import Levenshtein
 
 RESAMPLES = 10_000
+SEEDED_RESAMPLES = 4000
 
 
 @dataclass(frozen=True)
@@ -18,13 +19,34 @@ class Score:
     resampled: list[float]
     """On lines drawn with replacement: the same draws for every model, so that differences are paired."""
 
-    def __str__(self) -> str:
+    @property
+    def interval(self) -> tuple[float, float]:
         low, high = percentile(self.resampled, [2.5, 97.5])
+        return low, high
+
+    def __str__(self) -> str:
+        low, high = self.interval
         return f"{self.rate:.1f} ({low:.1f} to {high:.1f})"
 
     def change_from(self, baseline: "Score") -> str:
         low, high = percentile(100 * (array(self.resampled) / array(baseline.resampled) - 1), [2.5, 97.5])
         return f"{100 * (self.rate / baseline.rate - 1):+.0f}% ({low:+.0f} to {high:+.0f})"
+
+
+def seeded_score(errors: list[list[int]], lengths: list[int]) -> Score:
+    """Of each seed's errors on each line. Both the lines and the seeds are resampled."""
+    counts = array(errors)
+    seeds, lines = counts.shape
+    dice = default_rng(1)
+    line_counts = dice.multinomial(lines, [1 / lines] * lines, size=SEEDED_RESAMPLES)
+    seed_counts = dice.multinomial(seeds, [1 / seeds] * seeds, size=SEEDED_RESAMPLES)
+    drawn_errors = (seed_counts @ counts * line_counts).sum(axis=1) / seeds
+    return Score(100 * counts.sum() / seeds / sum(lengths), list(100 * drawn_errors / (line_counts @ lengths)))
+
+
+def paper_changes(rates: tuple[float, ...], baselines: tuple[float, ...]) -> str:
+    """On each of a paper's corpora."""
+    return ", ".join(f"{100 * (rate / other - 1):+.0f}%" for rate, other in zip(rates, baselines, strict=False))
 
 
 def texts_of(lines: Path) -> list[str]:

@@ -44,7 +44,7 @@ def main() -> None:
     for file in (*arguments.text, *arguments.words):
         if not file.is_file():
             parser.error(f"there is no {file}")
-    folder = arguments.folder / arguments.study
+    folder = arguments.folder
     folder.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(arguments.jobs) as pool:
         list(pool.map(lambda run: train(arguments.tool, data, study, run, folder), study.runs))
