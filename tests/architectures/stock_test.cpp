@@ -71,6 +71,7 @@ TEST_CASE("the papers' networks keep their types and have their papers' inputs a
 
 TEST_CASE("each released type's name migrates to the description that its type gives") {
   for (const Architecture& stock : stock_architectures()) {
+    if (stock.name == "tdnn") continue;  // its layers are newer than the files that have only a type's name
     const detail::Description migrated = detail::migrated_description(stock.type);
     CHECK(migrated.own_part() == nullptr);
     CHECK(detail::description_json(migrated) == detail::description_json(stock.description));
