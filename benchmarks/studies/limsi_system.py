@@ -9,7 +9,7 @@ from commands import output_of
 HYPHENS = ("--hyphenate=/usr/share/hyphen/hyph_en_GB.dic", "--hyphen=-", "--hyphen=--", "--hyphen==")
 TOKENS = ("--tokenize", "--paragraphs", "--smoothing=witten-bell", *HYPHENS)
 BLSTM = ("--batch-pixels=1200000", "--learning-rate=0.003", "--dropout=0.3", "--epochs=20")
-TUNE_ON_EVERY = 3  # of the validation pages, since three weights need few lines
+TUNE_ON_EVERY = 3  # of the validation pages, since a few weights need few lines
 
 
 @dataclass(frozen=True)
