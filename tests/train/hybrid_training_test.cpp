@@ -33,6 +33,11 @@ struct Recurrent : Chain<Blstm<16>, Classes> {
   }
 };
 
+template <class... Layers>
+struct Hybrid : Chain<Dense<8>, Layers..., Classes> {
+  static Recipe recipe() { return Recurrent::recipe(); }
+};
+
 }  // namespace hybrid_training
 
 TEST_CASE("the frames of a distorted line have the states of what they show") {
@@ -78,4 +83,16 @@ TEST_CASE_FIXTURE(Training, "a recurrent hybrid learns from whole distorted line
   options.output = folder / "halved";
   train<hybrid_training::Recurrent>(options, heard);
   check_has(heard.notes, "lowered");
+}
+
+TEST_CASE_FIXTURE(Training, "a network that drops frames or has a Head is refused as a hybrid") {
+  using hybrid_training::Hybrid;
+  options.recipe.reset();
+  options.epochs = 1;
+  train<TinyGmm>(options, heard);
+  options.align_with = std::exchange(options.output, folder / "hybrid");
+  check_has(error_of([&] { train<Hybrid<MaxPool<Window<2, 1>>, StackHeight>>(options, heard); }),
+            "must keep its frames, and this one makes 600 of 1200");
+  check_has(error_of([&] { train<Hybrid<Head<Classes>, Tanh>>(options, heard); }),
+            "a network with HMMs cannot have one");
 }
