@@ -4,8 +4,8 @@
 set -euo pipefail
 
 case ${1:-} in
-  bluche | limsi) command=("$1.py") ;;
-  pham | liu) command=(study.py "$1") ;;
+  bluche | limsi | pham) command=("$1.py") ;;
+  liu) command=(study.py "$1") ;;
   *)
     echo "usage: $0 bluche|pham|liu|limsi DATA [FLAG...]" >&2
     exit 2
@@ -17,6 +17,6 @@ root=$(realpath "$(dirname "$0")/../..")
 
 python=$root/build/studies/python
 [[ -d $python ]] || python3 -m venv "$python"
-"$python/bin/pip" install --quiet matplotlib numpy rapidfuzz
+"$python/bin/pip" install --quiet matplotlib numpy pillow rapidfuzz
 PYTHONPATH=$root/benchmarks exec "$python/bin/python" "$root/benchmarks/studies/${command[0]}" "${command[@]:1}" \
   --tool "$root/build/bin/ductus" --folder "$root/build/studies/$1" "${@:2}"

@@ -4,13 +4,10 @@ import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
-from commands import output_of
 from numpy import array, percentile
 from numpy.random import default_rng
-from rapidfuzz.distance import Levenshtein
 
-RESAMPLES = 10_000
-SEEDED_RESAMPLES = 4000
+RESAMPLES = 4000
 
 
 @dataclass(frozen=True)
@@ -38,8 +35,8 @@ def seeded_score(errors: list[list[int]], lengths: list[int]) -> Score:
     counts = array(errors)
     seeds, lines = counts.shape
     dice = default_rng(1)
-    line_counts = dice.multinomial(lines, [1 / lines] * lines, size=SEEDED_RESAMPLES)
-    seed_counts = dice.multinomial(seeds, [1 / seeds] * seeds, size=SEEDED_RESAMPLES)
+    line_counts = dice.multinomial(lines, [1 / lines] * lines, size=RESAMPLES)
+    seed_counts = dice.multinomial(seeds, [1 / seeds] * seeds, size=RESAMPLES)
     drawn_errors = (seed_counts @ counts * line_counts).sum(axis=1) / seeds
     return Score(100 * counts.sum() / seeds / sum(lengths), list(100 * drawn_errors / (line_counts @ lengths)))
 
@@ -58,18 +55,6 @@ def write_part(lines: Path, every: int, part: Path) -> Path:
     rows = lines.read_text(encoding="utf-8").splitlines()[every - 1 :: every]
     part.write_text("".join(f"{lines.parent}/{row}\n" for row in rows), encoding="utf-8")
     return part
-
-
-def score(tool: Path, model: Path, lines: Path, by_words: bool = False) -> Score:
-    """The CER of the best path, or the WER with the model's language model."""
-    truths = texts_of(lines)
-    read = output_of(tool, "read", lines, "-m", model, *([] if by_words else ["--no-lm"])).splitlines()
-    units = str.split if by_words else list
-    pairs = [(units(truth), units(text)) for truth, text in zip(truths, read, strict=True)]
-    errors = array([Levenshtein.distance(truth, text) for truth, text in pairs])
-    lengths = array([len(truth) for truth, _ in pairs])
-    drawn = default_rng(1).integers(len(truths), size=(RESAMPLES, len(truths)))
-    return Score(100 * errors.sum() / lengths.sum(), list(100 * errors[drawn].sum(1) / lengths[drawn].sum(1)))
 
 
 def print_table(header: list[str], rows: list[list[str]]) -> None:

@@ -7,7 +7,6 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import dropout_report
 import liu_report
 from plans import STUDIES, Run, Study
 from scores import write_part
@@ -48,11 +47,7 @@ def main() -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(arguments.jobs) as pool:
         list(pool.map(lambda run: train(arguments.tool, data, study, run, folder), study.runs))
-    if arguments.study == "liu":
-        liu_report.report(arguments.tool, data, study, folder, arguments.text, arguments.words)
-        return
-    dropout_report.report(arguments.tool, data, study, folder)
-    print(f"the curves are in {folder / 'curves.svg'}", file=sys.stderr)
+    liu_report.report(arguments.tool, data, study, folder, arguments.text, arguments.words)
 
 
 if __name__ == "__main__":
