@@ -1,9 +1,9 @@
 """Runs `ductus sweep`, and scores its arms from their errors on each line, so that any two can be compared."""
 
 import json
-import subprocess
 from pathlib import Path
 
+from commands import output_of
 from scores import Score, seeded_score
 
 SEEDS = (1, 2, 3)
@@ -16,23 +16,8 @@ def run_sweep(
 ) -> None:
     train, valid, test = (data / f"{split}.tsv" for split in ("train", "valid", "test"))
     arms = (f"--net={network}", f"--placements={';'.join(placements)}", f"--seeds={len(SEEDS)}")
-    command: list[str | Path] = [
-        tool,
-        "sweep",
-        train,
-        "--valid",
-        valid,
-        "--test",
-        test,
-        *arms,
-        *flags,
-        "-o",
-        folder,
-    ]
-    done = subprocess.run(command, stdout=subprocess.PIPE)
-    # A few skipped lines, such as words too narrow for their text, give the status 1 too. Then there is a table.
-    if done.returncode != 0 and not done.stdout:
-        raise SystemExit(f"{tool} ended with status {done.returncode}")
+    # It skips a few lines, such as words that are too narrow for their text. It prints only once all runs are done.
+    output_of(tool, "sweep", train, "--valid", valid, "--test", test, *arms, *flags, "-o", folder, may_skip=True)
 
 
 def models_of(network: str, arm: str, folder: Path) -> list[Path]:
