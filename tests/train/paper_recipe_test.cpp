@@ -59,3 +59,18 @@ TEST_CASE_FIXTURE(Training, "the priors are of the training lines, whatever line
   CHECK(prior(U"0") < 2 * prior(U"4"));
   CHECK(prior(U"4") < 2 * prior(U"0"));
 }
+
+TEST_CASE_FIXTURE(PaperTraining, "a focused window of pixels fades like a Gaussian, alike in all its rows") {
+  recipe().front_end.window = SlidingWindow{.features = Features::pixels, .width = 10, .rescaled = {5, 6}};
+  const auto trained_scales = [&](float focus) {
+    recipe().window_focus = focus;
+    options.output = folder / detail::concat("focus-", focus);
+    train(network, options, heard);
+    return detail::ModelFile::load(options.output).front_end.window.value_or(SlidingWindow()).scale;
+  };
+  const float smallest = std::ranges::min(trained_scales(0));
+  std::vector<float> wanted;
+  for (const float exponent : {-2.F, -0.5F, 0.F, -0.5F, -2.F})
+    wanted.insert(wanted.end(), 6, smallest * std::exp(exponent));
+  CHECK(difference(trained_scales(0.2F), wanted) < 1e-5);
+}

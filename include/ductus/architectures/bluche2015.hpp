@@ -38,7 +38,8 @@ struct Bluche2015 : Chain<Blstm<Cells, Before, Inside, After>, Dense<Cells>, Tan
             // The paper's best for each input.
             .placement = Input == Features::handcrafted ? "before,before,after" : "before+after",
             .first_blank = 6,
-            .fewest_batches = 8};
+            .fewest_batches = 8,
+            .window_focus = 0.1F};
   }
   static Recipe paper_recipe() { return online_sgd(recipe(), 1e-3F, 0.1F); }
 };

@@ -37,7 +37,8 @@ struct Limsi2014 : Chain<Blstm<200, After>, Dense<200>, Tanh,
             .augment = 0.7F,
             .dropout = {{"", 0.1F}},
             .first_blank = 6,
-            .fewest_batches = 8};
+            .fewest_batches = 8,
+            .window_focus = 0.1F};
   }
   static Recipe paper_recipe() { return online_sgd(recipe(), 1e-3F, 0.1F); }
 };

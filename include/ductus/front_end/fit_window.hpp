@@ -41,6 +41,20 @@ inline Components components_of(Matrix<const float> centred, Index count, Thread
   return principal_components({covariance.data(), centred.columns, stride}, count);
 }
 
+/// Gives a fitted window the scales of `Recipe::window_focus`. All rows get that of the pixel which varies most,
+/// since their own would make the rare ink at the top and the bottom as loud as the writing.
+inline void focus_window(SlidingWindow& window, float deviation) {
+  if (window.features != Features::pixels || window.components > 0) return;
+  const float middle_scale = std::ranges::min(window.scale);
+  const auto [columns, rows] = window.rescaled;
+  for (Index x = 0; x < columns; ++x) {
+    const float distance = ((static_cast<float>(x) + 0.5F) / static_cast<float>(columns) - 0.5F) / deviation;
+    // The floor keeps the products from becoming denormal, which is slow.
+    const float fade = std::max(1e-6F, std::exp(-distance * distance / 2));
+    std::fill_n(&window.scale[x * rows], rows, middle_scale * fade);
+  }
+}
+
 }  // namespace detail
 
 /// Afterwards each channel has zero mean and unit variance on `lines`. `train` calls this by itself.

@@ -82,6 +82,14 @@ inline void add_normalisation(const Image& image, const FrontEnd& front_end, std
   if (steps.padding > 0) add("padded", front_end);
 }
 
+/// How much a pixel's column counts, which is little at the sides of a window with `Recipe::window_focus`.
+inline float column_scale(const FrontEnd& front_end, Index pixel) {
+  const auto& window = front_end.window;
+  if (!window || window->features != Features::pixels || !window->fitted()) return 1;
+  const Index rows = window->rescaled.height;
+  return std::ranges::min(std::span(window->scale).subspan(pixel / rows * rows, rows));
+}
+
 /// The weights from a frame into the gates of an LSTM layer, as Bluche et al. 2015 draw them: a column for each
 /// cell, and rows for its candidate and its input, forget and output gate. Grey is zero, and black is positive.
 /// `weights` is [inputs, 4 cells]; PCA is undone, so that they show as a window.
@@ -96,7 +104,7 @@ inline Image picture_of_weights(Matrix<const float> weights, const FrontEnd& fro
     float largest = 1e-30F;
     for (Index i = 0; i < std::ssize(filter); ++i) {
       const bool projected = front_end.window && front_end.window->components > 0;
-      filter[i] = projected ? 0 : weights[i][column];
+      filter[i] = projected ? 0 : weights[i][column] * column_scale(front_end, i);
       for (Index k = 0; projected && k < weights.rows; ++k) {
         filter[i] +=
             front_end.window->basis[i * weights.rows + k] * front_end.window->scale[k] * weights[k][column];

@@ -48,7 +48,7 @@ struct SlidingWindow {
   // `fit_window` takes these from the training lines.
   std::vector<float> mean{};   ///< [features]
   std::vector<float> basis{};  ///< [features, components]
-  std::vector<float> scale{};  ///< [channels]: 1 / σ
+  std::vector<float> scale{};  ///< [channels]: 1 / σ, unless the recipe has a `window_focus`
 
   /// The values of a frame before PCA, on lines of that height.
   Index feature_count(Index height) const {

@@ -94,6 +94,9 @@ struct Recipe {
   /// Under plain SGD, scaling in training would quadruple the effective rate of the weights that follow a dropout
   /// of 0.5.
   bool scales_in_reading = false;
+  /// If above 0, a new model's window of pixels fades towards its sides like a Gaussian, whose deviation is this
+  /// share of its width. An LSTM that sees several characters equally well is slow to learn which one to name.
+  float window_focus = 0;
 };
 
 /// The recipe with another optimiser. SGD's steps are not normalised, so a change from or to it also sets the usual

@@ -287,6 +287,7 @@ class Preparation {
     grow_batches(run.plan, run.data.training.pixels(), ranks_->size(), note_);
     if (FrontEnd& front_end = run.model.front_end; front_end.window && !front_end.window->fitted()) {
       fit_window(front_end, run.data.training.sample(fitting_lines, *pool_), *pool_);
+      if (run.plan.recipe.window_focus > 0) focus_window(*front_end.window, run.plan.recipe.window_focus);
     }
     if (run.state.position >= run.data.training.size())
       run.state.position = 0;  // fewer lines could be loaded this time
