@@ -15,8 +15,8 @@ from scores import Score, paper_changes, print_table, seeded_score
 from swept import SEEDS
 
 SPLITS = ("valid", "test")
-MEMBERS = ("blstm", "smbr-tdnn", "smbr-pixels", "smbr")
-SHARES = "--shares=2,1,1,1"  # chosen on the validation pages; with equal shares, the hybrids outvote the BLSTM
+MEMBERS = ("blstm", "blstm-pixels", "tdnn", "smbr-pixels")
+SHARES = "--shares=2,2,1,1"  # chosen on the validation pages; with equal shares, the hybrids outvote the BLSTMs
 # Each system's models and flags, and the paper's validation WER on its restricted track (Tables III, VII and VIII).
 SYSTEMS: dict[str, tuple[tuple[str, ...], tuple[str, ...], float | None]] = {
     "GMM": (("gmm",), (), 27.9),
@@ -28,6 +28,7 @@ SYSTEMS: dict[str, tuple[tuple[str, ...], tuple[str, ...], float | None]] = {
     "TDNN": (("tdnn",), (), None),
     "TDNN with sMBR": (("smbr-tdnn",), (), None),
     "BLSTM": (("blstm",), (), 17.2),
+    "BLSTM on pixels": (("blstm-pixels",), (), 18.7),
     "ROVER": (MEMBERS, ("--combine=rover", SHARES), 16.0),
     "Lattice combination": (MEMBERS, ("--combine=mbr", SHARES), 15.4),
 }
@@ -39,8 +40,11 @@ CLAIMS = (
     ("TDNN with sMBR", "TDNN"),
     ("DNN with sMBR", "BLSTM"),
     ("TDNN with sMBR", "BLSTM"),
+    ("TDNN", "BLSTM"),
     ("ROVER", "BLSTM"),
+    ("ROVER", "BLSTM on pixels"),
     ("Lattice combination", "BLSTM"),
+    ("Lattice combination", "BLSTM on pixels"),
 )
 
 Readings = dict[tuple[str, str], dict[str, str]]

@@ -28,9 +28,10 @@ TRAININGS = {
     "smbr": Training(("--smbr", "--epochs=8"), ("--from", "dnn")),
     "dnn-pixels": Training(("--net=relu-dnn-pixels", "--epochs=14"), ("--align-with", "dnn")),
     "smbr-pixels": Training(("--smbr", "--epochs=6"), ("--from", "dnn-pixels")),
-    "tdnn": Training(("--net=tdnn", "--epochs=14"), ("--align-with", "dnn")),
+    "tdnn": Training(("--net=tdnn", "--epochs=32"), ("--align-with", "dnn")),
     "smbr-tdnn": Training(("--smbr", "--epochs=6"), ("--from", "tdnn")),
     "blstm": Training(("--net=limsi2014", *BLSTM)),
+    "blstm-pixels": Training(("--net=limsi2014-pixels", *BLSTM)),
 }
 
 
