@@ -140,6 +140,37 @@ TEST_CASE_TEMPLATE("the losses of frames and pixels agree with Cpu under frozen 
   CHECK(difference(values_of(tested.predict(batch).all), values_of(cpu.predict(batch).all)) < 2e-3);
 }
 
+TEST_CASE_TEMPLATE("a hybrid's step agrees with Cpu on whole lines and on spliced frames", B, BACK_ENDS) {
+  if (!usable<B>()) return;
+  using Net = Chain<Splice<2>, Dense<9>, Relu, Dropout, Classes>;
+  Random random({1});
+  Batch lines(3);
+  for (const Index width : {7, 19}) {
+    lines.add({width, 1}, {}, 0);
+    std::ranges::copy(random_values(random, 3 * width), lines.values(lines.size() - 1).begin());
+  }
+  std::vector<int> states(lines.pixels());
+  for (std::size_t i = 0; i < states.size(); ++i) states[i] = static_cast<int>(i / 3 % 5);
+  const auto gradients = [&](Network& network, Index first_layer) {
+    const Matrix<const float> input = network.input_of(first_layer, lines);
+    Batch frames(input.columns);
+    frames.add({input.rows, 1}, {}, 0);
+    std::copy_n(input.data, input.size(), frames.values(0).data());
+    const auto loss = [&](const Posteriors& log_p, Matrix<float> gradient) {
+      FramewiseLoss()({log_p.all, states, gradient});
+    };
+    network.backpropagate_frames(first_layer == 0 ? lines : frames, 0, loss, first_layer);
+    return network.gradients();
+  };
+  for (const Index first_layer : {0, 1}) {
+    Model<Net, B> tested({{1, 3}, 5, 1, threads(1)});
+    Model<Net, Cpu> cpu({{1, 3}, 5, 1, threads(1)});
+    const std::vector<float> expected = gradients(cpu, first_layer);
+    CHECK(std::ranges::max(expected) > 0.1);
+    CHECK(difference(gradients(tested, first_layer), expected) < 1e-4);
+  }
+}
+
 TEST_CASE_TEMPLATE("every stock network agrees with Cpu", B, BACK_ENDS) {
   if (!usable<B>()) return;
   const std::vector<Architecture> tested = stock_architectures<B>(), cpu = stock_architectures<Cpu>();

@@ -44,9 +44,11 @@ inline std::string normalisation_text(const FrontEnd& front_end) {
 }
 
 inline std::string window_text(const SlidingWindow& window, Index height) {
+  const bool may_fade = window.features == Features::pixels && window.components == 0;  // see Recipe::window_focus
   return concat("window ", window.width, ", shift ", window.shift, ", ", window.feature_count(height),
                 " features (", features_names[static_cast<std::size_t>(window.features)], ")",
-                window.components > 0 ? concat(", PCA to ", window.components) : "", ", standardised");
+                window.components > 0 ? concat(", PCA to ", window.components) : "",
+                may_fade ? ", centred and scaled" : ", standardised");
 }
 
 /// The mean absolute and the root mean square weight, as in table VII of Pham et al. 2014. Biases are left out.
