@@ -106,13 +106,14 @@ def report(data: Path, seeds: list[Readings], plot: Path) -> None:
 
 
 def main() -> None:
-    parser = study_parser(__doc__, "a folder with the folders train, valid and test, of PAGE files")
+    data = "a folder with the folders train, valid and test, of PAGE files"
+    parser = study_parser(__doc__, data, "Other flags, such as --backend, go to `ductus train`.")
     parser.add_argument("--text", type=Path, help="more text for the language model, as on the unrestricted track")
     parser.add_argument("--seeds", type=int, nargs="+", default=SEEDS)
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)), help="seeds at a time")
-    arguments = parser.parse_args()
+    arguments, flags = parser.parse_known_args()
     systems = [
-        System(arguments.tool, arguments.data, arguments.folder / f"seed{seed}", seed, arguments.text)
+        System(arguments.tool, arguments.data, arguments.folder / f"seed{seed}", seed, arguments.text, tuple(flags))
         for seed in arguments.seeds
     ]
     with ThreadPoolExecutor(arguments.jobs) as pool:

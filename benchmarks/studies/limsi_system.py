@@ -45,6 +45,8 @@ class System:
     seed: int
     text: Path | None
     """For the unrestricted track, on which a trigram rescores the lattices of a bigram."""
+    more_flags: tuple[str, ...] = ()
+    """For each training."""
 
     def step(self, name: str, *arguments: str | Path) -> str:
         """The tool's output, which is kept under `name` once it has ended well."""
@@ -60,7 +62,8 @@ class System:
 
     def model(self, name: str) -> Path:
         training = TRAININGS[name]
-        flags: list[str | Path] = [*training.flags, f"--seed={self.seed}", "--no-lm", "--resume", "--threads=1"]
+        shared = (f"--seed={self.seed}", "--no-lm", "--resume", "--threads=1", *self.more_flags)
+        flags: list[str | Path] = [*training.flags, *shared]
         if training.earlier:
             flag, earlier = training.earlier
             flags += [flag, self.model(earlier)]
