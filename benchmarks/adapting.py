@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Adapts a model to each writer of a Copiste list on their first ten lines, and scores it on their others."""
 
 import argparse

@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Measures `ductus align` against a folder of PAGE files and their images."""
 
 import argparse

@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Scores a model on each collection of a folder, as it is or after adapting it to that collection."""
 
 import argparse

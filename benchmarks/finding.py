@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """How well `ductus search` finds words, beside exact matching and edit distance on the best reading.
 
 Each word of five letters or more in a collection's true texts is a query, without its case and accents. The lines

@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Measures what a hyphenation-aware vocabulary is worth, on rendered lines with broken words."""
 
 import argparse

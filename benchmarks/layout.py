@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Reads the bare scans of marked collections, and scores the lines that are found by score_pages.py."""
 
 import argparse

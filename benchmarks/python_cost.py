@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """What the Python module adds to a call, on one thread. It needs the module, NumPy and Pillow."""
 
 import argparse

@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Scores `ductus combine` beside NIST's ROVER (Debian's sctk) on the same CTM files."""
 
 import argparse

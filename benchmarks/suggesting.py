@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Whether the 100 lines that the report of `read` suggests teach more than 100 at random.
 
 The lines come from every second page of a collection, and the others are scored, by the network alone.
