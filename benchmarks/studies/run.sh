@@ -3,20 +3,16 @@
 # The models, logs and plots go to build/studies, and the same command goes on after an interruption.
 set -euo pipefail
 
-case ${1:-} in
-  bluche | limsi | pham) command=("$1.py") ;;
-  liu) command=(study.py "$1") ;;
-  *)
-    echo "usage: $0 bluche|pham|liu|limsi DATA [FLAG...]" >&2
-    exit 2
-    ;;
-esac
+if [[ ! ${1:-} =~ ^(bluche|pham|liu|limsi)$ ]]; then
+  echo "usage: $0 bluche|pham|liu|limsi DATA [FLAG...]" >&2
+  exit 2
+fi
 root=$(realpath "$(dirname "$0")/../..")
-"$root/cmake/install-packages.sh" benchmarks corpora tests
+"$root/cmake/install-packages.sh" benchmarks bundled corpora tests
 (cd "$root" && cmake --preset default && cmake --build --preset default) >&2
 
 python=$root/build/studies/python
 [[ -d $python ]] || python3 -m venv "$python"
 "$python/bin/pip" install --quiet matplotlib numpy pillow rapidfuzz
-PYTHONPATH=$root/benchmarks exec "$python/bin/python" "$root/benchmarks/studies/${command[0]}" "${command[@]:1}" \
+PYTHONPATH=$root/benchmarks exec "$python/bin/python" "$root/benchmarks/studies/$1.py" \
   --tool "$root/build/bin/ductus" --folder "$root/build/studies/$1" "${@:2}"
