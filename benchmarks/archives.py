@@ -47,19 +47,22 @@ def main() -> None:
     adapting.add_argument("--self-train", action="store_true", help="on all pages, without their texts")
     arguments, flags = parser.parse_known_args()
 
-    print(f"| Collection | {' | '.join(COLUMNS)} |\n|---|---|---|---|---|")
+    columns = ["CER before", *COLUMNS] if arguments.fine_tune or arguments.self_train else COLUMNS
+    print(f"| Collection | {' | '.join(columns)} |\n|---{'|---' * len(columns)}|")
     rows = []
     for collection in sorted(filter(Path.is_dir, arguments.folder.iterdir())):
         with tempfile.TemporaryDirectory() as work:
-            model, scored = arguments.model, [collection]
+            scored = [collection]
             learning: list[str | Path] = [collection, "--self-train", *flags] if arguments.self_train else []
             if arguments.fine_tune:
                 learned, scored = first_pages(collection)
                 learning = [*learned, "--lines", str(TRAINING_LINES), *(flags or ["--minutes", "5"])]
+            row = figures_of(arguments.ductus, arguments.model, scored)
             if learning:
                 model = Path(work, "adapted")
                 output_of(arguments.ductus, "train", *learning, "--from", arguments.model, "-o", model, quiet=True)
-            rows.append(figures_of(arguments.ductus, model, scored))
+                row = [row[0], *figures_of(arguments.ductus, model, scored)]
+            rows.append(row)
         print_row(collection.name, rows[-1])
     print_row("Mean", [statistics.mean(column) for column in zip(*rows, strict=True)])
 
