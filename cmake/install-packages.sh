@@ -24,7 +24,7 @@ for group in "$@"; do
       ;;
     deb) packages+=(dpkg-dev file) ;;
     neon) packages+=(doctest-dev g++-aarch64-linux-gnu qemu-user) ;;
-    benchmarks) packages+=(libbenchmark-dev libdnnl-dev libtcmalloc-minimal4 python3-venv time) ;;
+    benchmarks) packages+=(file libbenchmark-dev libdnnl-dev libtcmalloc-minimal4 python3-venv time) ;;
     corpora) packages+=(dict-gcide wfrench) ;;
     lm-peers) packages+=(irstlm libboost-{program-options,system,thread,test}-dev) ;;
     lint) packages+=(clang-19 clang-format-19 clang-tidy-19 libclang-rt-19-dev shellcheck python3-venv) ;;
